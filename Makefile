@@ -72,6 +72,7 @@ $(BUILD)/generated/schemes.inc: $(SCHEMES) schemes
 $(BUILD)/obj/src/model/schemes.o: $(BUILD)/generated/schemes.inc
 
 $(BUILD)/obj/tests/%.o: LANGUAGE += -Itests
+$(BUILD)/obj/tests/release/client_test.o: LANGUAGE := -Itests/release/include -Itests $(LANGUAGE)
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(call objects,$(SUPPORT_SOURCES)) $(BUILD)/libmgre.a
 	@mkdir -p $(@D)

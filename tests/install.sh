@@ -39,6 +39,7 @@ check_names() {
     cat "$1"/include/mgre/*.h | tr '\n' ' ' | grep -o 'MGRE_API [a-z_][^(;#]*(' |
         grep -o 'mgre_[a-z0-9_]*($' | tr -d '(' | sort -u >declared
     diff declared exported || fail "the libraries export other names than the headers declare"
+    ! grep -vxFf exported "$root/tests/release/symbols.txt" || fail "released names are missing"
 }
 
 # shellcheck disable=SC2046 # pkg-config gives several words

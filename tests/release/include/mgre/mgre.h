@@ -1,0 +1,17 @@
+/* mgre: the reliability of fault-tolerant systems. This header includes all the others. */
+#ifndef MGRE_H
+#define MGRE_H
+
+#include "layout.h"
+#include "list.h"
+#include "message.h"
+#include "model.h"
+#include "propagate.h"
+#include "settings.h"
+#include "solve.h"
+#include "status.h"
+#include "steady.h"
+#include "study.h"
+#include "table.h"
+
+#endif

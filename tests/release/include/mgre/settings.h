@@ -1,0 +1,28 @@
+/* Accuracy, limits and progress reports. */
+#ifndef MGRE_SETTINGS_H
+#define MGRE_SETTINGS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* A zero field means its default, so start from {0}. A NULL pointer means all defaults. */
+typedef struct {
+    double tolerance;      /* relative, for both R and 1-R down to 1e-100; 1e-9 */
+    bool no_prune;         /* explore even the states too unlikely to matter */
+    unsigned threads;      /* the cores available */
+    size_t max_states;     /* 20 million */
+    size_t max_memory;     /* bytes; 4 GiB */
+    size_t max_line;       /* bytes in a line of input; 64 MiB */
+    size_t max_list;       /* values in a list, or points in a sweep; 1 million */
+    size_t max_nesting;    /* depth of expressions and blocks in a net; 500 */
+    size_t max_fire_depth; /* `fire` inside `fire`; 100,000 */
+    size_t max_work;       /* loop turns and branches to leave one marking; 50 million */
+
+    /* Called often during long work, from the calling thread. `total` is 0 if unknown. */
+    void (*progress)(void *context, const char *activity, double done, double total);
+    void *progress_context;
+
+    size_t reserved[8]; /* leave zero */
+} mgre_settings;
+
+#endif

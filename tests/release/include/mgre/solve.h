@@ -1,0 +1,50 @@
+/* Reliability, MTTF and the measures that follow. */
+#ifndef MGRE_SOLVE_H
+#define MGRE_SOLVE_H
+
+#include "model.h"
+#include "table.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The true value is within `error` of `value`. An infinite error marks a lower bound. */
+typedef struct {
+    double value;
+    double error;
+} mgre_estimate;
+
+typedef struct {
+    double reliability;
+    double unreliability;
+    double error; /* absolute, of the smaller of the two */
+} mgre_point;
+
+/* Each call meets the model's tolerance or returns MGRE_EACCURACY, with two exceptions that show
+ * in the error: the MTTF of a huge net that declares no `life` is a lower bound, and a chain that
+ * was stored pruned is solved as well as it allows, unless a tolerance was set. */
+
+/* The mean time until a failed or down state is first entered; INFINITY if that may never be. */
+MGRE_API mgre_status mgre_model_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err);
+
+/* The same as the table of `mgre mttf`, with a note on either exception. */
+MGRE_API mgre_status mgre_model_mttf_table(mgre_model *model, mgre_table **table, mgre_error *err);
+
+/* Fills points[i] for times[i], which may come in any order. */
+MGRE_API mgre_status mgre_model_reliability(mgre_model *model, const double *times, size_t count,
+                                            mgre_point *points, mgre_error *err);
+
+/* The table of `mgre solve`. `measures` is NULL or a list such as "hazard,reward:processors". */
+MGRE_API mgre_status mgre_model_solve(mgre_model *model, const double *times, size_t count,
+                                      const char *measures, mgre_table **table, mgre_error *err);
+
+/* The table of `mgre states`: the mean time in each state before failure, and unless `time` is NULL
+ * the probability of each at *time. It generates the whole chain. */
+MGRE_API mgre_status mgre_model_states(mgre_model *model, const double *time, mgre_table **table,
+                                       mgre_error *err);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,5 +1,5 @@
 # make          build/mgre and build/libmgre.a
-# make test     every test; `make check T=solve/transient` runs one suite
+# make test     every test; `make check T=model/schemes` runs one suite
 # make bench    speed and memory beside other solvers; `make bench T=arrays` runs one topic
 # make fuzz     each parser for ten minutes; `make fuzz T=net FUZZ_SECONDS=60` for less
 # make lint     formatting and static analysis
@@ -16,10 +16,10 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fvisibility=hidden -pth
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread
 LDLIBS = -lm
 
-CLI_SOURCES := $(wildcard src/cli/*.c)
-LIB_SOURCES := $(filter-out $(CLI_SOURCES),$(wildcard src/*/*.c))
+CLI_SOURCES := $(wildcard src/cli/*.c src/cli/*/*.c)
+LIB_SOURCES := $(filter-out $(CLI_SOURCES),$(wildcard src/*/*.c src/*/*/*.c))
 SCHEMES := $(sort $(wildcard schemes/*.mspn))
-TEST_SOURCES := $(wildcard tests/*/*_test.c)
+TEST_SOURCES := $(wildcard tests/*/*_test.c tests/*/*/*_test.c)
 SUPPORT_SOURCES := $(wildcard tests/support/*.c)
 objects = $(1:%.c=$(BUILD)/obj/%.o)
 LIB_OBJECTS := $(call objects,$(LIB_SOURCES))
@@ -120,7 +120,8 @@ fuzz: all
 	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(FUZZ_FLAGS)' $(BUILD)/fuzz/fuzzer
 	tests/fuzz/run.sh $(BUILD) $(FUZZ_SECONDS) $(T)
 
-C_FILES = $(wildcard include/*/*.h src/*/*.[ch] tests/*/*.[ch] examples/*.c)
+C_FILES = $(wildcard include/*/*.h src/*/*.[ch] src/*/*/*.[ch] tests/*/*.[ch] tests/*/*/*.[ch] \
+	examples/*.c)
 
 # At its default depth the analyzer takes several minutes.
 ANALYZER ?= -Xclang -analyzer-config -Xclang max-nodes=25000
@@ -140,4 +141,4 @@ clean:
 	rm -rf $(BUILD)
 
 include src/install.mk
--include $(wildcard $(BUILD)/obj/*/*/*.d)
+-include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)

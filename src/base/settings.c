@@ -1,7 +1,7 @@
 #include "base/settings.h"
 
 #include "base/error.h"
-#include "base/number.h"
+#include "text/number.h"
 #include "base/threads.h"
 
 #include <stdint.h>

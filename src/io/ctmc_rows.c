@@ -1,5 +1,5 @@
 /* Reading a .ctmc file row by row. */
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
 #include "io/ctmc.h"
 #include "io/formats.h"

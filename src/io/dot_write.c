@@ -1,5 +1,5 @@
 /* Drawing a chain with Graphviz. "a" + "b" is its way to join strings. */
-#include "base/escape.h"
+#include "text/escape.h"
 #include "io/export.h"
 #include "io/formats.h"
 

@@ -1,6 +1,6 @@
 /* Chains typed as a table of from, to and rate. */
 #include "base/settings.h"
-#include "base/sheet.h"
+#include "text/sheet.h"
 #include "io/formats.h"
 #include "io/import.h"
 #include "io/words.h"

@@ -2,7 +2,7 @@
 #ifndef IO_IO_H
 #define IO_IO_H
 
-#include "base/text.h"
+#include "text/text.h"
 #include "chain/chain.h"
 
 #include <mgre/model.h>

@@ -1,7 +1,7 @@
 #include "io/output.h"
 
 #include "base/error.h"
-#include "base/escape.h"
+#include "text/escape.h"
 
 #include <errno.h>
 

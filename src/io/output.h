@@ -2,7 +2,7 @@
 #ifndef IO_OUTPUT_H
 #define IO_OUTPUT_H
 
-#include "base/number.h"
+#include "text/number.h"
 
 #include <mgre/status.h>
 

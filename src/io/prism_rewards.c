@@ -1,5 +1,5 @@
 /* The .srew and .trew parts of a PRISM model. Both become rates of reward in the states. */
-#include "base/number.h"
+#include "text/number.h"
 #include "io/prism.h"
 #include "io/words.h"
 

@@ -1,6 +1,6 @@
 #include "io/words.h"
 
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
 
 #include <inttypes.h>

@@ -2,7 +2,7 @@
 #ifndef IO_WORDS_H
 #define IO_WORDS_H
 
-#include "base/text.h"
+#include "text/text.h"
 
 #include <stdint.h>
 

@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/settings.h"
-#include "layout/keys.h"
+#include "base/keys.h"
 
 #include <stdlib.h>
 #include <string.h>

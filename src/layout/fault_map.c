@@ -3,9 +3,9 @@
 #include "layout/wiring.h"
 
 #include "base/names.h"
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
-#include "base/text.h"
+#include "text/text.h"
 
 #include <stdlib.h>
 #include <string.h>

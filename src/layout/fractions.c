@@ -6,7 +6,7 @@
  * If the shares are simulated, this is the moves out of the state over the visits to it. */
 #include "layout/solution.h"
 
-#include "report/plot.h"
+#include "report/plot/plot.h"
 
 #include <math.h>
 

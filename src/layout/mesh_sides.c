@@ -10,7 +10,7 @@
 #include "layout/mesh.h"
 
 #include "base/error.h"
-#include "layout/keys.h"
+#include "base/keys.h"
 
 #include <stdlib.h>
 

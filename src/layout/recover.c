@@ -2,7 +2,7 @@
 #include "layout/wiring.h"
 
 #include "base/settings.h"
-#include "report/plot.h"
+#include "report/plot/plot.h"
 
 #include <math.h>
 #include <stdio.h>

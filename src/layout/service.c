@@ -1,8 +1,8 @@
 /* Availability, from the chains with repair. */
 #include "layout/solution.h"
 
-#include "solve/linear.h"
-#include "solve/transient.h"
+#include "solve/linear/linear.h"
+#include "solve/transient/transient.h"
 
 #include <math.h>
 

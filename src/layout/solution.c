@@ -1,7 +1,7 @@
 /* Choosing between exact and simulated answers, and asking the one chosen. */
 #include "layout/solution.h"
 
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
 #include "math/laws.h"
 

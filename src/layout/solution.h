@@ -3,7 +3,7 @@
 #define LAYOUT_SOLUTION_H
 
 #include "layout/layout.h"
-#include "report/table.h"
+#include "report/table/table.h"
 
 #include <mgre/solve.h>
 

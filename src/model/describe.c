@@ -1,11 +1,11 @@
 /* What a model is: the tables of `mgre info` and `mgre states`. */
 #include "model/model.h"
 
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
-#include "report/table.h"
-#include "solve/lifetime.h"
-#include "solve/linear.h"
+#include "report/table/table.h"
+#include "solve/linear/lifetime.h"
+#include "solve/linear/linear.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #define MODEL_MEASURES_H
 
 #include "model/model.h"
-#include "report/table.h"
+#include "report/table/table.h"
 
 struct wanted {
     const char *title;

@@ -1,7 +1,7 @@
 /* Opening, copying and changing models. */
 #include "model/model.h"
 
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
 
 #include <math.h>

@@ -5,7 +5,7 @@
 
 #include "explore/explore.h"
 #include "io/io.h"
-#include "solve/transient.h"
+#include "solve/transient/transient.h"
 
 #include <mgre/model.h>
 

@@ -1,7 +1,7 @@
 /* Reliability over time, and the table of `mgre solve`. */
 #include "model/measures.h"
 
-#include "report/plot.h"
+#include "report/plot/plot.h"
 
 static mgre_status refine(void *model, double threshold, double horizon, const struct chain **chain,
                           mgre_error *err)

@@ -1,6 +1,6 @@
 /* The built-in nets: the files of schemes/, which the Makefile turns into schemes.inc. */
 #include "base/names.h"
-#include "report/table.h"
+#include "report/table/table.h"
 
 #include <mgre/model.h>
 

@@ -1,5 +1,5 @@
 /* Giving a net's inputs their values, and compiling the rest around those constants. */
-#include "base/number.h"
+#include "text/number.h"
 #include "net/compiler.h"
 
 #include <math.h>

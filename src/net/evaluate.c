@@ -1,5 +1,5 @@
 /* The evaluator of expressions and assignments. */
-#include "base/number.h"
+#include "text/number.h"
 #include "net/program.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "net/lexer.h"
 
-#include "base/number.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <string.h>

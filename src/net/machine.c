@@ -1,4 +1,4 @@
-#include "base/number.h"
+#include "text/number.h"
 #include "net/program.h"
 
 #include <math.h>

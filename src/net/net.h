@@ -2,7 +2,7 @@
 #ifndef NET_NET_H
 #define NET_NET_H
 
-#include "base/text.h"
+#include "text/text.h"
 
 struct net;
 

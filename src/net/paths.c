@@ -4,7 +4,7 @@
  * parked paths that agree in all but their rate merge before they go on, a wave at a time. So
  * `fire T times 50` with a `chance` in T costs 50^2 steps and not 2^50, and transitions that end
  * in the same action share its work. */
-#include "base/number.h"
+#include "text/number.h"
 #include "net/program.h"
 #include "net/waves.h"
 

@@ -1,5 +1,5 @@
 /* Loading the files of `table NAME from "file"`. */
-#include "base/sheet.h"
+#include "text/sheet.h"
 #include "net/syntax.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "propagate/graph.h"
 
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
 #include "propagate/phrase.h"
 

@@ -1,9 +1,9 @@
 /* The tables of the paper's algorithms: paths, expressions, and the DOM and INT rows. */
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
 #include "propagate/expression.h"
 #include "propagate/graph.h"
-#include "report/table.h"
+#include "report/table/table.h"
 
 #include <math.h>
 #include <stdlib.h>

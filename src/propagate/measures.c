@@ -1,8 +1,8 @@
 /* The tables of propagation, containment and damage. */
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
 #include "propagate/question.h"
-#include "report/plot.h"
+#include "report/plot/plot.h"
 
 #include <math.h>
 #include <stdio.h>

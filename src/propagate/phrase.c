@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/names.h"
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
 
 #include <mgre/propagate.h>

@@ -2,7 +2,7 @@
 #ifndef PROPAGATE_PHRASE_H
 #define PROPAGATE_PHRASE_H
 
-#include "base/sheet.h"
+#include "text/sheet.h"
 #include "propagate/delay.h"
 
 /* Reads `phrase`, a cell in the current row of `sheet`, and overwrites it. The caller frees

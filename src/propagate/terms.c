@@ -1,6 +1,6 @@
 #include "propagate/terms.h"
 
-#include "base/number.h"
+#include "text/number.h"
 
 #include <stdlib.h>
 

@@ -2,13 +2,13 @@
  *
  * From a run on, the hazard lies between the least and the greatest failure rate of the states
  * that can be reached, so those two rates bound R. The report takes them over the run alone. */
-#include "base/number.h"
+#include "text/number.h"
 #include "base/settings.h"
 #include "chain/builder.h"
 #include "model/model.h"
-#include "report/plot.h"
-#include "solve/lifetime.h"
-#include "solve/linear.h"
+#include "report/plot/plot.h"
+#include "solve/linear/lifetime.h"
+#include "solve/linear/linear.h"
 #include "study/span.h"
 
 #include <mgre/study.h>

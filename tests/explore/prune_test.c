@@ -1,6 +1,6 @@
 /* Pruned chains must bound the whole one. */
 #include "math/random.h"
-#include "solve/lifetime.h"
+#include "solve/linear/lifetime.h"
 #include "support/models.h"
 
 #include <math.h>

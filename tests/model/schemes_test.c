@@ -1,5 +1,5 @@
 /* The array schemes against values that were found by other programs. */
-#include "base/number.h"
+#include "text/number.h"
 #include "support/models.h"
 
 #include <math.h>

@@ -1,0 +1,158 @@
+#include "cli/framework.h"
+#include "cli/commands/roster.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define SCHEME_AXIS "scheme"
+
+static mgre_sweep_options wanted;
+static struct texts varied;
+static struct list times;
+static const char *shard;
+
+static const struct option options[] = {
+    {"vary", "NAME=LIST", "a param, rate.PLACE, coverage or scheme; may be repeated",
+     .texts = &varied, .required = true},
+    {"times", "LIST", "also give the reliability at these times", .list = &times},
+    {"measure", "LIST", "more columns, such as availability,mut or hazard",
+     .text = &wanted.measures},
+    {"reward", "NAME", "the reward in the figures of 'steady'", .text = &wanted.reward},
+    {"shard", "I/N", "solve only the I-th of N parts, counted from 1", .text = &shard},
+    {0},
+};
+
+/* What an axis borrows. */
+struct owned {
+    char *name;
+    double *values;
+};
+
+struct plan {
+    mgre_axis *axes;
+    struct owned *owned;
+    struct roster schemes;
+};
+
+static mgre_status read_shard(mgre_error *err)
+{
+    size_t before = strspn(shard, "0123456789");
+    size_t after = shard[before] == '/' ? strspn(shard + before + 1, "0123456789") : 0;
+    if (before > 0 && before < 10 && after > 0 && after < 10 && !shard[before + 1 + after]) {
+        wanted.shard = strtoul(shard, NULL, 10);
+        wanted.shards = strtoul(shard + before + 1, NULL, 10);
+    }
+    if (wanted.shard < 1 || wanted.shard > wanted.shards)
+        return FAIL(err, MGRE_EARGUMENT, "--shard: '%.80s' is not I/N with I from 1 to N", shard);
+    return MGRE_OK;
+}
+
+static mgre_status read_schemes(const struct call *call, const char *list, struct plan *plan,
+                                mgre_axis *axis, mgre_error *err)
+{
+    if (plan->schemes.text)
+        return FAIL(err, MGRE_EARGUMENT, "'" SCHEME_AXIS "' is varied twice");
+    if (call->operand || option_given("scheme") || option_given("initial") ||
+        option_given("failed"))
+        return FAIL(err, MGRE_EARGUMENT,
+                    "--vary " SCHEME_AXIS "= names the models, so give no other model, and no "
+                    "--initial or --failed");
+    TRY(roster_split(&plan->schemes, "--vary", list, err));
+    TRY(roster_open(&plan->schemes, "--vary", call, err));
+    axis->models = plan->schemes.models;
+    axis->labels = plan->schemes.names;
+    axis->count = plan->schemes.count;
+    return MGRE_OK;
+}
+
+/* Two params may well differ only in letter case, as n and N do. */
+static bool is_same_input(const char *a, const char *b)
+{
+    bool is_param = !strchr(a, '.') && strcasecmp(a, "coverage") != 0;
+    return (is_param ? strcmp : strcasecmp)(a, b) == 0;
+}
+
+static mgre_status read_axis(const struct call *call, struct plan *plan, size_t a, mgre_error *err)
+{
+    const char *text = varied.items[a];
+    const char *equals = strchr(text, '=');
+    struct owned *owned = &plan->owned[a];
+    mgre_axis *axis = &plan->axes[a];
+    if (!equals || equals == text)
+        return FAIL(err, MGRE_EARGUMENT, "--vary: '%.200s' is not NAME=LIST, such as n=2:10", text);
+    axis->name = owned->name = strndup(text, (size_t)(equals - text));
+    if (!axis->name)
+        return NO_MEMORY(err);
+    if (strcmp(axis->name, SCHEME_AXIS) == 0)
+        return read_schemes(call, equals + 1, plan, axis, err);
+    for (size_t i = 0; i < call->assignment_count; i++)
+        if (is_same_input(call->assignments[i].name, axis->name))
+            return FAIL(err, MGRE_EARGUMENT, "'%.80s' is varied, so %s cannot also fix it",
+                        axis->name, call->assignments[i].option);
+    char option[100];
+    snprintf(option, sizeof option, "--vary %s", axis->name);
+    mgre_status status =
+        mgre_list_parse(equals + 1, &call->settings, &owned->values, &axis->count, err);
+    axis->values = owned->values;
+    return message_about(option, status, err);
+}
+
+static mgre_status write_rows(void *call, const mgre_table *table, mgre_error *err)
+{
+    return call_write_rows(call, table, err);
+}
+
+static mgre_status sweep(struct call *call, struct plan *plan, mgre_error *err)
+{
+    if (shard)
+        TRY(read_shard(err));
+    for (size_t a = 0; a < varied.count; a++)
+        TRY(read_axis(call, plan, a, err));
+    if (!plan->schemes.text)
+        TRY(model_open(call, err));
+    wanted.axes = plan->axes;
+    wanted.axis_count = varied.count;
+    wanted.times = times.values;
+    wanted.time_count = times.count;
+    wanted.on_rows = write_rows;
+    wanted.context = call;
+    return mgre_model_sweep(call->model, &wanted, &call->table, err);
+}
+
+static mgre_status run(struct call *call, mgre_error *err)
+{
+    struct plan plan = {.axes = calloc(varied.count, sizeof *plan.axes),
+                        .owned = calloc(varied.count, sizeof *plan.owned)};
+    mgre_status status = plan.axes && plan.owned ? MGRE_OK : NO_MEMORY(err);
+    if (status == MGRE_OK)
+        status = sweep(call, &plan, err);
+    for (size_t a = 0; plan.owned && a < varied.count; a++) {
+        free(plan.owned[a].name);
+        free(plan.owned[a].values);
+    }
+    free(plan.axes);
+    free(plan.owned);
+    roster_release(&plan.schemes);
+    return status;
+}
+
+const struct command sweep_command = {
+    .name = "sweep",
+    .operand = "MODEL",
+    .summary = "solve for every combination of some values, on all cores",
+    .details =
+        "The last --vary changes fastest. '--vary scheme=sre,arce,mine.mspn' takes the place "
+        "of MODEL. CSV rows are written as they finish. A point that fails is reported, and "
+        "the rest are kept.\n"
+        "--measure takes the summary fields of 'steady'. With --times it takes the measures of "
+        "'solve', and cycle_reliability, cycle_unreliability and cycle_reward, which follow one up "
+        "period.\n"
+        "The shards are consecutive parts of the whole table, and each has the header.",
+    .example = "mgre sweep --vary scheme=sre,arce,dr --vary n=2:16:2 --plot sizes.svg\n"
+               "mgre sweep --scheme arce -n 10 --vary coverage=0.9:1:0.01 --times 0.1,0.5\n"
+               "mgre sweep --scheme supercomputer --vary SB=11:15 --measure availability,reward",
+    .shared = WITH_SOLVER | WITH_PLOT,
+    .options = options,
+    .run = run,
+};

@@ -1,0 +1,152 @@
+/* The tables of `steady`: the states in the long run, or one up period over time. */
+#include "base/settings.h"
+#include "report/plot/plot.h"
+#include "model/long_run.h"
+
+#include <mgre/steady.h>
+
+#include <math.h>
+
+static mgre_table *begin_table(const struct long_run *run)
+{
+    const mgre_estimate *figure = run->figure;
+    const struct names *rewards = &run->chain->rewards.names;
+    mgre_table *table = table_new();
+    for (enum steady_figure f = 0; f < STEADY_FIGURES; f++)
+        table_summary(table, steady_names[f], long_run_cell(run, f));
+    if (run->reward != NO_NAME)
+        table_summary(table, "reward_name", cell_text(rewards->text[run->reward]));
+    if (run->classes > 1)
+        table_note(table,
+                   "the chain ends in one of %u closed classes; each counts by the chance of "
+                   "entering it",
+                   run->classes);
+    if (!is_zero(run->failed))
+        table_note(table, "the system may also fail for good, and that counts as time down");
+    if (isinf(figure[STEADY_MUT].error))
+        table_note(table, "failures are too rare to be counted, so the means are lower bounds");
+    return table;
+}
+
+static mgre_status list_states(const struct long_run *run, mgre_table **result, mgre_error *err)
+{
+    const struct chain *chain = run->chain;
+    double cells = (double)chain->states * (chain->places.names.count + 3);
+    if (settings_check_memory(run->settings, cells * sizeof(struct cell), "the list of states",
+                              err) != MGRE_OK) {
+        error_append(err, "\n--summary leaves the list out");
+        return MGRE_ELIMIT;
+    }
+    char title[TITLE_SIZE];
+    mgre_table *table = begin_table(run);
+    state_columns(table, chain);
+    table_column(table, "probability");
+    table_plot(table, PLOT_BARS, chain_title(chain, title), NULL, NULL);
+    table_plot_column(table, "state", PLOT_X);
+    table_plot_column(table, "probability", PLOT_Y);
+    for (uint32_t i = 0; i < chain->states; i++) {
+        state_cells(table, chain, i);
+        table_add(table, cell_probability(run->probability[i].value, run->probability[i].error));
+    }
+    if (!is_zero(run->failed)) {
+        table_add(table, cell_text("(failed)"));
+        for (uint32_t p = 0; chain->markings.count && p < chain->places.names.count; p++)
+            table_add(table, cell_empty());
+        if (chain->down)
+            table_add(table, cell_flag(true));
+        table_add(table, cell_probability(run->failed.value, run->failed.error));
+    }
+    return table_finish(table, result, err);
+}
+
+/* Turns the entry flows into a distribution, and bounds its relative error. */
+static mgre_status find_start(struct long_run *run, double *relative, mgre_error *err)
+{
+    mgre_estimate frequency = run->figure[STEADY_FREQUENCY];
+    if (is_zero(frequency))
+        return FAIL(err, MGRE_EARGUMENT,
+                    "--times follows an up period, but in the long run this system never goes "
+                    "down and comes back; 'mgre solve' follows it from the start");
+    if (frequency.value < SMALLEST_PROMISED)
+        return FAIL(err, MGRE_EACCURACY, "failures are too rare to tell where an up period starts");
+    for (uint32_t i = 0; i < run->chain->states; i++)
+        run->entry[i] /= frequency.value;
+    *relative = 2 * frequency.error / frequency.value;
+    return MGRE_OK;
+}
+
+static mgre_table *life_cycle_table(const struct long_run *run, const struct transient *problem,
+                                    double relative)
+{
+    char title[TITLE_SIZE];
+    mgre_table *table = begin_table(run);
+    table_column(table, "time");
+    table_column(table, "reliability");
+    if (problem->measure_count)
+        table_column(table, "reward");
+    table_column(table, "unreliability");
+    table_plot(table, PLOT_LINES, chain_title(run->chain, title), "time since coming up", NULL);
+    table_plot_column(table, "time", PLOT_X);
+    table_plot_column(table, "reliability", PLOT_Y);
+    table_plot_column(table, "unreliability", PLOT_COMPLEMENT);
+    if (problem->measure_count)
+        table_plot_column(table, "reward", PLOT_APART);
+    for (size_t t = 0; t < problem->count; t++) {
+        mgre_point point = problem->points[t];
+        double error = point.error + relative * fmin(point.reliability, point.unreliability);
+        table_add(table, cell_number(problem->times[t]));
+        table_add(table, cell_probability(point.reliability, error));
+        if (problem->measure_count) {
+            mgre_estimate reward = problem->measures->result[t];
+            table_add(table,
+                      cell_estimate(reward.value, reward.error + relative * fabs(reward.value)));
+        }
+        table_add(table, cell_probability(point.unreliability, error));
+    }
+    return table;
+}
+
+static mgre_status follow_life_cycle(struct long_run *run, const double *times, size_t count,
+                                     mgre_table **result, mgre_error *err)
+{
+    double relative;
+    TRY(find_start(run, &relative, err));
+    struct measure reward = {.kind = MEASURE_REWARD,
+                             .reward = run->reward,
+                             .result = POOL_NEW(&run->pool, mgre_estimate, count)};
+    struct transient problem = {.chain = run->chain,
+                                .role = DOWN_IS_FAILURE,
+                                .start = run->entry,
+                                .times = times,
+                                .count = count,
+                                .points = POOL_NEW(&run->pool, mgre_point, count),
+                                .measures = &reward,
+                                .measure_count = run->reward != NO_NAME};
+    if (run->pool.failed)
+        return NO_MEMORY(err);
+    TRY(transient_solve(&problem, run->settings, err));
+    return table_finish(life_cycle_table(run, &problem, relative), result, err);
+}
+
+static mgre_status tabulate(struct long_run *run, mgre_model *model, mgre_steady_options options,
+                            mgre_table **table, mgre_error *err)
+{
+    if (options.count && options.summary_only)
+        return FAIL(err, MGRE_EARGUMENT, "--times asks for rows, and --summary leaves them out");
+    TRY(check_times(options.times, options.count, err));
+    TRY(long_run_solve(run, model, options.reward, err));
+    if (options.count)
+        return follow_life_cycle(run, options.times, options.count, table, err);
+    return options.summary_only ? table_finish(begin_table(run), table, err)
+                                : list_states(run, table, err);
+}
+
+mgre_status mgre_model_steady(mgre_model *model, const mgre_steady_options *options,
+                              mgre_table **table, mgre_error *err)
+{
+    struct long_run run = {0};
+    mgre_status status =
+        tabulate(&run, model, options ? *options : (mgre_steady_options){0}, table, err);
+    pool_release(&run.pool);
+    return status;
+}

@@ -1,0 +1,148 @@
+#include "solve/adjoint/gradient.h"
+
+#include "base/error.h"
+#include "base/settings.h"
+#include "solve/linear/linear.h"
+#include "solve/adjoint/reverse.h"
+
+#include <math.h>
+
+#define SUBSTITUTION_ERROR (3 * UNIT_ROUNDOFF) /* relative, for one state */
+
+static mgre_status begin(const struct chain *chain, double negligible, struct gradient *gradient,
+                         mgre_error *err)
+{
+    *gradient = (struct gradient){.chain = chain};
+    struct generator *g = &gradient->g;
+    TRY(generator_build(chain, DOWN_IS_FAILURE, NULL, negligible, g, err));
+    gradient->number = POOL_NEW(&g->pool, uint32_t, chain->states);
+    gradient->time = POOL_NEW(&g->pool, double, g->states);
+    gradient->stay = POOL_NEW(&g->pool, struct half, g->states);
+    gradient->through = POOL_NEW(&g->pool, struct half, g->row[g->states]);
+    gradient->place_in_row = POOL_NEW(&g->pool, uint32_t, g->states);
+    if (g->pool.failed)
+        return NO_MEMORY(err);
+    for (uint32_t i = 0; i < chain->states; i++)
+        gradient->number[i] = NO_STATE;
+    for (uint32_t i = 0; i < g->states; i++)
+        gradient->number[g->origin[i]] = i;
+    return MGRE_OK;
+}
+
+/* How far each life may be off, for the cut and for the rounding of substitution: each is a gain
+ * that adds up along the way. Where the net declares no bound on the life beyond the cut, the
+ * longest one seen stands in. */
+static mgre_status find_doubts(struct gradient *gradient, const double *life,
+                               const mgre_settings *settings, double *doubt, mgre_error *err)
+{
+    struct generator *g = &gradient->g;
+    double *gain = POOL_NEW(&g->pool, double, g->states);
+    if (!gain)
+        return NO_MEMORY(err);
+    for (uint32_t i = 0; i < g->states; i++) {
+        double beyond = g->cut[i] > 0 ? gradient->chain->cut[g->origin[i]].life : 0;
+        gain[i] = g->cut[i] * (isfinite(beyond) ? beyond : gradient->largest) +
+                  SUBSTITUTION_ERROR * g->exit[i] * life[i];
+    }
+    gradient->rounding = SUBSTITUTION_ERROR;
+    double error;
+    return linear_life(g, gain, settings, doubt, &error, err);
+}
+
+static void add_cut(struct gradient *gradient)
+{
+    for (uint32_t i = 0; i < gradient->g.states; i++)
+        gradient->lost += gradient->time[i] * gradient->g.cut[i];
+}
+
+mgre_status gradient_of_mttf(const struct chain *chain, const mgre_settings *settings,
+                             struct gradient *gradient, mgre_error *err)
+{
+    TRY(begin(chain, 0, gradient, err));
+    struct generator *g = &gradient->g;
+    double *life = POOL_NEW(&g->pool, double, g->states);
+    double *doubt = POOL_NEW(&g->pool, double, g->states);
+    if (g->pool.failed)
+        return NO_MEMORY(err);
+    double time_error; /* common to both halves, so nothing magnifies it */
+    TRY(linear_occupancy(g, NULL, settings, gradient->time, &time_error, err));
+    TRY(linear_life(g, NULL, settings, life, &gradient->rounding, err));
+    gradient->rounding += SUBSTITUTION_ERROR;
+    for (uint32_t i = 0; i < g->states; i++)
+        gradient->largest = fmax(gradient->largest, life[i]);
+    if (g->ordered)
+        TRY(find_doubts(gradient, life, settings, doubt, err));
+    for (uint32_t i = 0; i < g->states; i++) {
+        double time = gradient->time[i];
+        gradient->stay[i] = (struct half){time * life[i], time * doubt[i]};
+        for (size_t e = g->row[i]; e < g->row[i + 1]; e++)
+            gradient->through[e] =
+                (struct half){time * life[g->target[e]], time * doubt[g->target[e]]};
+    }
+    add_cut(gradient);
+    return MGRE_OK;
+}
+
+mgre_status gradient_at_time(const struct chain *chain, double time, bool of_failure,
+                             double negligible, const mgre_settings *settings,
+                             struct gradient *gradient, mgre_error *err)
+{
+    TRY(begin(chain, negligible, gradient, err));
+    gradient->failed = of_failure;
+    gradient->largest = 1;
+    TRY(reverse_steps(gradient, time, negligible, settings, err));
+    add_cut(gradient);
+    return MGRE_OK;
+}
+
+void gradient_release(struct gradient *gradient)
+{
+    generator_release(&gradient->g);
+}
+
+void gradient_leave(struct gradient *gradient, uint32_t state)
+{
+    const struct generator *g = &gradient->g;
+    gradient->from = state;
+    for (size_t e = g->row[state]; e < g->row[state + 1]; e++)
+        gradient->place_in_row[g->target[e]] = (uint32_t)(e - g->row[state]);
+}
+
+static struct half half_into(const struct gradient *gradient, uint32_t to)
+{
+    const struct generator *g = &gradient->g;
+    const bool *down = gradient->chain->down;
+    double time = gradient->time[gradient->from];
+    if (to == FAILURE_STATE || (to != NO_STATE && down && down[to]))
+        return (struct half){time * gradient->failed, 0};
+    uint32_t j = to == NO_STATE ? NO_STATE : gradient->number[to];
+    size_t e = j == NO_STATE ? SIZE_MAX : g->row[gradient->from] + gradient->place_in_row[j];
+    if (e < g->row[gradient->from + 1] && g->target[e] == j)
+        return gradient->through[e];
+    return (struct half){0, time * gradient->largest};
+}
+
+void gradient_add(const struct gradient *gradient, uint32_t to, double rate, mgre_estimate *sum)
+{
+    if (to == gradient->g.origin[gradient->from])
+        return;
+    struct half into = half_into(gradient, to);
+    struct half stay = gradient->stay[gradient->from];
+    sum->value += rate * (into.value - stay.value);
+    sum->error +=
+        fabs(rate) * (into.doubt + stay.doubt + gradient->rounding * (into.value + stay.value));
+}
+
+mgre_estimate gradient_by_coverage(struct gradient *gradient)
+{
+    mgre_estimate sum = {0};
+    for (uint32_t i = 0; i < gradient->g.states; i++) {
+        struct chain_row row = chain_row(gradient->chain, gradient->g.origin[i]);
+        gradient_leave(gradient, i);
+        for (size_t e = 0; e < row.count; e++)
+            gradient_add(gradient, row.target[e], row.rate[e].covered, &sum);
+        gradient_add(gradient, NO_STATE, row.cut.rate.covered, &sum);
+        gradient_add(gradient, FAILURE_STATE, -row.failure.exposed, &sum);
+    }
+    return sum;
+}

@@ -1,0 +1,23 @@
+/* The strongly connected components of a generator. */
+#ifndef SOLVE_LINEAR_COMPONENTS_H
+#define SOLVE_LINEAR_COMPONENTS_H
+
+#include "solve/generator.h"
+
+/* No edge leads to a component with a lower number. */
+struct components {
+    uint32_t count;
+    uint32_t *first;  /* component c is member[first[c]] .. member[first[c+1]-1] */
+    uint32_t *member; /* in rising order within a component */
+    uint32_t *of;     /* each state's component */
+};
+
+/* The arrays come from `pool`. False if memory runs out. */
+bool components_find(const struct generator *generator, struct pool *pool,
+                     struct components *components);
+
+/* Whether nothing leads out of component c, neither an edge nor `fail` nor `cut`. */
+bool component_is_closed(const struct generator *generator, const struct components *components,
+                         uint32_t c);
+
+#endif

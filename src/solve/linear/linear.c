@@ -1,0 +1,294 @@
+/* Components are solved one at a time, each after those that it depends on. */
+#include "solve/linear/linear.h"
+
+#include "base/error.h"
+#include "text/number.h"
+#include "base/settings.h"
+#include "solve/linear/eliminate.h"
+#include "solve/linear/iterate.h"
+
+#include <math.h>
+
+/* What one step of substitution adds to the relative error. */
+#define STEP_ERROR (3 * UNIT_ROUNDOFF)
+
+/* Budgets, in multiplications. */
+#define CHEAP_ELIMINATION 1e8 /* too little to look for a better way */
+#define ELIMINATION_SPEED 15  /* how many it does while iteration does one */
+#define FEW_PASSES 100        /* over the edges; enough for most stiff chains */
+#define MANY_PASSES 2e4
+
+struct solver {
+    const struct generator *g;
+    struct components components;
+    struct budget budget;
+    double *x;        /* the solution for the components done, and b for the one in hand */
+    double *error;    /* by component, relative */
+    uint32_t *number; /* for block_build */
+    double *local;    /* x in a block's numbering */
+    struct pool pool;
+};
+
+static mgre_status solver_start(struct solver *s, const struct generator *g,
+                                const mgre_settings *settings, double *x, mgre_error *err)
+{
+    /* The generator, the chain behind it, the caller's vectors and ours. */
+    double held = 140.0 * g->states + 32.0 * (double)g->row[g->states];
+    *s = (struct solver){.g = g, .budget = {settings, held, 0}, .x = x};
+    if (!components_find(g, &s->pool, &s->components))
+        return NO_MEMORY(err);
+    s->error = POOL_NEW(&s->pool, double, s->components.count);
+    if (s->components.count < g->states) {
+        s->number = POOL_NEW(&s->pool, uint32_t, g->states);
+        s->local = POOL_NEW(&s->pool, double, g->states);
+    }
+    return s->pool.failed ? NO_MEMORY(err) : MGRE_OK;
+}
+
+static mgre_status solver_finish(struct solver *s, mgre_status status, double *relative_error)
+{
+    *relative_error = 0;
+    for (uint32_t c = 0; status == MGRE_OK && c < s->components.count; c++)
+        if (s->error[c] > *relative_error)
+            *relative_error = s->error[c];
+    pool_release(&s->pool);
+    return status;
+}
+
+static bool gave_up(mgre_status status)
+{
+    return status == MGRE_ELIMIT || status == MGRE_EACCURACY;
+}
+
+/* Neither method's cost is known beforehand. Iteration gets the time that elimination would take
+ * on a grid of the same width; then they take turns with larger budgets. */
+static mgre_status solve_block(const struct block *block, enum problem problem,
+                               struct budget budget, double *x, double *error, mgre_error *err)
+{
+    double edges = (double)block->out.row[block->states];
+    double guess = 10 * pow(block->width, 3);
+    double passes = fmin(guess / ELIMINATION_SPEED / edges + FEW_PASSES, MANY_PASSES);
+    bool wide = guess > CHEAP_ELIMINATION + ELIMINATION_SPEED * FEW_PASSES * edges;
+    const struct {
+        bool iterate;
+        double work;
+    } turns[] = {
+        {true, wide ? passes * edges : 0},
+        {false, CHEAP_ELIMINATION + ELIMINATION_SPEED * MANY_PASSES * edges},
+        {true, passes < MANY_PASSES ? MANY_PASSES * edges : 0},
+        {false, INFINITY},
+    };
+    mgre_status status = MGRE_ELIMIT;
+    bool unproven = false;
+    for (size_t k = 0; k < COUNT_OF(turns) && gave_up(status); k++) {
+        budget.work = turns[k].work;
+        if (budget.work == 0)
+            continue;
+        status = turns[k].iterate ? block_iterate(block, problem, &budget, x, error, err)
+                                  : block_eliminate(block, problem, &budget, x, error, err);
+        unproven |= status == MGRE_EACCURACY;
+    }
+    if (!gave_up(status) || !unproven)
+        return status;
+    error_prepend(err, "iteration cannot prove --tolerance %s, and without it ",
+                  NUMBER(budget.settings->tolerance));
+    return MGRE_EACCURACY;
+}
+
+static mgre_status out_of_range(mgre_error *err)
+{
+    return FAIL(err, MGRE_EACCURACY,
+                "a mean time or total of this chain is finite but above 1e308");
+}
+
+static mgre_status solve_cycles(struct solver *s, uint32_t c, enum problem problem, mgre_error *err)
+{
+    const struct generator *g = s->g;
+    const struct components *components = &s->components;
+    struct budget budget = s->budget;
+    for (uint32_t k = components->first[c]; k < components->first[c + 1]; k++) {
+        uint32_t i = components->member[k];
+        budget.held += block_bytes(1, (double)(g->row[i + 1] - g->row[i]));
+    }
+    TRY(budget_check_memory(&budget, 0, err));
+
+    struct block block;
+    double error = 0;
+    mgre_status status =
+        block_build(g, components, c, s->number, &block) ? MGRE_OK : NO_MEMORY(err);
+    for (uint32_t i = 0; status == MGRE_OK && i < block.states; i++)
+        s->local[i] = s->x[block.origin[i]];
+    if (status == MGRE_OK)
+        status = solve_block(&block, problem, budget, s->local, &error, err);
+    for (uint32_t i = 0; status == MGRE_OK && i < block.states; i++) {
+        s->x[block.origin[i]] = s->local[i];
+        if (!isfinite(s->local[i]))
+            status = out_of_range(err);
+    }
+    s->error[c] += error;
+    block_release(&block);
+    return status;
+}
+
+static inline mgre_status solve_component(struct solver *s, uint32_t c, enum problem problem,
+                                          mgre_error *err)
+{
+    const struct components *components = &s->components;
+    s->error[c] += STEP_ERROR;
+    if (components->first[c + 1] - components->first[c] > 1)
+        return solve_cycles(s, c, problem, err);
+    uint32_t i = components->member[components->first[c]];
+    s->x[i] = problem == PROBLEM_BALANCE ? 1 : s->x[i] / s->g->exit[i];
+    return isfinite(s->x[i]) ? MGRE_OK : out_of_range(err);
+}
+
+static void fill_component(struct solver *s, uint32_t c, double value)
+{
+    for (uint32_t k = s->components.first[c]; k < s->components.first[c + 1]; k++)
+        s->x[s->components.member[k]] = value;
+}
+
+static double component_total(const struct solver *s, uint32_t c)
+{
+    long double total = 0;
+    for (uint32_t k = s->components.first[c]; k < s->components.first[c + 1]; k++)
+        total += s->x[s->components.member[k]];
+    return (double)total;
+}
+
+static void pass_flow_on(struct solver *s, uint32_t c)
+{
+    const struct generator *g = s->g;
+    for (uint32_t k = s->components.first[c]; k < s->components.first[c + 1]; k++) {
+        uint32_t i = s->components.member[k];
+        for (size_t e = g->row[i]; e < g->row[i + 1]; e++) {
+            uint32_t next = s->components.of[g->target[e]];
+            if (next == c)
+                continue;
+            s->x[g->target[e]] += s->x[i] * g->rate[e];
+            if (s->error[next] < s->error[c])
+                s->error[next] = s->error[c];
+        }
+    }
+}
+
+/* Leaves in x the time in each state, but in a closed class the chance of entering there. A
+ * component has been reached if its error is positive, even where the flow has underflowed. */
+static mgre_status spread(struct solver *s, const double *start, mgre_error *err)
+{
+    for (uint32_t i = 0; i < s->g->states; i++) {
+        s->x[i] = start ? start[i] : i == 0;
+        if (s->x[i] > 0)
+            s->error[s->components.of[i]] = UNIT_ROUNDOFF;
+    }
+    for (uint32_t c = 0; c < s->components.count; c++)
+        if (s->error[c] > 0 && !component_is_closed(s->g, &s->components, c)) {
+            TRY(solve_component(s, c, PROBLEM_OCCUPANCY, err));
+            pass_flow_on(s, c);
+        }
+    return MGRE_OK;
+}
+
+mgre_status linear_occupancy(const struct generator *generator, const double *start,
+                             const mgre_settings *settings, double *time, double *relative_error,
+                             mgre_error *err)
+{
+    struct solver s;
+    mgre_status status = solver_start(&s, generator, settings, time, err);
+    if (status == MGRE_OK)
+        status = spread(&s, start, err);
+    for (uint32_t c = 0; status == MGRE_OK && c < s.components.count; c++)
+        if (s.error[c] > 0 && component_is_closed(generator, &s.components, c))
+            fill_component(&s, c, INFINITY);
+    return solver_finish(&s, status, relative_error);
+}
+
+/* Sets b to each state's gain plus its flow into the lives beyond. False if one is endless. */
+static bool collect_gain(struct solver *s, uint32_t c, const double *gain)
+{
+    const struct generator *g = s->g;
+    double error = 0;
+    for (uint32_t k = s->components.first[c]; k < s->components.first[c + 1]; k++) {
+        uint32_t i = s->components.member[k];
+        double sum = gain ? gain[i] : 1;
+        if (isinf(sum))
+            return false;
+        for (size_t e = g->row[i]; e < g->row[i + 1]; e++) {
+            uint32_t next = s->components.of[g->target[e]];
+            if (next == c)
+                continue;
+            if (isinf(s->x[g->target[e]]))
+                return false;
+            sum += g->rate[e] * s->x[g->target[e]];
+            error = s->error[next] > error ? s->error[next] : error;
+        }
+        s->x[i] = sum;
+    }
+    s->error[c] = error;
+    return true;
+}
+
+mgre_status linear_life(const struct generator *generator, const double *gain,
+                        const mgre_settings *settings, double *life, double *relative_error,
+                        mgre_error *err)
+{
+    struct solver s;
+    mgre_status status = solver_start(&s, generator, settings, life, err);
+    for (uint32_t c = s.components.count; status == MGRE_OK && c-- > 0;) {
+        if (!collect_gain(&s, c, gain))
+            fill_component(&s, c, INFINITY);
+        else if (component_is_closed(generator, &s.components, c))
+            fill_component(&s, c, component_total(&s, c) > 0 ? INFINITY : 0);
+        else
+            status = solve_component(&s, c, PROBLEM_LIFE, err);
+    }
+    return solver_finish(&s, status, relative_error);
+}
+
+/* Leaves in each closed class the chance of ending there. If only one end is possible, as is
+ * usual, that needs no arithmetic. */
+static mgre_status find_ends(struct solver *s, double *left, mgre_error *err)
+{
+    const struct generator *g = s->g;
+    uint32_t classes = 0;
+    bool leaks = g->states == 0;
+    for (uint32_t c = 0; c < s->components.count; c++)
+        classes += component_is_closed(g, &s->components, c);
+    for (uint32_t i = 0; i < g->states; i++) {
+        leaks |= g->fail[i] > 0 || g->cut[i] > 0;
+        s->x[i] = 0;
+    }
+    if (classes + leaks == 1) {
+        *left = leaks;
+        if (!leaks)
+            s->x[s->components.member[g->states - 1]] = 1; /* the last component is closed */
+        return MGRE_OK;
+    }
+    TRY(spread(s, NULL, err));
+    long double sum = 0;
+    for (uint32_t i = 0; i < g->states; i++)
+        sum += s->x[i] * (g->fail[i] + g->cut[i]);
+    *left = (double)sum;
+    return MGRE_OK;
+}
+
+mgre_status linear_long_run(const struct generator *generator, const mgre_settings *settings,
+                            double *probability, double *left, double *relative_error,
+                            mgre_error *err)
+{
+    struct solver s;
+    mgre_status status = solver_start(&s, generator, settings, probability, err);
+    if (status == MGRE_OK)
+        status = find_ends(&s, left, err);
+    for (uint32_t c = 0; status == MGRE_OK && c < s.components.count; c++) {
+        double chance = component_total(&s, c);
+        if (chance == 0 || !component_is_closed(generator, &s.components, c)) {
+            fill_component(&s, c, 0);
+            continue;
+        }
+        status = solve_component(&s, c, PROBLEM_BALANCE, err);
+        for (uint32_t k = s.components.first[c]; k < s.components.first[c + 1]; k++)
+            probability[s.components.member[k]] *= chance;
+    }
+    return solver_finish(&s, status, relative_error);
+}

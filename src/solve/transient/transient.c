@@ -1,0 +1,366 @@
+/* An attempt may lose a budget of probability, to states left out and to truncation. Every figure
+ * is then known within what was lost. If that is too much for the smallest of them, the next
+ * attempt takes its budget from that figure, and goes only as far in time as is still needed. */
+#include "solve/transient/transient.h"
+
+#include "base/error.h"
+#include "text/number.h"
+#include "base/settings.h"
+#include "solve/transient/course.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define FIRST_BUDGET 1e-6 /* of the tolerance: enough for figures down to 0.001 */
+#define AIM 1e-3          /* of the tolerance; the last digits come cheap */
+#define GOOD_ENOUGH 0.05  /* of the tolerance */
+#define STATE_SHARE 1e-3  /* of the budget, below which a state is left out */
+#define LEAST_BUDGET (LEAST_THRESHOLD / STATE_SHARE)
+
+struct instant {
+    double time;
+    size_t index; /* in the problem's list */
+
+    /* Of its latest attempt. */
+    double next_budget; /* infinite if no figure needs another */
+    double lost;
+    double rounding; /* the worst of a figure that misses the tolerance for it */
+    bool missed;
+    bool is_late; /* the system has more likely failed than not */
+};
+
+struct attempt {
+    struct transient *problem; /* a copy, whose count is of the times still open */
+    const mgre_settings *settings;
+    struct instant *instants; /* rising */
+    double *times;
+    size_t zeros; /* how many times are 0 */
+
+    struct generator generator;
+    double *start;
+    double **rewards;
+    double *scales; /* the largest size of each reward in the chain */
+    struct pool pool;
+
+    double budget;
+    struct instant *judged;
+};
+
+static int by_time(const void *a, const void *b)
+{
+    double first = ((const struct instant *)a)->time;
+    double second = ((const struct instant *)b)->time;
+    return (first > second) - (first < second);
+}
+
+static double measure_in(const struct chain *chain, const struct measure *measure, uint32_t state)
+{
+    bool down = chain->down && chain->down[state];
+    switch (measure->kind) {
+    case MEASURE_VECTOR:
+        return measure->vector[state];
+    case MEASURE_REWARD:
+        return chain->rewards.column[measure->reward][state];
+    case MEASURE_UP:
+        return !down;
+    case MEASURE_DOWN:
+        return down;
+    default: { /* at least the failure rate */
+        double exit = chain->failure[state].fatal + chain->failure[state].exposed;
+        for (size_t e = chain->row[state]; e < chain->row[state + 1]; e++)
+            exit += chain->rate[e].plain;
+        return exit;
+    }
+    }
+}
+
+static void gather_reward(struct attempt *a, size_t j)
+{
+    const struct chain *chain = a->problem->chain;
+    const struct measure *measure = &a->problem->measures[j];
+    const struct generator *g = &a->generator;
+    a->scales[j] = measure->kind == MEASURE_DOWN;
+    for (uint32_t i = 0; i < chain->states; i++)
+        a->scales[j] = fmax(a->scales[j], fabs(measure_in(chain, measure, i)));
+    if (a->scales[j] == 0 && chain->cut && measure->kind == MEASURE_REWARD)
+        a->scales[j] = 1; /* only states that were left out may earn it */
+    for (uint32_t i = 0; i < g->states; i++)
+        a->rewards[j][i] = measure->kind == MEASURE_FAILURE_RATE
+                               ? g->fail[i]
+                               : measure_in(chain, measure, g->origin[i]);
+}
+
+/* Fills the moments of the times 0, and returns that moment. */
+static struct moment set_start(struct attempt *a, struct moment *moments, double *rates)
+{
+    const struct transient *problem = a->problem;
+    const struct chain *chain = problem->chain;
+    const struct generator *g = &a->generator;
+    struct moment moment = {.failed = chain->states == 0};
+    for (uint32_t i = 0, taken = 0; i < (problem->start ? chain->states : chain->states > 0); i++) {
+        double chance = problem->start ? problem->start[i] : 1;
+        if (taken < g->states && g->origin[taken] == i)
+            moment.alive += a->start[taken++] = chance;
+        else if (problem->role == DOWN_IS_FAILURE && chain->down && chain->down[i])
+            moment.failed += chance;
+        else
+            moment.lost += chance;
+    }
+    size_t still = g->states ? a->zeros : problem->count;
+    for (size_t j = 0; j < problem->measure_count; j++) {
+        double rate = 0;
+        for (uint32_t i = 0; i < g->states; i++)
+            rate += a->start[i] * a->rewards[j][i];
+        for (size_t t = 0; t < still; t++)
+            rates[t * problem->measure_count + j] = rate;
+    }
+    for (size_t t = 0; t < still; t++)
+        moments[t] = moment;
+    return moment;
+}
+
+/* The error of a figure that may lack `scale` times the lost probability. Notes what it needs. */
+static double judge(struct attempt *a, double value, double scale, struct moment moment)
+{
+    struct instant *instant = a->judged;
+    double allowed = a->settings->tolerance * fmax(fabs(value), SMALLEST_PROMISED * scale);
+    double missing = moment.lost * scale;
+    double rounding = moment.rounding * fabs(value);
+    /* No effort of ours shrinks the cut that a stored chain came with. */
+    bool cut_dominates =
+        a->problem->chain->cut && !a->problem->refine && moment.lost * AIM * AIM > a->budget;
+    if (missing > allowed * GOOD_ENOUGH && !cut_dominates) {
+        /* A figure far below what was lost says little of its true size. Overshooting is dear only
+         * if it means generating more states. */
+        double farthest = pow(a->budget, a->problem->chain->cut ? 1.5 : 2.75);
+        double wanted = fmax(a->budget * (allowed * AIM / missing), farthest);
+        instant->next_budget = fmin(instant->next_budget, fmin(wanted, a->budget * AIM));
+    }
+    if (rounding > allowed * (1 - GOOD_ENOUGH))
+        instant->rounding = fmax(instant->rounding, moment.rounding);
+    instant->missed |= !(missing + rounding <= allowed);
+    return missing + rounding;
+}
+
+/* For a figure that only survivors add to. If no state has an MTTF above L, the k-th moment of the
+ * time to failure is at most k! L^k (Khasminskii's lemma), so R(xL) <= x e^(1-x) for x > 1. */
+static struct moment among_survivors(const struct attempt *a, struct moment moment)
+{
+    double x = a->problem->life > 0 ? fmin(a->judged->time / a->problem->life, 600) : 0;
+    double ceiling = x > 1 ? x * exp(1 - x) : 1;
+    if (ceiling < a->settings->tolerance * AIM * SMALLEST_PROMISED)
+        moment.lost = fmin(moment.lost, ceiling);
+    return moment;
+}
+
+static bool can_fail(const struct attempt *a)
+{
+    const struct generator *g = &a->generator;
+    for (uint32_t i = 0; i < g->states; i++)
+        if (g->fail[i] > 0 || g->cut[i] > 0)
+            return true;
+    return false;
+}
+
+static mgre_point make_point(struct attempt *a, struct moment moment)
+{
+    if (moment.failed <= moment.alive)
+        return (mgre_point){1 - moment.failed, moment.failed, judge(a, moment.failed, 1, moment)};
+    return (mgre_point){moment.alive, 1 - moment.alive,
+                        judge(a, moment.alive, 1, among_survivors(a, moment))};
+}
+
+static mgre_estimate make_estimate(struct attempt *a, size_t j, size_t t, struct moment moment,
+                                   const double *rates, const double *totals)
+{
+    const struct measure *measure = &a->problem->measures[j];
+    size_t at = t * a->problem->measure_count + j;
+    double value = measure->cumulative ? totals[at] : rates[at];
+    if (measure->kind == MEASURE_DOWN)
+        value += moment.failed;
+    else if (!measure->cumulative)
+        moment = among_survivors(a, moment);
+    if (measure->kind == MEASURE_UP || measure->kind == MEASURE_DOWN)
+        value = fmin(value, measure->cumulative ? a->times[t] : 1);
+    double scale = a->scales[j] * (measure->cumulative ? a->times[t] : 1);
+    return (mgre_estimate){value, judge(a, value, scale, moment)};
+}
+
+static void report_distribution(const struct attempt *a, const double *chances,
+                                struct moment moment)
+{
+    mgre_estimate *distribution = a->problem->distribution;
+    for (uint32_t i = 0; i < a->problem->chain->states; i++)
+        distribution[i] = (mgre_estimate){0, moment.lost};
+    for (uint32_t i = 0; i < a->generator.states; i++)
+        distribution[a->generator.origin[i]] =
+            (mgre_estimate){chances[i], moment.lost + moment.rounding * chances[i]};
+}
+
+static mgre_status solve_generator(struct attempt *a, mgre_error *err)
+{
+    struct transient *problem = a->problem;
+    const struct generator *g = &a->generator;
+    size_t rewards = problem->measure_count;
+    struct moment *moments = POOL_NEW(&a->pool, struct moment, problem->count);
+    double *rates = POOL_NEW(&a->pool, double, problem->count *rewards);
+    double *totals = POOL_NEW(&a->pool, double, problem->count *rewards);
+    double *chances = problem->distribution ? POOL_NEW(&a->pool, double, g->states) : NULL;
+    a->start = POOL_NEW(&a->pool, double, g->states);
+    a->scales = POOL_NEW(&a->pool, double, rewards);
+    a->rewards = POOL_NEW(&a->pool, double *, rewards);
+    for (size_t j = 0; a->rewards && j < rewards; j++)
+        a->rewards[j] = POOL_NEW(&a->pool, double, g->states);
+    if (a->pool.failed)
+        return NO_MEMORY(err);
+    for (size_t j = 0; j < rewards; j++)
+        gather_reward(a, j);
+    struct moment beginning = set_start(a, moments, rates);
+
+    size_t zeros = a->zeros;
+    bool moves = g->states && zeros < problem->count;
+    struct course course = {g,
+                            problem->kernel ? problem->kernel : kernel_get(0),
+                            a->settings,
+                            a->start,
+                            a->times + zeros,
+                            problem->count - zeros,
+                            a->budget,
+                            (const double *const *)a->rewards,
+                            rewards,
+                            moments + zeros,
+                            rates + zeros * rewards,
+                            totals + zeros * rewards,
+                            chances,
+                            true};
+    for (size_t j = 0; j < rewards; j++)
+        course.ignores_totals &= !problem->measures[j].cumulative;
+    if (moves)
+        TRY(course_follow(&course, err));
+
+    bool immortal = !can_fail(a);
+    for (size_t t = 0; t < problem->count; t++) {
+        if (moves && t >= zeros) {
+            moments[t].failed += beginning.failed;
+            moments[t].lost += beginning.lost;
+        }
+        size_t index = a->instants[t].index;
+        a->judged = &a->instants[t];
+        *a->judged =
+            (struct instant){a->times[t], index, .next_budget = INFINITY, .lost = moments[t].lost,
+                             .is_late = moments[t].failed > moments[t].alive};
+        if (problem->points)
+            problem->points[index] = make_point(a, immortal ? beginning : moments[t]);
+        for (size_t j = 0; j < rewards; j++)
+            problem->measures[j].result[index] = make_estimate(a, j, t, moments[t], rates, totals);
+    }
+    if (chances)
+        report_distribution(a, moves ? chances : a->start, moments[problem->count - 1]);
+    return MGRE_OK;
+}
+
+static mgre_status make_attempt(struct attempt *a, mgre_error *err)
+{
+    const struct transient *problem = a->problem;
+    TRY(generator_build(problem->chain, problem->role, problem->start, a->budget * STATE_SHARE,
+                        &a->generator, err));
+    mgre_status status = solve_generator(a, err);
+    generator_release(&a->generator);
+    pool_release(&a->pool);
+    return status;
+}
+
+/* Late times come first. The tiny figures of early ones may need a far smaller budget, but then
+ * only for a short way. Returns whether any time is still open. */
+static bool plan_next(struct attempt *a)
+{
+    size_t *open = &a->problem->count;
+    while (*open > 0 && isinf(a->instants[*open - 1].next_budget))
+        --*open;
+    if (*open == 0 || a->budget <= LEAST_BUDGET)
+        return false;
+    for (size_t t = 0; t < *open; t++)
+        if (a->instants[t].is_late == a->instants[*open - 1].is_late)
+            a->budget = fmax(fmin(a->budget, a->instants[t].next_budget), LEAST_BUDGET);
+    return true;
+}
+
+static mgre_status make_attempts(struct attempt *a, mgre_error *err)
+{
+    struct transient *problem = a->problem;
+    bool distribution = problem->distribution;
+    a->budget = a->settings->tolerance * (distribution ? AIM * SMALLEST_PROMISED : FIRST_BUDGET);
+    TRY(make_attempt(a, err));
+    problem->distribution = NULL;
+    while (plan_next(a)) {
+        if (problem->refine)
+            TRY(problem->refine(problem->context, a->budget * STATE_SHARE,
+                                a->times[problem->count - 1], &problem->chain, err));
+        TRY(make_attempt(a, err));
+    }
+    return MGRE_OK;
+}
+
+static mgre_status conclude(const struct attempt *a, struct transient *problem, mgre_error *err)
+{
+    bool stored_pruned = problem->chain->cut && !problem->refine;
+    for (const struct instant *at = a->instants; at < a->instants + problem->count; at++) {
+        problem->met &= !at->missed;
+        if (!at->missed || (stored_pruned && at->rounding == 0))
+            continue;
+        char reached[NUMBER_SIZE];
+        number_format_digits(reached, at->rounding > 0 ? at->rounding : at->lost, 2);
+        return FAIL(err, MGRE_EACCURACY, "--tolerance %s cannot be met: %s may reach %s at time %s",
+                    NUMBER(a->settings->tolerance), at->rounding > 0 ? "rounding" : "truncation",
+                    reached, NUMBER(at->time));
+    }
+    return MGRE_OK;
+}
+
+double first_threshold(const mgre_settings *settings)
+{
+    return settings->tolerance * FIRST_BUDGET * STATE_SHARE;
+}
+
+mgre_status check_times(const double *times, size_t count, mgre_error *err)
+{
+    for (size_t t = 0; t < count; t++)
+        if (!(times[t] >= 0 && isfinite(times[t])))
+            return FAIL(err, MGRE_EARGUMENT, "the time %s is %s", NUMBER(times[t]),
+                        times[t] < 0 ? "negative" : "not a finite number");
+    return MGRE_OK;
+}
+
+mgre_status transient_solve(struct transient *problem, const mgre_settings *settings,
+                            mgre_error *err)
+{
+    problem->met = true;
+    TRY(check_times(problem->times, problem->count, err));
+    if (problem->count == 0)
+        return MGRE_OK;
+    struct pool pool = {0};
+    struct transient open = *problem;
+    struct attempt a = {.problem = &open,
+                        .settings = settings,
+                        .instants = POOL_NEW(&pool, struct instant, problem->count),
+                        .times = POOL_NEW(&pool, double, problem->count)};
+    mgre_status status = MGRE_OK;
+    if (a.instants && a.times) {
+        for (size_t t = 0; t < problem->count; t++)
+            a.instants[t] = (struct instant){.time = problem->times[t], .index = t};
+        qsort(a.instants, problem->count, sizeof *a.instants, by_time);
+        for (size_t t = 0; t < problem->count; t++) {
+            a.times[t] = a.instants[t].time;
+            a.zeros += a.times[t] == 0;
+        }
+        status = make_attempts(&a, err);
+        problem->chain = open.chain;
+        if (status == MGRE_OK)
+            status = conclude(&a, problem, err);
+    } else {
+        status = NO_MEMORY(err);
+    }
+    pool_release(&pool);
+    return status;
+}

@@ -1,0 +1,60 @@
+/* Reliability and rewards over time, for any chain, each to the tolerance in relative terms. */
+#ifndef SOLVE_TRANSIENT_TRANSIENT_H
+#define SOLVE_TRANSIENT_TRANSIENT_H
+
+#include "solve/generator.h"
+
+#include <mgre/solve.h>
+
+/* A reward, at each time or up to it. */
+struct measure {
+    enum {
+        MEASURE_VECTOR,       /* `vector`, with an entry per state of the chain */
+        MEASURE_REWARD,       /* the chain's reward number `reward` */
+        MEASURE_FAILURE_RATE, /* gives the density of the time to failure */
+        MEASURE_UP,           /* 1 unless down or failed */
+        MEASURE_DOWN          /* 1 if down or failed; never cumulative */
+    } kind;
+    const double *vector;
+    uint32_t reward;
+    bool cumulative;
+    mgre_estimate *result; /* one for each time */
+};
+
+struct transient {
+    const struct chain *chain;
+    enum down_role role;
+    const double *start; /* a distribution over the chain's states; NULL means state 0 */
+
+    const double *times; /* finite and not negative, in any order */
+    size_t count;
+    mgre_point *points; /* one for each time; NULL if not wanted */
+    const struct measure *measures;
+    size_t measure_count;
+    mgre_estimate *distribution; /* of the chain's states at the latest time; NULL if not wanted */
+
+    double life; /* if positive, a bound on the MTTF of every state, those left out too */
+
+    /* Optional, if `chain` was pruned at first_threshold. Replaces it by one that keeps each state
+     * that is entered with a greater chance by the time `horizon`. */
+    mgre_status (*refine)(void *context, double threshold, double horizon,
+                          const struct chain **chain, mgre_error *err);
+    void *context;
+
+    const struct kernel *kernel; /* NULL means the fastest */
+    bool met; /* set by transient_solve: whether the tolerance holds throughout */
+};
+
+#define LEAST_THRESHOLD 1e-280
+
+/* The threshold of the first attempt. */
+double first_threshold(const mgre_settings *settings);
+
+mgre_status check_times(const double *times, size_t count, mgre_error *err);
+
+/* Works harder until every figure meets the tolerance. Where the chain's own cut prevents that,
+ * the figures come with their errors and `met` is false. Otherwise it is MGRE_EACCURACY. */
+mgre_status transient_solve(struct transient *problem, const mgre_settings *settings,
+                            mgre_error *err);
+
+#endif

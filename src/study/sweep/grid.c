@@ -1,0 +1,116 @@
+#include "study/sweep/grid.h"
+
+size_t grid_position(const struct grid *grid, size_t point, size_t axis)
+{
+    return (grid->first + point) / grid->stride[axis] % grid->options->axes[axis].count;
+}
+
+static mgre_status find_special_axes(struct grid *g, mgre_error *err)
+{
+    const mgre_axis *axes = g->options->axes;
+    for (size_t a = 0; a < g->options->axis_count; a++) {
+        if (axes[a].count == 0)
+            return FAIL(err, MGRE_EARGUMENT, "'%s' has no values to take", axes[a].name);
+        if (!axes[a].values && g->model)
+            return FAIL(err, MGRE_EARGUMENT, "'%s' varies the model, so no other may be given",
+                        axes[a].name);
+        if (!axes[a].values) {
+            g->model_axis = a;
+            g->model = axes[a].models[0];
+        } else if (name_equals_loosely(axes[a].name, "coverage")) {
+            g->coverage_axis = a;
+        }
+    }
+    return g->model ? MGRE_OK : FAIL(err, MGRE_EARGUMENT, "there is no model to sweep");
+}
+
+static mgre_status find_input(const mgre_model *model, const char *name, size_t *input,
+                              mgre_error *err)
+{
+    mgre_status status = model_find_input(model, name, input, err);
+    if (status == MGRE_EARGUMENT && model->net &&
+        net_find_input(model->net, name, true, input, NULL) == MGRE_OK)
+        error_append(err, "\nthe rate of that place is 'rate.%s'", name);
+    return status;
+}
+
+mgre_status grid_check_names(const struct grid *grid, const mgre_model *model, mgre_error *err)
+{
+    const mgre_axis *axes = grid->options->axes;
+    for (size_t a = 0; a < grid->options->axis_count; a++) {
+        size_t input;
+        if (axes[a].values)
+            TRY(find_input(model, axes[a].name, &input, err));
+        for (size_t b = 0; axes[a].values && b < a; b++) {
+            size_t earlier;
+            if (!axes[b].values)
+                continue;
+            TRY(model_find_input(model, axes[b].name, &earlier, err));
+            if (earlier == input)
+                return FAIL(err, MGRE_EARGUMENT, "'%s' is varied twice", axes[a].name);
+        }
+    }
+    return MGRE_OK;
+}
+
+static mgre_status choose_points(struct grid *g, mgre_error *err)
+{
+    const mgre_sweep_options *options = g->options;
+    size_t shard = options->shards ? options->shard : 1;
+    size_t shards = options->shards ? options->shards : 1;
+    if (shard < 1 || shard > shards)
+        return FAIL(err, MGRE_EARGUMENT,
+                    "there is no shard %zu/%zu: they are numbered from 1 to %zu", shard, shards,
+                    shards);
+    g->stride = POOL_NEW(&g->pool, size_t, options->axis_count);
+    if (!g->stride)
+        return NO_MEMORY(err);
+    size_t limit = g->model->settings.max_list;
+    size_t total = 1;
+    for (size_t a = options->axis_count; a-- > 0; total *= options->axes[a].count) {
+        g->stride[a] = total;
+        if (options->axes[a].count > limit / total)
+            return FAIL(err, MGRE_ELIMIT,
+                        "the sweep has more than %zu points, the limit of --max-list", limit);
+    }
+    size_t longer = total % shards; /* so many shards take one point more */
+    g->first = (shard - 1) * (total / shards) + (shard - 1 < longer ? shard - 1 : longer);
+    g->count = total / shards + (shard <= longer);
+    return MGRE_OK;
+}
+
+/* A job is a run of points that differ only in coverage, unless that would leave threads idle. */
+static mgre_status plan_jobs(struct grid *g, mgre_error *err)
+{
+    g->order = POOL_NEW(&g->pool, size_t, g->count);
+    g->job_start = POOL_NEW(&g->pool, size_t, g->count + 1);
+    if (g->pool.failed)
+        return NO_MEMORY(err);
+    size_t axis = g->coverage_axis;
+    size_t run = axis == NO_AXIS ? 1 : g->options->axes[axis].count;
+    size_t stride = axis == NO_AXIS ? 1 : g->stride[axis];
+    size_t longest = g->count / (16 * (size_t)g->model->settings.threads) + 1;
+    size_t placed = 0;
+    for (size_t head = 0; head < g->count; head++) {
+        size_t at = (g->first + head) / stride % run;
+        if (at > 0 && head >= stride)
+            continue;
+        for (size_t k = 0; at + k < run && head + k * stride < g->count; k++) {
+            if (k % longest == 0)
+                g->job_start[g->jobs++] = placed;
+            g->order[placed++] = head + k * stride;
+        }
+    }
+    g->job_start[g->jobs] = placed;
+    return MGRE_OK;
+}
+
+mgre_status grid_plan(struct grid *grid, mgre_model *model, const mgre_sweep_options *options,
+                      mgre_error *err)
+{
+    *grid = (struct grid){
+        .options = options, .model = model, .model_axis = NO_AXIS, .coverage_axis = NO_AXIS};
+    TRY(find_special_axes(grid, err));
+    TRY(choose_points(grid, err));
+    return plan_jobs(grid, err);
+}

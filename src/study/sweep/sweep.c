@@ -1,0 +1,269 @@
+/* Sweeps: the points are solved on all threads, and their rows are written in order. */
+#include "text/number.h"
+#include "base/settings.h"
+#include "base/threads.h"
+#include "report/plot/plot.h"
+#include "study/sweep/figures.h"
+#include "study/sweep/grid.h"
+#include "base/jobs.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    FAILURES_SHOWN = 100,
+    CURVE_TIMES = 5
+};
+
+struct outcome {
+    struct cell *cells;
+    mgre_status status;
+    char *message;
+    bool collected;
+};
+
+struct worker {
+    mgre_model *model;
+    const mgre_model *original;
+};
+
+struct sweep {
+    const mgre_sweep_options *options;
+    struct grid grid;
+    struct figures figures;
+    struct outcome *outcomes; /* by point */
+    struct worker workers[MAX_THREADS];
+
+    mgre_table *table;
+    size_t written, failures;
+    mgre_status worst;
+    bool inexact;
+};
+
+/* Checking the request */
+
+/* The first copy of a model reads the rest of its file, and must not be left to the workers. */
+static mgre_status check_model(const struct sweep *s, mgre_model *model, const char *label,
+                               mgre_error *err)
+{
+    mgre_model *clone;
+    TRY(model_clone(model, &clone, err));
+    mgre_status of_names = grid_check_names(&s->grid, clone, err);
+    mgre_status status = of_names == MGRE_OK ? figures_check(&s->figures, clone, err) : of_names;
+    mgre_model_free(clone);
+    if (status != MGRE_OK && label)
+        error_prepend(err, "%s: ", label);
+    if (of_names != MGRE_OK)
+        error_prepend(err, "--vary: ");
+    return status;
+}
+
+static mgre_status check_models(const struct sweep *s, mgre_error *err)
+{
+    if (s->grid.model_axis == NO_AXIS)
+        return check_model(s, s->grid.model, NULL, err);
+    const mgre_axis *axis = &s->options->axes[s->grid.model_axis];
+    for (size_t i = 0; i < axis->count; i++)
+        TRY(check_model(s, axis->models[i], axis->labels[i], err));
+    return MGRE_OK;
+}
+
+static mgre_status check_memory(const struct sweep *s, mgre_error *err)
+{
+    double rows = (double)s->grid.count * fmax((double)s->options->time_count, 1);
+    double cells = rows * (double)(s->options->axis_count + s->figures.count);
+    return settings_check_memory(&s->grid.model->settings, cells * sizeof(struct cell),
+                                 "the sweep's table", err);
+}
+
+/* Solving a point */
+
+static mgre_status move_to(const struct sweep *s, struct worker *worker, size_t point,
+                           mgre_error *err)
+{
+    const mgre_axis *axes = s->options->axes;
+    size_t models = s->grid.model_axis;
+    mgre_model *original = models == NO_AXIS
+                               ? s->grid.model
+                               : axes[models].models[grid_position(&s->grid, point, models)];
+    if (worker->original != original) {
+        mgre_model_free(worker->model);
+        *worker = (struct worker){0};
+        TRY(model_clone(original, &worker->model, err));
+        worker->original = original;
+    }
+    for (size_t a = 0; a < s->options->axis_count; a++)
+        if (axes[a].values)
+            TRY(mgre_model_set(worker->model, axes[a].name,
+                               axes[a].values[grid_position(&s->grid, point, a)], err));
+    return MGRE_OK;
+}
+
+static mgre_status solve_job(void *context, unsigned worker, size_t job, mgre_error *err)
+{
+    struct sweep *s = context;
+    for (size_t k = s->grid.job_start[job]; k < s->grid.job_start[job + 1]; k++) {
+        struct outcome *outcome = &s->outcomes[s->grid.order[k]];
+        outcome->status = move_to(s, &s->workers[worker], s->grid.order[k], err);
+        if (outcome->status == MGRE_OK)
+            outcome->status =
+                figures_solve(&s->figures, s->workers[worker].model, &outcome->cells, err);
+        if (outcome->status != MGRE_OK && !(outcome->message = strdup(err->message)))
+            return NO_MEMORY(err);
+    }
+    return MGRE_OK;
+}
+
+/* The table */
+
+/* Curves run over the longest list of numbers, or over time if there are enough times for that. */
+static size_t abscissa(const struct sweep *s)
+{
+    const mgre_axis *axes = s->options->axes;
+    size_t best = NO_AXIS;
+    size_t times = s->options->time_count;
+    size_t most = times >= CURVE_TIMES ? SIZE_MAX : times > 1 ? times + 2 : 0;
+    for (size_t a = 0; a < s->options->axis_count; a++) {
+        size_t merit = axes[a].count == 1 ? 1 : axes[a].values ? axes[a].count + 1 : 2;
+        if (merit >= most) {
+            most = merit;
+            best = a;
+        }
+    }
+    return best;
+}
+
+static void add_column(struct sweep *s, const char *name, enum plot_role role)
+{
+    table_column(s->table, name);
+    table_plot_column(s->table, name, role);
+}
+
+static void add_columns(struct sweep *s)
+{
+    const mgre_sweep_options *options = s->options;
+    bool timed = options->time_count > 0;
+    size_t x = abscissa(s);
+    mgre_error title = {""};
+    if (x != NO_AXIS && options->time_count == 1)
+        error_set(&title, "at time %s", NUMBER(options->times[0]));
+    table_plot(s->table, PLOT_LINES, title.message, NULL, timed ? NULL : "MTTF");
+    for (size_t a = 0; a < options->axis_count; a++)
+        add_column(s, options->axes[a].name, a == x ? PLOT_X : PLOT_GROUP);
+    const struct figures *f = &s->figures;
+    enum plot_role of_time = options->time_count > 1 ? PLOT_GROUP : PLOT_UNUSED;
+    const enum plot_role curve_roles[] = {x == NO_AXIS ? PLOT_X : of_time, PLOT_Y, PLOT_COMPLEMENT};
+    add_column(s, f->names[0], timed ? PLOT_UNUSED : PLOT_Y);
+    for (size_t j = 1; j < f->fixed; j++)
+        add_column(s, f->names[j], x == NO_AXIS ? PLOT_UNUSED : PLOT_APART);
+    for (size_t j = 0; j < f->count - f->fixed; j++)
+        add_column(s, f->names[f->fixed + j],
+                   j < COUNT_OF(curve_roles) ? curve_roles[j] : PLOT_APART);
+}
+
+static void add_rows(struct sweep *s, size_t point, const struct cell *cells)
+{
+    const mgre_sweep_options *options = s->options;
+    const struct cell *timed = cells + s->figures.fixed;
+    for (size_t t = 0; t == 0 || t < options->time_count; t++) {
+        for (size_t a = 0; a < options->axis_count; a++) {
+            const mgre_axis *axis = &options->axes[a];
+            size_t i = grid_position(&s->grid, point, a);
+            table_add(s->table,
+                      axis->values ? cell_number(axis->values[i]) : cell_text(axis->labels[i]));
+        }
+        for (size_t j = 0; j < s->figures.count; j++)
+            table_add(s->table, j < s->figures.fixed ? cells[j] : *timed++);
+    }
+}
+
+static void note_point(struct sweep *s, size_t point, const char *words, const char *detail)
+{
+    mgre_error where = {""};
+    for (size_t a = 0; a < s->options->axis_count; a++) {
+        const mgre_axis *axis = &s->options->axes[a];
+        size_t i = grid_position(&s->grid, point, a);
+        error_append(&where, "%s=%s ", axis->name,
+                     axis->values ? NUMBER(axis->values[i]) : axis->labels[i]);
+    }
+    table_note(s->table, "%s%s%s", where.message, words, detail);
+}
+
+static void write_point(struct sweep *s, size_t point)
+{
+    struct outcome *outcome = &s->outcomes[point];
+    if (outcome->status == MGRE_OK) {
+        struct cell mttf = outcome->cells[0];
+        add_rows(s, point, outcome->cells);
+        if (!s->inexact && mttf.error > s->grid.model->settings.tolerance * mttf.value) {
+            s->inexact = true;
+            note_point(s, point, "is the first point where pruning leaves the MTTF ",
+                       isinf(mttf.error) ? "only a lower bound" : "short of the tolerance");
+        }
+    } else {
+        if (s->failures++ == 0) /* one bad value is no misuse of the whole sweep */
+            s->worst = outcome->status == MGRE_EARGUMENT ? MGRE_EINPUT : outcome->status;
+        if (s->failures <= FAILURES_SHOWN)
+            note_point(s, point, "failed: ", outcome->message);
+    }
+    free(outcome->cells);
+    free(outcome->message);
+    *outcome = (struct outcome){0};
+}
+
+static mgre_status write_job(void *context, size_t job, mgre_error *err)
+{
+    struct sweep *s = context;
+    for (size_t k = s->grid.job_start[job]; k < s->grid.job_start[job + 1]; k++)
+        s->outcomes[s->grid.order[k]].collected = true;
+    size_t before = mgre_table_rows(s->table);
+    while (s->written < s->grid.count && s->outcomes[s->written].collected)
+        write_point(s, s->written++);
+    if (table_failed(s->table))
+        return NO_MEMORY(err);
+    if (s->options->on_rows && mgre_table_rows(s->table) > before)
+        return s->options->on_rows(s->options->context, s->table, err);
+    return MGRE_OK;
+}
+
+static mgre_status run(struct sweep *s, mgre_model *model, mgre_error *err)
+{
+    struct jobs jobs = {
+        .activity = "sweeping", .context = s, .work = solve_job, .collect = write_job};
+    TRY(figures_choose(&s->figures, err));
+    TRY(grid_plan(&s->grid, model, s->options, err));
+    TRY(check_models(s, err));
+    TRY(check_memory(s, err));
+    jobs.count = s->grid.jobs;
+    s->outcomes = memory_array(s->grid.count, sizeof *s->outcomes);
+    s->table = table_new();
+    add_columns(s);
+    if (!s->outcomes || table_failed(s->table))
+        return NO_MEMORY(err);
+    return jobs_run(&jobs, &s->grid.model->settings, err);
+}
+
+mgre_status mgre_model_sweep(mgre_model *model, const mgre_sweep_options *options,
+                             mgre_table **table, mgre_error *err)
+{
+    struct sweep s = {.options = options, .figures.options = options};
+    *table = NULL;
+    mgre_status status = run(&s, model, err);
+    for (size_t i = s.written; s.outcomes && i < s.grid.count; i++) {
+        free(s.outcomes[i].cells);
+        free(s.outcomes[i].message);
+    }
+    for (size_t i = 0; i < MAX_THREADS; i++)
+        mgre_model_free(s.workers[i].model);
+    pool_release(&s.figures.curves.pool);
+    free(s.outcomes);
+    pool_release(&s.grid.pool);
+    if (status != MGRE_OK) {
+        mgre_table_free(s.table);
+        return status;
+    }
+    TRY(table_finish(s.table, table, err));
+    return s.failures ? FAIL(err, s.worst, "%zu of %zu points failed", s.failures, s.grid.count)
+                      : MGRE_OK;
+}

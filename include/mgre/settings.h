@@ -22,7 +22,13 @@ typedef struct {
     void (*progress)(void *context, const char *activity, double done, double total);
     void *progress_context;
 
-    size_t reserved[8]; /* leave zero */
+    /* Told how a model was split and cut, and which method has just run. It gets
+     * `progress_context`, and is called from the calling thread. */
+    void (*log)(void *context, const char *line);
+
+    bool strict; /* doubtful input is MGRE_EINPUT, and not a note */
+
+    size_t reserved[6]; /* leave zero */
 } mgre_settings;
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <mgre/status.h>
 
+#include <stdbool.h>
+
 #include <stddef.h>
 
 #ifdef __GNUC__
@@ -22,7 +24,10 @@
 
 /* `return FAIL(err, MGRE_EINPUT, "format", ...)`. A macro, so that analysers see the status. */
 #define FAIL(err, status, ...) (error_set(err, __VA_ARGS__), (mgre_status)(status))
-#define NO_MEMORY(err) FAIL(err, MGRE_ENOMEM, "out of memory")
+
+/* After a failed allocation. memory_explain writes the reason, and says if that is --max-memory. */
+#define NO_MEMORY(err) (memory_explain(err) ? MGRE_ELIMIT : MGRE_ENOMEM)
+bool memory_explain(mgre_error *err);
 
 /* Print a double with "%s" and NUMBER(x) of number.h: "%g" follows the locale. */
 void error_set(mgre_error *err, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -87,7 +87,7 @@ mgre_status jobs_run(const struct jobs *jobs, const mgre_settings *settings, mgr
     threads_run(workers > 1 ? workers + 1 : 1, take_part, &board);
     pthread_cond_destroy(&board.changed);
     pthread_mutex_destroy(&board.lock);
-    free(board.done);
+    memory_free(board.done);
     if (board.status != MGRE_OK && err)
         *err = board.error;
     return board.status;

@@ -2,58 +2,71 @@
 
 #include "base/memory.h"
 
-#include <stdlib.h>
-#include <string.h>
+enum {
+    FETCHED_AHEAD = 8
+};
 
-/* The slot that holds `key`, or the empty one where it belongs. */
-static uint32_t *slot_of(const struct keys *keys, const uint64_t *key)
+static size_t home_of(const struct keys *keys, size_t number)
 {
-    uint64_t hash = 0;
-    for (size_t w = 0; w < keys->words; w++) {
-        hash = (hash ^ key[w]) * UINT64_C(0x9e3779b97f4a7c15);
-        hash ^= hash >> 32;
-    }
-    for (size_t at = (size_t)(hash * UINT64_C(0xbf58476d1ce4e5b9) >> 32);; at++) {
-        uint32_t *slot = &keys->slots[at & (keys->slot_count - 1)];
-        if (*slot == 0)
-            return slot;
-        const uint64_t *held = keys->word + (*slot - 1) * keys->words;
-        if (held[0] == key[0] && memcmp(held, key, keys->words * sizeof *key) == 0)
-            return slot;
-    }
+    return keys_home(keys, keys_at(keys, number), keys->words);
 }
 
-static bool add_slots(struct keys *keys)
+static uint32_t *slot_of(const struct keys *keys, const uint64_t *key)
 {
-    size_t count = keys->slot_count ? 2 * keys->slot_count : 8;
-    uint32_t *slots = memory_array(count, sizeof *slots);
-    if (!slots)
+    return keys_probe(keys, key, keys->words, keys_home(keys, key, keys->words));
+}
+
+bool keys_reserve(struct keys *keys, size_t more)
+{
+    size_t count = keys->count + more;
+    if (count >= INT32_MAX || !RESERVE(keys->word, keys->capacity, count * keys->words))
         return false;
-    free(keys->slots);
-    keys->slots = slots;
-    keys->slot_count = count;
-    for (uint32_t i = 0; i < keys->count; i++)
-        *slot_of(keys, keys->word + i * keys->words) = i + 1;
+    if (2 * count < keys->slot_count)
+        return true;
+    size_t slot_count = 8;
+    while (slot_count <= 2 * count)
+        slot_count *= 2;
+    keys_drop_table(keys);
+    keys->slots = memory_array(slot_count, sizeof *keys->slots);
+    if (!keys->slots)
+        return false;
+    keys->slot_count = slot_count;
+    for (uint32_t i = 0; i < keys->count; i++) {
+        if (i + FETCHED_AHEAD < keys->count)
+            __builtin_prefetch(&keys->slots[home_of(keys, i + FETCHED_AHEAD)]);
+        size_t at = home_of(keys, i);
+        while (keys->slots[at])
+            at = (at + 1) & (slot_count - 1);
+        keys->slots[at] = i + 1;
+    }
     return true;
 }
 
 uint32_t keys_add(struct keys *keys, const uint64_t *key)
 {
-    size_t count = keys->count;
-    if (!RESERVE(keys->word, keys->capacity, (count + 1) * keys->words) ||
-        (2 * count >= keys->slot_count && !add_slots(keys)))
+    if (!keys_reserve(keys, 1))
         return NO_KEY;
     uint32_t *slot = slot_of(keys, key);
-    if (*slot == 0) {
-        memcpy(keys->word + count * keys->words, key, keys->words * sizeof *key);
-        *slot = ++keys->count;
-    }
+    if (*slot == 0)
+        keys_insert(keys, key, keys->words, slot);
     return *slot - 1;
+}
+
+uint32_t keys_find(const struct keys *keys, const uint64_t *key)
+{
+    return keys->slots ? *slot_of(keys, key) - 1 : NO_KEY;
+}
+
+void keys_drop_table(struct keys *keys)
+{
+    memory_free(keys->slots);
+    keys->slots = NULL;
+    keys->slot_count = 0;
 }
 
 void keys_release(struct keys *keys)
 {
-    free(keys->word);
-    free(keys->slots);
+    memory_free(keys->word);
+    memory_free(keys->slots);
     *keys = (struct keys){.words = keys->words};
 }

@@ -1,7 +1,9 @@
-/* A set of keys of one length, numbered in order of arrival. */
+/* A set of keys of one length, numbered in order of arrival: an open hash table with linear
+ * probing. */
 #ifndef BASE_KEYS_H
 #define BASE_KEYS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -13,13 +15,66 @@ struct keys {
     uint64_t *word; /* key i starts at word[i * words] */
     size_t capacity;
     uint32_t count;
-    uint32_t *slots; /* an open hash table of number + 1 */
+    uint32_t *slots; /* number + 1, or 0. NULL while the keys are only a list */
     size_t slot_count;
 };
 
-/* The number of `key`, which is copied if new. NO_KEY if memory runs out. */
+/* Functions give NO_KEY or false when memory runs out. */
+
+/* The number of `key`, which is copied if new. */
 uint32_t keys_add(struct keys *keys, const uint64_t *key);
 
+/* NO_KEY if it is absent. The keys must have their table, or be none. */
+uint32_t keys_find(const struct keys *keys, const uint64_t *key);
+
+/* Makes room in the list and the table for `more` keys, building the table if there is none. */
+bool keys_reserve(struct keys *keys, size_t more);
+
+/* Frees the table, and keeps the list. */
+void keys_drop_table(struct keys *keys);
 void keys_release(struct keys *keys);
+
+static inline const uint64_t *keys_at(const struct keys *keys, size_t number)
+{
+    return keys->word + number * keys->words;
+}
+
+/* The steps of keys_add, for those who fetch the slots of several keys ahead. `words` is
+ * keys->words, which a caller may know as a constant. */
+
+static inline size_t keys_home(const struct keys *keys, const uint64_t *key, size_t words)
+{
+    uint64_t hash = key[0];
+    for (size_t w = 1; w < words; w++)
+        hash = (hash ^ hash >> 32) * UINT64_C(0xbf58476d1ce4e5b9) + key[w];
+    hash = (hash ^ hash >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+    hash = (hash ^ hash >> 32) * UINT64_C(0x94d049bb133111eb);
+    return (size_t)((hash >> 32) * keys->slot_count >> 32);
+}
+
+/* The slot that holds `key`, or the empty one where it belongs. */
+static inline uint32_t *keys_probe(const struct keys *keys, const uint64_t *key, size_t words,
+                                   size_t home)
+{
+    for (size_t at = home;; at = (at + 1) & (keys->slot_count - 1)) {
+        uint32_t *slot = &keys->slots[at];
+        if (*slot == 0)
+            return slot;
+        const uint64_t *held = keys->word + (*slot - 1) * words;
+        size_t same = 0;
+        while (same < words && held[same] == key[same])
+            same++;
+        if (same == words)
+            return slot;
+    }
+}
+
+/* Puts a key into its empty slot, once keys_reserve has made room. */
+static inline void keys_insert(struct keys *keys, const uint64_t *key, size_t words, uint32_t *slot)
+{
+    for (size_t w = 0; w < words; w++)
+        keys->word[keys->count * words + w] = key[w];
+    *slot = ++keys->count;
+}
 
 #endif

@@ -1,4 +1,5 @@
 #include "base/names.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 
@@ -29,7 +30,7 @@ static bool enlarge_table(struct names *names)
     uint32_t *slots = memory_array(slot_count, sizeof *slots);
     if (!slots)
         return false;
-    free(names->slots);
+    memory_free(names->slots);
     names->slots = slots;
     names->slot_count = slot_count;
     for (uint32_t i = 0; i < names->count; i++)
@@ -74,8 +75,8 @@ uint32_t names_find_loosely(const struct names *names, const char *name)
 
 void names_release(struct names *names)
 {
-    free(names->text);
-    free(names->slots);
+    memory_free(names->text);
+    memory_free(names->slots);
     pool_release(&names->pool);
     *names = (struct names){0};
 }

@@ -1,13 +1,29 @@
 #include "base/settings.h"
 
 #include "base/error.h"
-#include "text/number.h"
 #include "base/threads.h"
 
+#include <stdarg.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <string.h>
 
 #define TIGHTEST_TOLERANCE 1e-14
 #define DEEPEST_NESTING 5000 /* reading a net recurses this deep, within a usual stack */
+
+enum {
+    TEXT_SIZE = 32
+};
+
+/* "%g" follows the locale, and text/number.h lies above this folder. */
+static const char *with_point(double value, char text[TEXT_SIZE])
+{
+    snprintf(text, TEXT_SIZE, "%.12g", value);
+    char *comma = strchr(text, ',');
+    if (comma)
+        *comma = '.';
+    return text;
+}
 
 static void default_to(size_t *limit, size_t value)
 {
@@ -17,16 +33,17 @@ static void default_to(size_t *limit, size_t value)
 
 mgre_status settings_resolve(const mgre_settings *given, mgre_settings *resolved, mgre_error *err)
 {
+    char text[TEXT_SIZE];
     mgre_settings s = given ? *given : (mgre_settings){0};
     if (s.tolerance == 0)
         s.tolerance = DEFAULT_TOLERANCE;
     if (!(s.tolerance > 0 && s.tolerance < 1))
         return FAIL(err, MGRE_EARGUMENT, "--tolerance must lie between 0 and 1, not %s",
-                    NUMBER(s.tolerance));
+                    with_point(s.tolerance, text));
     if (s.tolerance < TIGHTEST_TOLERANCE)
         return FAIL(err, MGRE_EACCURACY,
-                    "--tolerance %s is beyond double precision; the tightest is %s",
-                    NUMBER(s.tolerance), NUMBER(TIGHTEST_TOLERANCE));
+                    "--tolerance %s is beyond double precision; the tightest is 1e-14",
+                    with_point(s.tolerance, text));
     if (s.threads == 0)
         s.threads = threads_available();
     if (s.threads > MAX_THREADS)
@@ -70,4 +87,16 @@ void settings_progress(const mgre_settings *settings, const char *activity, doub
 {
     if (settings->progress)
         settings->progress(settings->progress_context, activity, done, total);
+}
+
+void settings_log(const mgre_settings *settings, const char *format, ...)
+{
+    if (!settings->log)
+        return;
+    char line[sizeof(mgre_error)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    settings->log(settings->progress_context, line);
 }

@@ -2,6 +2,8 @@
 #ifndef BASE_SETTINGS_H
 #define BASE_SETTINGS_H
 
+#include "base/error.h"
+
 #include <mgre/settings.h>
 #include <mgre/status.h>
 
@@ -24,5 +26,8 @@ mgre_status settings_check_memory(const mgre_settings *settings, double bytes, c
 
 void settings_progress(const mgre_settings *settings, const char *activity, double done,
                        double total);
+
+/* A line for --verbose, once a step of the work is done. */
+void settings_log(const mgre_settings *settings, const char *format, ...) PRINTF_LIKE(2, 3);
 
 #endif

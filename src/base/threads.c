@@ -3,6 +3,8 @@
 #endif
 #include "base/threads.h"
 
+#include "base/memory.h"
+
 #include <pthread.h>
 #include <sched.h>
 #include <unistd.h>
@@ -14,6 +16,7 @@ enum {
 struct team {
     void (*work)(void *context, unsigned member, unsigned size);
     void *context;
+    struct account *account;
     atomic_size_t size; /* 0 until every member exists */
 };
 
@@ -49,6 +52,7 @@ static void *run_member(void *argument)
 {
     const struct member *member = argument;
     struct team *team = member->team;
+    account_switch(team->account);
     threads_await(&team->size, 1);
     team->work(team->context, member->number, (unsigned)atomic_load(&team->size));
     return NULL;
@@ -57,7 +61,7 @@ static void *run_member(void *argument)
 void threads_run(unsigned wanted, void (*work)(void *context, unsigned member, unsigned size),
                  void *context)
 {
-    struct team team = {work, context, 0};
+    struct team team = {work, context, account_current(), 0};
     struct member members[MAX_THREADS];
     unsigned size = 1;
     for (; size < wanted && size < MAX_THREADS; size++) {

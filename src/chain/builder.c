@@ -1,4 +1,5 @@
 #include "chain/builder.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "base/settings.h"
@@ -86,7 +87,7 @@ mgre_status builder_merge_repeats(struct chain *chain, mgre_error *err)
     if (!scratch)
         return NO_MEMORY(err);
     bool is_finite = merge_repeats(chain, scratch);
-    free(scratch);
+    memory_free(scratch);
     return is_finite ? MGRE_OK
                      : FAIL(err, MGRE_EINPUT, "the rates out of one state add up to infinity");
 }
@@ -102,7 +103,7 @@ mgre_status builder_finish(const struct builder *builder, uint32_t states, struc
     mgre_status status = built && scratch ? MGRE_OK : NO_MEMORY(err);
     if (status == MGRE_OK && builder->count > 0)
         fill_rows(builder, built, scratch);
-    free(scratch);
+    memory_free(scratch);
     if (status == MGRE_OK)
         status = builder_merge_repeats(built, err);
     if (status == MGRE_OK)
@@ -114,6 +115,6 @@ mgre_status builder_finish(const struct builder *builder, uint32_t states, struc
 
 void builder_release(struct builder *builder)
 {
-    free(builder->edges);
+    memory_free(builder->edges);
     *builder = (struct builder){.settings = builder->settings};
 }

@@ -1,4 +1,5 @@
 #include "chain/chain.h"
+#include "base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,18 +24,41 @@ struct chain *chain_new(uint32_t states, size_t edges)
     return NULL;
 }
 
+bool chain_append(struct chain *chain, const struct new_row *row)
+{
+    size_t i = chain->states;
+    size_t first = chain->row[i];
+    bool had_cut = chain->cut;
+    bool has_cut = had_cut || row->cut.rate.plain + row->cut.rate.covered > 0;
+    if (!RESERVE(chain->row, chain->row_capacity, i + 2) ||
+        !RESERVE(chain->target, chain->target_capacity, first + row->count) ||
+        !RESERVE(chain->rate, chain->rate_capacity, first + row->count) ||
+        !RESERVE(chain->failure, chain->failure_capacity, i + 1) ||
+        (has_cut && !RESERVE(chain->cut, chain->cut_capacity, i + 1)))
+        return false;
+    for (size_t e = 0; e < row->count; e++) {
+        chain->target[first + e] = row->target[e];
+        chain->rate[first + e] = row->rate[e];
+    }
+    for (size_t k = had_cut ? i : 0; has_cut && k <= i; k++)
+        chain->cut[k] = k == i ? row->cut : (struct cut){{0, 0}, 0};
+    chain->failure[i] = row->failure;
+    chain->row[++chain->states] = first + row->count;
+    return true;
+}
+
 static void values_release(struct values *values)
 {
     names_release(&values->names);
-    free(values->value);
+    memory_free(values->value);
     values->value = NULL;
 }
 
 static void columns_release(struct columns *columns)
 {
     for (uint32_t i = 0; i < columns->names.count; i++)
-        free(columns->column[i]);
-    free(columns->column);
+        memory_free(columns->column[i]);
+    memory_free(columns->column);
     columns->column = NULL;
     names_release(&columns->names);
 }
@@ -43,20 +67,20 @@ void chain_free(struct chain *chain)
 {
     if (!chain)
         return;
-    free(chain->row);
-    free(chain->target);
-    free(chain->rate);
-    free(chain->failure);
-    free(chain->cut);
-    free(chain->down);
-    free(chain->name);
+    memory_free(chain->row);
+    memory_free(chain->target);
+    memory_free(chain->rate);
+    memory_free(chain->failure);
+    memory_free(chain->cut);
+    memory_free(chain->down);
+    memory_free(chain->name);
     values_release(&chain->parameters);
     values_release(&chain->places);
     markings_release(&chain->markings);
     names_release(&chain->state_names);
     columns_release(&chain->rewards);
     columns_release(&chain->labels);
-    free(chain);
+    memory_free(chain);
 }
 
 bool values_set(struct values *values, const char *name, double value)
@@ -79,7 +103,7 @@ double *columns_add(struct columns *columns, const char *name, size_t states)
     double *column = memory_array(states, sizeof *column);
     if (!column || !RESIZE(columns->column, (size_t)index + 1) ||
         names_add(&columns->names, name) == NO_NAME) {
-        free(column);
+        memory_free(column);
         return NULL;
     }
     return columns->column[index] = column;

@@ -55,6 +55,7 @@ struct chain {
     bool *down;      /* out of service but still changing; NULL if no state is */
     bool ordered;    /* every edge leads to a higher number, so there is no cycle */
     double coverage;
+    size_t row_capacity, target_capacity, rate_capacity, failure_capacity, cut_capacity;
 
     /* What the chain says about itself. Each part may be empty. */
     char *name;
@@ -88,12 +89,29 @@ static inline struct chain_row chain_row(const struct chain *chain, uint32_t sta
                               chain->down && chain->down[state]};
 }
 
-/* Arrays belong to the chain and come from malloc. Functions that return a pointer or a bool
+static inline struct rate row_rate(const struct chain_row *row, size_t edge)
+{
+    return row->rate[edge];
+}
+
+/* One state's way out, as it is handed to chain_append. */
+struct new_row {
+    size_t count;
+    const uint32_t *target; /* each at most once, and never the row's own state */
+    const struct rate *rate;
+    struct failure failure;
+    struct cut cut;
+};
+
+/* Arrays belong to the chain. Functions that return a pointer or a bool
  * give NULL or false when memory runs out. */
 
 /* A chain with zeroed rows, edges and failures, and coverage 1. */
 struct chain *chain_new(uint32_t states, size_t edges);
 void chain_free(struct chain *chain);
+
+/* Adds a state to a chain that began as chain_new(0, 0). Targets may be states still to come. */
+bool chain_append(struct chain *chain, const struct new_row *row);
 
 /* Adds the name, or replaces its value. */
 bool values_set(struct values *values, const char *name, double value);

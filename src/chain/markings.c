@@ -29,7 +29,7 @@ static void lay_out(struct markings *markings)
         field->word = word;
         field->shift = free_bits;
     }
-    markings->words = (size_t)word + 1;
+    markings->keys.words = (size_t)word + 1;
 }
 
 bool markings_init(struct markings *markings, size_t places)
@@ -46,20 +46,20 @@ bool markings_init(struct markings *markings, size_t places)
 
 void markings_release(struct markings *markings)
 {
-    free(markings->fields);
-    free(markings->packed);
+    memory_free(markings->fields);
+    memory_free(markings->keys.word);
     *markings = (struct markings){0};
 }
 
 static bool allocate(struct markings *markings, size_t count)
 {
-    markings->packed = memory_array(count, markings->words * sizeof *markings->packed);
-    if (!markings->packed) {
+    markings->keys.word = memory_array(count, markings->keys.words * sizeof *markings->keys.word);
+    if (!markings->keys.word) {
         markings_release(markings);
         return false;
     }
-    markings->count = count;
-    markings->capacity = count * markings->words;
+    markings->keys.count = (uint32_t)count;
+    markings->keys.capacity = count * markings->keys.words;
     return true;
 }
 
@@ -71,39 +71,39 @@ bool markings_make_room(struct markings *markings, const int64_t *tokens)
     for (size_t p = 0; p < wider.places; p++) {
         uint64_t mask = markings->fields[p].mask;
         if ((uint64_t)tokens[p] > mask) {
-            uint32_t bits = width_of((uint64_t)tokens[p]) + (markings->count ? 2 : 0);
+            uint32_t bits = width_of((uint64_t)tokens[p]) + (markings->keys.count ? 2 : 0);
             mask = bits >= 64 ? UINT64_MAX : (UINT64_C(1) << bits) - 1;
         }
         wider.fields[p].mask = mask;
     }
     lay_out(&wider);
-    if (!allocate(&wider, markings->count))
+    if (!allocate(&wider, markings->keys.count))
         return false;
-    for (size_t i = 0; i < wider.count; i++)
+    for (size_t i = 0; i < wider.keys.count; i++)
         for (size_t p = 0; p < wider.places; p++)
-            wider.packed[i * wider.words + wider.fields[p].word] |=
+            wider.keys.word[i * wider.keys.words + wider.fields[p].word] |=
                 (uint64_t)markings_tokens(markings, i, p) << wider.fields[p].shift;
-    free(markings->fields);
-    free(markings->packed);
+    memory_free(markings->fields);
+    memory_free(markings->keys.word);
     markings->fields = wider.fields;
-    markings->packed = wider.packed;
-    markings->words = wider.words;
-    markings->capacity = wider.capacity;
+    markings->keys.word = wider.keys.word;
+    markings->keys.words = wider.keys.words;
+    markings->keys.capacity = wider.keys.capacity;
     return true;
 }
 
 bool markings_append(struct markings *markings, const int64_t *tokens)
 {
     for (;;) {
-        size_t used = markings->count * markings->words;
-        if (!RESERVE(markings->packed, markings->capacity, used + markings->words))
+        size_t used = markings->keys.count * markings->keys.words;
+        if (!RESERVE(markings->keys.word, markings->keys.capacity, used + markings->keys.words))
             return false;
-        if (markings_pack(markings, tokens, markings->packed + used))
+        if (markings_pack(markings, tokens, markings->keys.word + used))
             break;
         if (!markings_make_room(markings, tokens))
             return false;
     }
-    markings->count++;
+    markings->keys.count++;
     return true;
 }
 
@@ -112,13 +112,13 @@ bool markings_select(const struct markings *markings, const uint32_t *order, siz
 {
     if (!markings_init(selected, markings->places))
         return false;
-    size_t words = markings->words;
+    size_t words = markings->keys.words;
     memcpy(selected->fields, markings->fields, markings->places * sizeof *markings->fields);
-    selected->words = words;
+    selected->keys.words = words;
     if (!allocate(selected, count))
         return false;
     for (size_t i = 0; i < count; i++)
-        memcpy(selected->packed + i * words, markings_key(markings, order[i]),
-               words * sizeof *selected->packed);
+        memcpy(selected->keys.word + i * words, markings_key(markings, order[i]),
+               words * sizeof *selected->keys.word);
     return true;
 }

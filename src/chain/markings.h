@@ -2,6 +2,8 @@
 #ifndef CHAIN_MARKINGS_H
 #define CHAIN_MARKINGS_H
 
+#include "base/keys.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -13,10 +15,9 @@ struct marking_field {
 };
 
 struct markings {
-    size_t places, words; /* words per marking */
+    size_t places;
     struct marking_field *fields;
-    uint64_t *packed;
-    size_t count, capacity; /* markings; words */
+    struct keys keys;
 };
 
 /* Functions that return bool give false when memory runs out. */
@@ -54,7 +55,7 @@ static inline bool markings_pack(const struct markings *markings, const int64_t 
 
 static inline const uint64_t *markings_key(const struct markings *markings, size_t index)
 {
-    return markings->packed + index * markings->words;
+    return markings->keys.word + index * markings->keys.words;
 }
 
 static inline int64_t markings_tokens(const struct markings *markings, size_t index, size_t place)

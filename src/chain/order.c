@@ -1,5 +1,6 @@
 /* Numbering the states of a chain. */
 #include "base/error.h"
+#include "base/memory.h"
 #include "chain/chain.h"
 
 #include <stdlib.h>
@@ -17,7 +18,7 @@ static bool select_elements(void *array_at, size_t size, const uint32_t *order, 
         return false;
     for (size_t i = 0; i < count; i++)
         memcpy(selected + i * size, array + order[i] * size, size);
-    free(array);
+    memory_free(array);
     memcpy(array_at, &selected, sizeof selected);
     return true;
 }
@@ -32,7 +33,7 @@ static bool select_columns(struct columns *columns, const uint32_t *order, uint3
 
 static bool select_descriptions(struct chain *chain, const uint32_t *order, uint32_t count)
 {
-    if (chain->markings.count) {
+    if (chain->markings.keys.count) {
         struct markings selected;
         if (!markings_select(&chain->markings, order, count, &selected))
             return false;
@@ -85,7 +86,7 @@ static bool select_edges(struct chain *chain, const uint32_t *order, uint32_t co
         for (size_t e = 0; e < row[count]; e++)
             *term_of(&chain->rate[e], covered) = spare[e];
     }
-    free(spare);
+    memory_free(spare);
     return true;
 }
 
@@ -101,8 +102,8 @@ mgre_status chain_renumber(struct chain *chain, const uint32_t *order, uint32_t 
                 select_elements(&chain->cut, sizeof *chain->cut, order, count) &&
                 select_elements(&chain->down, sizeof *chain->down, order, count) &&
                 select_descriptions(chain, order, count);
-    free(number);
-    free(chain->row);
+    memory_free(number);
+    memory_free(chain->row);
     chain->row = row;
     chain->states = count;
     return done ? MGRE_OK : NO_MEMORY(err);

@@ -3,6 +3,7 @@
  * and appends the rows in order. It repeats whatever a scout could not do, and so meets the error.
  */
 #include "explore/crew.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "base/threads.h"
@@ -136,7 +137,8 @@ static mgre_status take_next(struct crew *crew, const struct errand *errand)
 /* How many markings are waiting; 0 once the work has ended. */
 static size_t waiting(const struct crew *crew)
 {
-    return crew->status != MGRE_OK || crew->enough ? 0 : crew->space->markings.count - crew->taken;
+    return crew->status != MGRE_OK || crew->enough ? 0
+                                                   : crew->space->markings.keys.count - crew->taken;
 }
 
 static void lead(struct crew *crew, unsigned size)
@@ -199,8 +201,8 @@ mgre_status crew_expand_all(struct space *space, row_taker *take, void *context,
     }
     for (unsigned i = 0; i < size; i++) {
         machine_free(crew.scouts[i].machine);
-        free(crew.scouts[i].outcomes);
-        free(crew.scouts[i].kept);
+        memory_free(crew.scouts[i].outcomes);
+        memory_free(crew.scouts[i].kept);
     }
     return crew.status;
 }

@@ -4,6 +4,7 @@
  * are first counted with nothing stored, as an odometer would. Each wheel is a place, and a
  * transition that moves it one way while the slower wheels stay. So no marking comes twice. */
 #include "explore/growth.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "base/settings.h"
@@ -69,15 +70,15 @@ static void point_to_growth(const struct space *space, const int64_t *tokens, mg
 
 static const int64_t *latest_marking(const struct space *space)
 {
-    markings_get(&space->markings, space->markings.count - 1, space->tokens);
+    markings_get(&space->markings, space->markings.keys.count - 1, space->tokens);
     return space->tokens;
 }
 
 mgre_status growth_check(const struct space *space, size_t states, double more_bytes,
                          const char *what, mgre_error *err)
 {
-    size_t per_marking = BYTES_PER_MARKING + 2 * space->markings.words * sizeof(uint64_t);
-    double bytes = (double)space->markings.count * (double)per_marking +
+    size_t per_marking = BYTES_PER_MARKING + 2 * space->markings.keys.words * sizeof(uint64_t);
+    double bytes = (double)space->markings.keys.count * (double)per_marking +
                    (double)space->edges * BYTES_PER_EDGE + more_bytes;
     mgre_status status = settings_check_states(space->settings, (double)states, what, err);
     if (status == MGRE_OK)
@@ -185,13 +186,13 @@ mgre_status growth_foresee_likely(struct space *space, uint32_t marking, double 
         if (status != MGRE_OK)
             point_to_growth(space, o.tokens + o.wheel_count * o.places, err);
     }
-    free(o.tokens);
+    memory_free(o.tokens);
     return status;
 }
 
 mgre_status growth_foresee(struct space *space, const char *what, mgre_error *err)
 {
     bool seems_endless = overgrown_place(space, latest_marking(space)) != SIZE_MAX;
-    uint32_t start = seems_endless ? (uint32_t)space->markings.count - 1 : 0;
+    uint32_t start = seems_endless ? (uint32_t)space->markings.keys.count - 1 : 0;
     return growth_foresee_likely(space, start, 1, INFINITY, what, err);
 }

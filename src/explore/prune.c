@@ -10,6 +10,7 @@
  * A third flow, at full coverage, decides which branches of a marking are too unlikely to follow.
  * So its row serves for any coverage. */
 #include "base/error.h"
+#include "base/memory.h"
 #include "base/settings.h"
 #include "explore/explore.h"
 #include "explore/growth.h"
@@ -85,12 +86,12 @@ void pruner_free(struct pruner *pruner)
     if (!pruner)
         return;
     space_release(&pruner->space);
-    free(pruner->expansions);
-    free(pruner->flows);
-    free(pruner->heap.item);
-    free(pruner->late.item);
-    free(pruner->kept.item);
-    free(pruner);
+    memory_free(pruner->expansions);
+    memory_free(pruner->flows);
+    memory_free(pruner->heap.item);
+    memory_free(pruner->late.item);
+    memory_free(pruner->kept.item);
+    memory_free(pruner);
 }
 
 static bool append(struct list *list, uint32_t marking)
@@ -132,7 +133,7 @@ static uint32_t heap_pop(struct pruner *pruner)
 
 static bool cover_markings(struct pruner *pruner)
 {
-    size_t count = pruner->space.markings.count;
+    size_t count = pruner->space.markings.keys.count;
     if (!RESERVE(pruner->flows, pruner->flow_capacity, count))
         return false;
     while (pruner->flow_count < count)

@@ -1,4 +1,5 @@
 #include "explore/space.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 
@@ -17,7 +18,7 @@ enum {
 /* The slot of the marking packed as `key`, or the empty one where it belongs. */
 static inline uint32_t *slot_of(const struct space *space, const uint64_t *key)
 {
-    size_t words = space->markings.words;
+    size_t words = space->markings.keys.words;
     uint64_t hash = 0;
     for (size_t w = 0; w < words; w++) {
         hash ^= key[w];
@@ -38,7 +39,7 @@ static inline uint32_t *slot_of(const struct space *space, const uint64_t *key)
 
 static void set_flip(struct space *space)
 {
-    memset(space->flip, 0, space->markings.words * sizeof *space->flip);
+    memset(space->flip, 0, space->markings.keys.words * sizeof *space->flip);
     for (size_t p = 0; p < space->markings.places; p++) {
         const struct marking_field *field = &space->markings.fields[p];
         if (space->falls[p])
@@ -48,12 +49,12 @@ static void set_flip(struct space *space)
 
 static bool rebuild_table(struct space *space, size_t slot_count)
 {
-    free(space->slots);
+    memory_free(space->slots);
     space->slots = memory_array(slot_count, sizeof *space->slots);
     if (!space->slots)
         return false;
     space->slot_count = slot_count;
-    for (uint32_t i = 0; i < space->markings.count; i++)
+    for (uint32_t i = 0; i < space->markings.keys.count; i++)
         *slot_of(space, markings_key(&space->markings, i)) = i + 1;
     return true;
 }
@@ -75,7 +76,7 @@ uint32_t space_number(struct space *space, const int64_t *tokens)
     uint32_t *slot = slot_of(space, space->key);
     if (*slot)
         return *slot - 1;
-    uint32_t number = (uint32_t)space->markings.count;
+    uint32_t number = (uint32_t)space->markings.keys.count;
     if (number >= INT32_MAX ||
         !RESERVE(space->place_in_row, space->marking_capacity, (size_t)number + 1) ||
         !markings_append(&space->markings, tokens))
@@ -144,7 +145,7 @@ static mgre_status learn_directions(struct space *space, bool *decided, mgre_err
     const struct markings *markings = &space->markings;
     for (size_t p = 0; p < markings->places; p++)
         space->falls[p] = markings_tokens(markings, 0, p) > 0;
-    for (uint32_t i = 0; i < PROBED_MARKINGS && i < markings->count; i++) {
+    for (uint32_t i = 0; i < PROBED_MARKINGS && i < markings->keys.count; i++) {
         struct row row;
         TRY(space_expand(space, i, PROBED_CHANCE, &row, err));
         for (size_t e = 0; e < row.count; e++) {
@@ -181,10 +182,10 @@ mgre_status space_init(struct space *space, struct machine *machine, const mgre_
 void space_release(struct space *space)
 {
     markings_release(&space->markings);
-    free(space->slots);
-    free(space->place_in_row);
-    free(space->target);
-    free(space->rate);
+    memory_free(space->slots);
+    memory_free(space->place_in_row);
+    memory_free(space->target);
+    memory_free(space->rate);
     pool_release(&space->pool);
     *space = (struct space){0};
 }
@@ -214,7 +215,7 @@ bool space_sort(const struct space *space, uint32_t *markings, size_t count)
     if (!both)
         return false;
     struct sort_item *items = both;
-    for (size_t w = space->markings.words; w-- > 0;) {
+    for (size_t w = space->markings.keys.words; w-- > 0;) {
         uint64_t varying = 0;
         for (size_t i = 0; i < count; i++) {
             uint64_t key = markings_key(&space->markings, markings[i])[w] ^ space->flip[w];
@@ -232,6 +233,6 @@ bool space_sort(const struct space *space, uint32_t *markings, size_t count)
         for (size_t i = 0; i < count; i++)
             markings[i] = items[i].marking;
     }
-    free(both);
+    memory_free(both);
     return true;
 }

@@ -61,7 +61,7 @@ static inline bool space_before(const struct space *space, uint32_t a, uint32_t 
     const uint64_t *left = markings_key(&space->markings, a);
     const uint64_t *right = markings_key(&space->markings, b);
     size_t w = 0;
-    while (left[w] == right[w] && w + 1 < space->markings.words)
+    while (left[w] == right[w] && w + 1 < space->markings.keys.words)
         w++;
     return (left[w] ^ space->flip[w]) < (right[w] ^ space->flip[w]);
 }

@@ -1,6 +1,7 @@
 /* Breadth-first reachability. Markings are expanded in the order of their numbers, so the edges
  * arrive as the rows of a sparse matrix, which the chain takes over. */
 #include "base/error.h"
+#include "base/memory.h"
 #include "base/settings.h"
 #include "explore/crew.h"
 #include "explore/explore.h"
@@ -26,7 +27,7 @@ static mgre_status append_row(void *context, const struct row *row, bool *enough
     struct growing *g = context;
     struct chain *chain = g->chain;
     size_t i = chain->states;
-    TRY(growth_check(g->space, g->space->markings.count, 0, "the net", err));
+    TRY(growth_check(g->space, g->space->markings.keys.count, 0, "the net", err));
     if (g->to_foresee && growth_is_large(g->space)) {
         g->to_foresee = false;
         TRY(growth_foresee(g->space, "the net", err));
@@ -53,8 +54,8 @@ static bool list_markings(const struct space *space, uint32_t *order, uint32_t c
 static void take_over(struct space *space, struct chain *chain)
 {
     if (space->edges) {
-        free(chain->target);
-        free(chain->rate);
+        memory_free(chain->target);
+        memory_free(chain->rate);
         chain->target = space->target;
         chain->rate = space->rate;
         space->target = NULL;
@@ -76,7 +77,7 @@ static mgre_status finish(struct space *space, struct chain *chain, mgre_error *
     } else {
         status = NO_MEMORY(err);
     }
-    free(order);
+    memory_free(order);
     TRY(status);
     if (!chain->ordered)
         TRY(chain_order(chain, 0, err));
@@ -93,7 +94,7 @@ static mgre_status explore(struct space *space, size_t most_edges, struct chain 
     TRY(space_init(space, space->machine, space->settings, err));
     struct growing growing = {space, chain, most_edges, 1, 0, most_edges == SIZE_MAX};
     TRY(crew_expand_all(space, append_row, &growing, err));
-    *complete = chain->states == space->markings.count;
+    *complete = chain->states == space->markings.keys.count;
     return *complete ? finish(space, chain, err) : MGRE_OK;
 }
 

@@ -1,4 +1,5 @@
 /* The lines of a .ctmc file before its rows. */
+#include "base/memory.h"
 #include "io/ctmc.h"
 #include "io/words.h"
 
@@ -93,8 +94,8 @@ static mgre_status read_title(struct ctmc_reader *reader, char **at, mgre_error 
 {
     const char *name;
     TRY(ctmc_name(reader, at, &name, err));
-    free(reader->description->name);
-    reader->description->name = strdup(name);
+    memory_free(reader->description->name);
+    reader->description->name = memory_string(name);
     return reader->description->name ? MGRE_OK : NO_MEMORY(err);
 }
 

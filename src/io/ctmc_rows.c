@@ -1,9 +1,10 @@
 /* Reading a .ctmc file row by row. */
-#include "text/number.h"
+#include "base/memory.h"
 #include "base/settings.h"
 #include "io/ctmc.h"
 #include "io/formats.h"
 #include "io/words.h"
+#include "text/number.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -42,11 +43,11 @@ void ctmc_close(struct ctmc_reader *reader)
     if (!reader)
         return;
     chain_free(reader->description);
-    free(reader->target);
-    free(reader->rate);
-    free(reader->tokens);
-    free(reader->values);
-    free(reader);
+    memory_free(reader->target);
+    memory_free(reader->rate);
+    memory_free(reader->tokens);
+    memory_free(reader->values);
+    memory_free(reader);
 }
 
 const struct ctmc_header *ctmc_header(const struct ctmc_reader *reader)

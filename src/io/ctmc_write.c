@@ -40,7 +40,7 @@ static void put_header(struct output *out, const struct chain *chain)
     put_text(out, chain->cut ? "\npruned" : "");
     put_text(out, chain->down ? "\ndown" : "");
     put_text(out, chain->state_names.count ? "\nnames" : "");
-    put_text(out, chain->markings.count ? "\nmarkings" : "");
+    put_text(out, chain->markings.keys.count ? "\nmarkings" : "");
     put_values(out, "\nparam ", &chain->parameters);
     put_values(out, "\nplace ", &chain->places);
     for (uint32_t i = 0; i < chain->rewards.names.count; i++)
@@ -91,12 +91,12 @@ static void put_columns(struct output *out, const struct columns *columns, uint3
 
 static void put_description(struct output *out, const struct chain *chain, uint32_t state)
 {
-    if (chain->state_names.count || chain->markings.count || chain->rewards.names.count ||
+    if (chain->state_names.count || chain->markings.keys.count || chain->rewards.names.count ||
         chain->labels.names.count)
         put_text(out, " |");
     if (chain->state_names.count)
         put_name(out, " ", chain->state_names.text[state]);
-    for (size_t p = 0; chain->markings.count && p < chain->markings.places; p++)
+    for (size_t p = 0; chain->markings.keys.count && p < chain->markings.places; p++)
         put_integer(out, " ", markings_tokens(&chain->markings, state, p));
     put_columns(out, &chain->rewards, state);
     put_columns(out, &chain->labels, state);

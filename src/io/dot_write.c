@@ -1,7 +1,7 @@
 /* Drawing a chain with Graphviz. "a" + "b" is its way to join strings. */
-#include "text/escape.h"
 #include "io/export.h"
 #include "io/formats.h"
+#include "text/escape.h"
 
 enum {
     DRAWN_DIGITS = 6
@@ -16,7 +16,7 @@ static void put_string(struct output *out, const char *before, const char *text)
 static void put_caption(struct output *out, const struct chain *chain)
 {
     put_string(out, "  label=", chain->name ? chain->name : "");
-    for (size_t p = 0; chain->markings.count && p < chain->markings.places; p++)
+    for (size_t p = 0; chain->markings.keys.count && p < chain->markings.places; p++)
         put_string(out, p ? " + \" \" + " : " + \"\\ntokens in \" + ", chain->places.names.text[p]);
     put_text(out, ";\n");
 }
@@ -26,13 +26,13 @@ static void put_node(struct output *out, const struct chain *chain, uint32_t sta
     put_count(out, "  ", state);
     if (chain->state_names.count) {
         put_string(out, " [label=", chain->state_names.text[state]);
-        put_text(out, chain->markings.count ? " + \"" : "");
+        put_text(out, chain->markings.keys.count ? " + \"" : "");
     } else {
         put_count(out, " [label=\"", state);
     }
-    for (size_t p = 0; chain->markings.count && p < chain->markings.places; p++)
+    for (size_t p = 0; chain->markings.keys.count && p < chain->markings.places; p++)
         put_integer(out, p ? " " : "\\n", markings_tokens(&chain->markings, state, p));
-    put_text(out, chain->state_names.count && !chain->markings.count ? "" : "\"");
+    put_text(out, chain->state_names.count && !chain->markings.keys.count ? "" : "\"");
     put_text(out, state == 0 ? ", penwidth=2" : "");
     put_text(out, is_failed(chain, state) ? ", fillcolor=\"#fde3b0\"];\n" : "];\n");
 }

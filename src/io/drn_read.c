@@ -1,4 +1,5 @@
 /* Reading Storm's explicit format. */
+#include "base/memory.h"
 #include "io/formats.h"
 #include "io/import.h"
 #include "io/words.h"
@@ -280,6 +281,6 @@ mgre_status drn_read(struct import *import, mgre_error *err)
     struct drn drn = {.import = import, .text = import->text};
     mgre_status status = read_model(&drn, err);
     names_release(&drn.reward_names);
-    free(drn.per_jump);
+    memory_free(drn.per_jump);
     return status;
 }

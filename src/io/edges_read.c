@@ -1,9 +1,10 @@
 /* Chains typed as a table of from, to and rate. */
+#include "base/memory.h"
 #include "base/settings.h"
-#include "text/sheet.h"
 #include "io/formats.h"
 #include "io/import.h"
 #include "io/words.h"
+#include "text/sheet.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -140,11 +141,11 @@ static mgre_status mark_listed(struct import *import, char *list, mgre_error *er
 
 static mgre_status settle_as_listed(struct import *import, uint32_t initial, mgre_error *err)
 {
-    char *list = strdup(import->options->failed);
+    char *list = memory_string(import->options->failed);
     if (!list)
         return NO_MEMORY(err);
     mgre_status status = mark_listed(import, list, err);
-    free(list);
+    memory_free(list);
     return status == MGRE_OK ? import_settle(import, initial, NULL, err) : status;
 }
 
@@ -160,7 +161,7 @@ static mgre_status settle_as_typed(struct table *table, uint32_t initial, mgre_e
             is_stated[i] ? table->condition[i] == DOWN : chain->row[i] == chain->row[i + 1];
     }
     mgre_status status = import_settle(table->import, initial, is_stated, err);
-    free(is_stated);
+    memory_free(is_stated);
     return status;
 }
 
@@ -191,6 +192,6 @@ mgre_status edges_read(struct import *import, mgre_error *err)
     struct table table = {.import = import};
     mgre_status status = read_table(&table, err);
     sheet_close(table.sheet);
-    free(table.condition);
+    memory_free(table.condition);
     return status;
 }

@@ -1,4 +1,5 @@
 #include "io/import.h"
+#include "base/memory.h"
 
 #include "base/settings.h"
 #include "io/formats.h"
@@ -84,10 +85,10 @@ mgre_status import_settle(struct import *import, uint32_t initial, const bool *k
                       !(keeps_down && keeps_down[i]);
     redirect_to_failure(chain, is_final);
     bool starts_failed = is_final[initial];
-    free(is_final);
+    memory_free(is_final);
     TRY(starts_failed ? chain_renumber(chain, NULL, 0, err) : chain_order(chain, initial, err));
     if (!memchr(chain->down, true, chain->states)) {
-        free(chain->down);
+        memory_free(chain->down);
         chain->down = NULL;
     }
     return MGRE_OK;

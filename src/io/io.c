@@ -11,7 +11,7 @@ mgre_status io_check_memory(const struct text *text, const struct chain *chain, 
 {
     double columns = (double)chain->rewards.names.count + chain->labels.names.count;
     double per_state = sizeof *chain->row + sizeof *chain->failure + columns * sizeof(double) +
-                       (double)chain->markings.words * sizeof *chain->markings.packed;
+                       (double)chain->markings.keys.words * sizeof(uint64_t);
     double per_edge = sizeof *chain->target + sizeof *chain->rate;
     return settings_check_memory(text_settings(text),
                                  (double)states * per_state + (double)edges * per_edge,

@@ -2,8 +2,8 @@
 #ifndef IO_IO_H
 #define IO_IO_H
 
-#include "text/text.h"
 #include "chain/chain.h"
+#include "text/text.h"
 
 #include <mgre/model.h>
 

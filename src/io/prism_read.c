@@ -1,4 +1,5 @@
 /* Finding the files and sections of a PRISM model. */
+#include "base/memory.h"
 #include "io/formats.h"
 #include "io/prism.h"
 #include "io/words.h"
@@ -15,8 +16,8 @@ static mgre_status note_reward_name(struct prism *prism, char *rest, mgre_error 
 {
     rest += strcspn(rest, "\"");
     const char *name = *rest ? cut_enclosed(&rest, '"') : NULL;
-    free(prism->reward_name);
-    prism->reward_name = name && *name ? strdup(name) : NULL;
+    memory_free(prism->reward_name);
+    prism->reward_name = name && *name ? memory_string(name) : NULL;
     return name && *name && !prism->reward_name ? NO_MEMORY(err) : MGRE_OK;
 }
 
@@ -129,7 +130,7 @@ static mgre_status read_beside(struct prism *prism, const struct path *path, enu
                                mgre_error *err)
 {
     struct text *text;
-    free(prism->reward_name);
+    memory_free(prism->reward_name);
     prism->reward_name = NULL;
     TRY(text_open(path->text, text_settings(prism->import->text), &text, err));
     mgre_status status = read_file(prism, text, part, err);
@@ -182,7 +183,7 @@ static mgre_status find_companions(struct prism *prism, mgre_error *err)
         return NO_MEMORY(err);
     snprintf(text, stem + 1, "%s", name);
     mgre_status status = read_companions(prism, &(struct path){text, text + stem}, err);
-    free(text);
+    memory_free(text);
     return status;
 }
 
@@ -192,8 +193,8 @@ mgre_status prism_read(struct import *import, mgre_error *err)
     mgre_status status = read_file(&prism, import->text, PRISM_TRANSITIONS, err);
     if (status == MGRE_OK && !prism.has_labels)
         status = find_companions(&prism, err);
-    free(prism.reward_name);
-    free(prism.loop);
+    memory_free(prism.reward_name);
+    memory_free(prism.loop);
     names_release(&prism.state_rewards);
     return status == MGRE_OK ? import_settle_by_labels(import, err) : status;
 }

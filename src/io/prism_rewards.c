@@ -1,7 +1,8 @@
 /* The .srew and .trew parts of a PRISM model. Both become rates of reward in the states. */
-#include "text/number.h"
+#include "base/memory.h"
 #include "io/prism.h"
 #include "io/words.h"
+#include "text/number.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -99,6 +100,6 @@ mgre_status prism_rewards(struct prism *prism, char *line, mgre_error *err)
         !(read.rate_to = memory_array(states, sizeof *read.rate_to)))
         return NO_MEMORY(err);
     mgre_status status = read_entries(&read, promised, err);
-    free(read.rate_to);
+    memory_free(read.rate_to);
     return status;
 }

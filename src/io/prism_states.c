@@ -1,4 +1,5 @@
 /* The .sta and .lab parts of a PRISM model. */
+#include "base/memory.h"
 #include "io/formats.h"
 #include "io/prism.h"
 #include "io/words.h"
@@ -26,9 +27,9 @@ static mgre_status read_valuation(struct prism *prism, char *at, int64_t *tokens
     struct markings *markings = &import->chain->markings;
     uint32_t state;
     TRY(next_state(prism->text, &at, import->states, &state, err));
-    if (state != markings->count)
-        return TEXT_FAIL(prism->text, err, "expected state %zu, not state %" PRIu32,
-                         markings->count, state);
+    if (state != markings->keys.count)
+        return TEXT_FAIL(prism->text, err, "expected state %u, not state %" PRIu32,
+                         markings->keys.count, state);
     TRY(open_tuple(prism->text, at, &at, err));
     for (size_t p = 0; p < markings->places; p++)
         if (skip_prefix(at, "true") || skip_prefix(at, "false"))
@@ -38,7 +39,7 @@ static mgre_status read_valuation(struct prism *prism, char *at, int64_t *tokens
     TRY(expect_end(prism->text, at, err));
     if (!markings_append(markings, tokens))
         return NO_MEMORY(err);
-    return io_check_memory(prism->text, import->chain, markings->count, 0, err);
+    return io_check_memory(prism->text, import->chain, markings->keys.count, 0, err);
 }
 
 static mgre_status read_valuations(struct prism *prism, int64_t *tokens, mgre_error *err)
@@ -50,8 +51,8 @@ static mgre_status read_valuations(struct prism *prism, int64_t *tokens, mgre_er
             break;
         TRY(read_valuation(prism, line, tokens, err));
     }
-    return prism_check_count(prism, prism->import->chain->markings.count, prism->import->states,
-                             "states", err);
+    return prism_check_count(prism, prism->import->chain->markings.keys.count,
+                             prism->import->states, "states", err);
 }
 
 mgre_status prism_states(struct prism *prism, char *line, mgre_error *err)
@@ -66,11 +67,11 @@ mgre_status prism_states(struct prism *prism, char *line, mgre_error *err)
     size_t places = chain->places.names.count;
     int64_t *tokens = memory_array(places, sizeof *tokens);
     if (!tokens || !markings_init(&chain->markings, places)) {
-        free(tokens);
+        memory_free(tokens);
         return NO_MEMORY(err);
     }
     mgre_status status = read_valuations(prism, tokens, err);
-    free(tokens);
+    memory_free(tokens);
     return status;
 }
 

@@ -65,7 +65,7 @@ static void put_labels(struct output *out, const struct chain *chain)
  * without markings gets the one variable s. */
 static void put_states(struct output *out, const struct chain *chain)
 {
-    size_t places = chain->markings.count ? chain->markings.places : 0;
+    size_t places = chain->markings.keys.count ? chain->markings.places : 0;
     put_text(out, places ? "# States\n(" : "# States\n(s");
     for (size_t p = 0; p < places; p++)
         put_identifier(out, p ? "," : "", chain->places.names.text[p]);

@@ -1,7 +1,7 @@
 #include "io/words.h"
 
-#include "text/number.h"
 #include "base/settings.h"
+#include "text/number.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,4 +1,5 @@
 /* The chains that a signature stands for. With f faults, state 2f is up and state 2f + 1 down. */
+#include "base/memory.h"
 #include "layout/solution.h"
 
 #include "base/settings.h"
@@ -130,7 +131,7 @@ static bool describe(const struct solution *s, bool repaired, struct chain *chai
     double lambda = s->options.lambda;
     chain->coverage = repaired ? 1 : s->options.coverage;
     chain->baseline = (double)layout->used * lambda;
-    chain->name = strdup(layout->title);
+    chain->name = memory_string(layout->title);
     chain->down = repaired ? memory_array(chain->states, sizeof *chain->down) : NULL;
     if (!chain->name || (repaired && !chain->down) ||
         !values_set(&chain->parameters, "lambda", lambda) ||

@@ -2,9 +2,9 @@
 #include "layout/diagram.h"
 
 #include "base/error.h"
+#include "base/keys.h"
 #include "base/memory.h"
 #include "base/settings.h"
-#include "base/keys.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -41,9 +41,9 @@ bool diagram_add_layer(struct diagram *diagram, size_t branching, uint32_t nodes
 void diagram_release(struct diagram *diagram)
 {
     for (size_t b = 0; b < diagram->branchings; b++)
-        free(diagram->branching[b].link);
-    free(diagram->branching);
-    free(diagram->layer);
+        memory_free(diagram->branching[b].link);
+    memory_free(diagram->branching);
+    memory_free(diagram->layer);
     *diagram = (struct diagram){0};
 }
 
@@ -141,7 +141,7 @@ mgre_status diagram_draw(const struct machine *machine, const struct effort *eff
                              : NO_MEMORY(err);
     for (size_t at = 0; d.phase && at < machine->phases; at++)
         keys_release(&d.phase[at].states);
-    free(d.phase);
-    free(d.key);
+    memory_free(d.phase);
+    memory_free(d.key);
     return status;
 }

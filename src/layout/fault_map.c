@@ -1,10 +1,11 @@
 /* Reading a map of faulty cells: a line for each row, and in it a mark for each stage. The marks
  * stand side by side, or in the fields of a table. */
+#include "base/memory.h"
 #include "layout/wiring.h"
 
 #include "base/names.h"
-#include "text/number.h"
 #include "base/settings.h"
+#include "text/number.h"
 #include "text/text.h"
 
 #include <stdlib.h>
@@ -165,7 +166,7 @@ mgre_status fault_map_read(const char *path, const mgre_settings *settings, stru
     mgre_status status = read_lines(&reading, err);
     text_close(reading.text);
     if (status != MGRE_OK) {
-        free(map->faulty);
+        memory_free(map->faulty);
         map->faulty = NULL;
     }
     return status;

@@ -1,5 +1,6 @@
 /* Checking a mesh and its jobs, and picking their model. */
 #include "layout/mesh.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "base/settings.h"
@@ -97,7 +98,7 @@ static mgre_status solve_perfect(const mgre_mesh *given, struct layout *layout,
             return NO_MEMORY(err);
     }
     mgre_status status = layout_solve(layout, options, settings, table, err);
-    free(mesh.scratch);
+    memory_free(mesh.scratch);
     return status;
 }
 

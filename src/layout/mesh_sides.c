@@ -7,6 +7,7 @@
  * is guessed, and checked as they are read, by layers that run backward.
  *
  * That makes sets^2 nodes, where a run for each window would make exponentially many. */
+#include "base/memory.h"
 #include "layout/mesh.h"
 
 #include "base/error.h"
@@ -128,6 +129,6 @@ mgre_status mesh_draw_sides(const struct column *column, const struct effort *ef
     if (status == MGRE_OK && !add_all(&s, diagram))
         status = NO_MEMORY(err);
     keys_release(&s.sets);
-    free(s.spoilt);
+    memory_free(s.spoilt);
     return status;
 }

@@ -1,4 +1,5 @@
 /* The pipelines that survive a map of faults: as a table, as a map in text, and as a picture. */
+#include "base/memory.h"
 #include "layout/wiring.h"
 
 #include "base/settings.h"
@@ -228,6 +229,6 @@ mgre_status mgre_pipeline_recover(const mgre_pipeline *pipeline, const char *pat
     struct pool pool = {0};
     mgre_status status = tabulate(*pipeline, &map, &resolved, &pool, table, err);
     pool_release(&pool);
-    free(map.faulty);
+    memory_free(map.faulty);
     return status;
 }

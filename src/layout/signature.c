@@ -37,8 +37,8 @@ void signature_finish(struct signature *s)
 
 void signature_release(struct signature *s)
 {
-    free(s->share);
-    free(s->stratum);
+    memory_free(s->share);
+    memory_free(s->stratum);
     *s = (struct signature){0};
 }
 

@@ -1,9 +1,9 @@
 /* Choosing between exact and simulated answers, and asking the one chosen. */
 #include "layout/solution.h"
 
-#include "text/number.h"
 #include "base/settings.h"
 #include "math/laws.h"
+#include "text/number.h"
 
 #include <math.h>
 

@@ -2,6 +2,7 @@
 #ifndef LAYOUT_WIRING_H
 #define LAYOUT_WIRING_H
 
+#include "base/memory.h"
 #include "layout/layout.h"
 
 struct wiring {
@@ -53,7 +54,7 @@ struct trial routing_trial(const struct wiring *wiring);
 
 struct fault_map {
     size_t rows, stages;
-    bool *faulty;        /* row by row, for free() */
+    bool *faulty;        /* row by row, for memory_free() */
     size_t skipped_line; /* the last one that was taken for a title, or 0 */
 };
 

@@ -1,8 +1,8 @@
 /* The chains of a model, each made when it is first needed. */
 #include "model/model.h"
 
-#include "text/number.h"
 #include "solve/linear/lifetime.h"
+#include "text/number.h"
 
 #include <math.h>
 

@@ -1,11 +1,11 @@
 /* What a model is: the tables of `mgre info` and `mgre states`. */
 #include "model/model.h"
 
-#include "text/number.h"
 #include "base/settings.h"
 #include "report/table/table.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <string.h>
@@ -42,8 +42,8 @@ static struct cell initial_tokens(const mgre_model *model, const struct chain *c
 {
     if (model->net)
         return cell_count(machine_initial(model->machine)[place]);
-    return chain->markings.count ? cell_count(markings_tokens(&chain->markings, 0, place))
-                                 : cell_empty();
+    return chain->markings.keys.count ? cell_count(markings_tokens(&chain->markings, 0, place))
+                                      : cell_empty();
 }
 
 mgre_status mgre_model_info(mgre_model *model, mgre_table **result, mgre_error *err)
@@ -89,7 +89,7 @@ static void add_place_column(mgre_table *table, const char *place)
 void state_columns(mgre_table *table, const struct chain *chain)
 {
     table_column(table, "state");
-    for (uint32_t p = 0; chain->markings.count && p < chain->places.names.count; p++)
+    for (uint32_t p = 0; chain->markings.keys.count && p < chain->places.names.count; p++)
         add_place_column(table, chain->places.names.text[p]);
     if (chain->down)
         table_column(table, "down");
@@ -99,7 +99,7 @@ void state_cells(mgre_table *table, const struct chain *chain, uint32_t state)
 {
     table_add(table, chain->state_names.count ? cell_text(chain->state_names.text[state])
                                               : cell_count(state));
-    for (uint32_t p = 0; chain->markings.count && p < chain->places.names.count; p++)
+    for (uint32_t p = 0; chain->markings.keys.count && p < chain->places.names.count; p++)
         table_add(table, cell_count(markings_tokens(&chain->markings, state, p)));
     if (chain->down)
         table_add(table, cell_flag(chain->down[state]));

@@ -5,11 +5,11 @@
  * and an up period starts in the distribution pi_N Q_NU / frequency. */
 #include "model/long_run.h"
 
-#include "text/number.h"
 #include "base/settings.h"
 #include "solve/linear/components.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
+#include "text/number.h"
 
 #include <float.h>
 #include <math.h>

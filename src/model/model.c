@@ -1,8 +1,9 @@
 /* Opening, copying and changing models. */
 #include "model/model.h"
+#include "base/memory.h"
 
-#include "text/number.h"
 #include "base/settings.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -123,6 +124,7 @@ mgre_status model_clone(mgre_model *model, mgre_model **clone, mgre_error *err)
     TRY(model_new(&model->settings, &fresh, err));
     fresh->settings.threads = 1;
     fresh->settings.progress = NULL;
+    fresh->settings.log = NULL;
     fresh->tolerance_given = model->tolerance_given;
     fresh->coverage = model->coverage;
     return hand_over(fresh, copy_source(model, fresh, err), clone);
@@ -134,7 +136,7 @@ static void forget_generated(mgre_model *model)
     pruner_free(model->pruner);
     machine_free(model->machine);
     if (model->borrows_whole)
-        free(model->whole);
+        memory_free(model->whole);
     else
         chain_free(model->whole);
     model->pruner = NULL;
@@ -150,8 +152,8 @@ void mgre_model_free(mgre_model *model)
     ctmc_close(model->reader);
     text_close(model->text);
     net_free(model->net);
-    free(model->inputs);
-    free(model);
+    memory_free(model->inputs);
+    memory_free(model);
 }
 
 static mgre_status refuse_coverage(mgre_error *err)

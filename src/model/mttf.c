@@ -2,9 +2,9 @@
  * bounds the time spent beyond them. */
 #include "model/model.h"
 
-#include "text/number.h"
 #include "report/table/table.h"
 #include "solve/linear/lifetime.h"
+#include "text/number.h"
 
 #include <math.h>
 

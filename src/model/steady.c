@@ -1,7 +1,7 @@
 /* The tables of `steady`: the states in the long run, or one up period over time. */
 #include "base/settings.h"
-#include "report/plot/plot.h"
 #include "model/long_run.h"
+#include "report/plot/plot.h"
 
 #include <mgre/steady.h>
 
@@ -50,7 +50,7 @@ static mgre_status list_states(const struct long_run *run, mgre_table **result, 
     }
     if (!is_zero(run->failed)) {
         table_add(table, cell_text("(failed)"));
-        for (uint32_t p = 0; chain->markings.count && p < chain->places.names.count; p++)
+        for (uint32_t p = 0; chain->markings.keys.count && p < chain->places.names.count; p++)
             table_add(table, cell_empty());
         if (chain->down)
             table_add(table, cell_flag(true));

@@ -20,8 +20,8 @@ bool cache_reset(struct cache *cache, size_t key_length, size_t count)
 
 void cache_release(struct cache *cache)
 {
-    free(cache->entries);
-    free(cache->used);
+    memory_free(cache->entries);
+    memory_free(cache->used);
     *cache = (struct cache){0};
 }
 

@@ -1,4 +1,5 @@
 /* Resolving the names in a net, and refusing what has no meaning. */
+#include "base/memory.h"
 #include "net/builtins.h"
 #include "net/syntax.h"
 
@@ -71,7 +72,7 @@ static mgre_status refuse_unknown(struct checker *checker, const struct expr *ex
     error_set(checker->err, "unknown %s '%s'", what, expr->name);
     name_suggest(checker->err, expr->name, names, count);
     source_blame(&net->source, expr->at, checker->err);
-    free(names);
+    memory_free(names);
     return MGRE_EINPUT;
 }
 

@@ -1,6 +1,7 @@
 /* Giving a net's inputs their values, and compiling the rest around those constants. */
-#include "text/number.h"
+#include "base/memory.h"
 #include "net/compiler.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -234,7 +235,7 @@ mgre_status machine_compile(struct machine *machine, const double *inputs, mgre_
     mgre_status status = bind_inputs(&c, inputs, err);
     if (status == MGRE_OK)
         compile_behaviour(&c);
-    free(c.hoisted);
+    memory_free(c.hoisted);
     TRY(status);
     return c.failed ? NO_MEMORY(err) : MGRE_OK;
 }

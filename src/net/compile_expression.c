@@ -3,6 +3,7 @@
  * A probability near 1 has lost the digits of its complement, which is the chance of failure. So
  * an expression can also be compiled in the complemented sense, by rules such as
  * 1 - ab = (1-a) + a(1-b), down to the tails of a law or a written `1 - x`. */
+#include "base/memory.h"
 #include "net/compiler.h"
 
 #include <stdlib.h>
@@ -330,7 +331,7 @@ static struct operand compile_formula(struct compiler *c, const struct expr *exp
             c->bindings[name->number] = *argument++;
         result = compile_sense(c, formula->value, sense);
     }
-    free(arguments);
+    memory_free(arguments);
     return result;
 }
 

@@ -1,6 +1,6 @@
 /* The evaluator of expressions and assignments. */
-#include "text/number.h"
 #include "net/program.h"
+#include "text/number.h"
 
 #include <math.h>
 

@@ -2,6 +2,7 @@
 #ifndef NET_LEXER_H
 #define NET_LEXER_H
 
+#include "base/memory.h"
 #include "net/source.h"
 
 struct token {
@@ -19,7 +20,7 @@ struct token {
 };
 
 struct tokens {
-    struct token *token; /* for free(); ends with TOKEN_END */
+    struct token *token; /* for memory_free(); ends with TOKEN_END */
     size_t count, capacity;
 };
 

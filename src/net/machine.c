@@ -1,5 +1,6 @@
-#include "text/number.h"
+#include "base/memory.h"
 #include "net/program.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -58,12 +59,12 @@ void machine_free(struct machine *machine)
     for (size_t i = 0; machine->subroutines && i < 2 * machine->net->all[SYMBOL_FORMULA].count; i++)
         cache_release(&machine->subroutines[i].cache);
     paths_free(machine->paths);
-    free(machine->code);
-    free(machine->where);
-    free(machine->registers);
-    free(machine->operands);
+    memory_free(machine->code);
+    memory_free(machine->where);
+    memory_free(machine->registers);
+    memory_free(machine->operands);
     pool_release(&machine->pool);
-    free(machine);
+    memory_free(machine);
 }
 
 const struct net *machine_net(const struct machine *machine)
@@ -171,7 +172,7 @@ static bool describe_inputs(const struct machine *machine, struct chain *chain)
     const struct net *net = machine->net;
     chain->coverage = machine->coverage;
     chain->baseline = machine->baseline;
-    if (net->name && !(chain->name = strdup(net->name)))
+    if (net->name && !(chain->name = memory_string(net->name)))
         return false;
     for (size_t i = 0; i < net_params(net) + machine->places; i++)
         if (!values_set(i < net_params(net) ? &chain->parameters : &chain->places,
@@ -226,6 +227,6 @@ mgre_status machine_describe(struct machine *machine, struct chain *chain, mgre_
         if (status == MGRE_OK)
             status = fill_columns(machine, SYMBOL_LABEL, &chain->labels, i, err);
     }
-    free(tokens);
+    memory_free(tokens);
     return status;
 }

@@ -1,4 +1,5 @@
 #include "net/net.h"
+#include "base/memory.h"
 
 #include "net/syntax.h"
 
@@ -42,15 +43,15 @@ void net_free(struct net *net)
     for (size_t i = 0; i < net->all[SYMBOL_TABLE].count; i++)
         cache_release(&net->all[SYMBOL_TABLE].item[i]->table);
     for (size_t kind = 0; kind < SYMBOL_KINDS; kind++)
-        free(net->all[kind].item);
+        memory_free(net->all[kind].item);
     for (size_t kind = 0; kind < SCOPE_KINDS; kind++) {
         names_release(&net->scopes[kind].names);
-        free(net->scopes[kind].symbols.item);
+        memory_free(net->scopes[kind].symbols.item);
     }
-    free(net->params_in_order.item);
+    memory_free(net->params_in_order.item);
     source_release(&net->source);
     pool_release(&net->pool);
-    free(net);
+    memory_free(net);
 }
 
 size_t net_params(const struct net *net)

@@ -1,3 +1,4 @@
+#include "base/memory.h"
 #include "net/parser.h"
 
 #include <stdlib.h>
@@ -249,6 +250,6 @@ mgre_status net_parse(struct net *net, const mgre_settings *settings, mgre_error
     struct parser parser = {.net = net, .settings = settings, .token = tokens.token, .err = err};
     if (status == MGRE_OK)
         status = parse_declarations(&parser);
-    free(tokens.token);
+    memory_free(tokens.token);
     return status;
 }

@@ -4,9 +4,10 @@
  * parked paths that agree in all but their rate merge before they go on, a wave at a time. So
  * `fire T times 50` with a `chance` in T costs 50^2 steps and not 2^50, and transitions that end
  * in the same action share its work. */
-#include "text/number.h"
+#include "base/memory.h"
 #include "net/program.h"
 #include "net/waves.h"
+#include "text/number.h"
 
 #include <assert.h>
 #include <math.h>
@@ -69,7 +70,7 @@ struct paths *paths_new(size_t places)
     paths->tokens = memory_array(places, sizeof *paths->tokens);
     if (paths->tokens)
         return paths;
-    free(paths);
+    memory_free(paths);
     return NULL;
 }
 
@@ -78,10 +79,10 @@ void paths_free(struct paths *paths)
     if (!paths)
         return;
     waves_release(&paths->waves);
-    free(paths->branches);
-    free(paths->saved);
-    free(paths->tokens);
-    free(paths);
+    memory_free(paths->branches);
+    memory_free(paths->saved);
+    memory_free(paths->tokens);
+    memory_free(paths);
 }
 
 /* These runs are a few numbers long, too short for memcpy to pay. */

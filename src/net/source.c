@@ -1,4 +1,5 @@
 #include "net/source.h"
+#include "base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -25,7 +26,7 @@ mgre_status source_read(struct source *source, struct text *text, mgre_error *er
 
 void source_release(struct source *source)
 {
-    free(source->lines);
+    memory_free(source->lines);
     pool_release(&source->pool);
 }
 

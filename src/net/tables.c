@@ -1,6 +1,7 @@
 /* Loading the files of `table NAME from "file"`. */
-#include "text/sheet.h"
+#include "base/memory.h"
 #include "net/syntax.h"
+#include "text/sheet.h"
 
 #include <stdlib.h>
 
@@ -50,7 +51,7 @@ static mgre_status load_table(struct net *net, struct symbol *table, const mgre_
     if (status == MGRE_OK)
         status = index_rows(table, &numbers, path, err);
     numbers_release(&numbers);
-    free(path);
+    memory_free(path);
     return status;
 }
 

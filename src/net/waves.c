@@ -18,10 +18,10 @@ struct slot {
 void waves_release(struct waves *waves)
 {
     for (size_t i = 0; i < COUNT_OF(waves->both); i++) {
-        free(waves->both[i].path);
-        free(waves->both[i].data);
+        memory_free(waves->both[i].path);
+        memory_free(waves->both[i].data);
     }
-    free(waves->slots);
+    memory_free(waves->slots);
 }
 
 const struct wave *waves_turn(struct waves *waves)
@@ -57,7 +57,7 @@ static bool enlarge_slots(struct waves *waves)
     struct slot *slots = memory_array(count, sizeof *slots);
     if (!slots)
         return false;
-    free(waves->slots);
+    memory_free(waves->slots);
     waves->slots = slots;
     waves->slot_count = count;
     for (size_t i = 0; i < waves->next->count; i++)

@@ -202,8 +202,8 @@ static struct curve *add_on_ticks(struct workshop *shop, const struct curve *a,
             curve_add_atom(shop, sum, (first + (double)k) / shop->ticks, mass[k]);
         sum->error = ATOM_ROUNDING * sqrt((double)a->atoms);
     }
-    free(mass);
-    free(offset);
+    memory_free(mass);
+    memory_free(offset);
     return sum;
 }
 

@@ -36,9 +36,9 @@ void curve_drop(struct workshop *shop, struct curve *curve)
         return;
     shop->bytes -=
         (double)(curve->atoms * sizeof *curve->atom + curve->pieces * sizeof *curve->piece);
-    free(curve->atom);
-    free(curve->piece);
-    free(curve);
+    memory_free(curve->atom);
+    memory_free(curve->piece);
+    memory_free(curve);
 }
 
 void curve_add_atom(struct workshop *shop, struct curve *curve, double time, double mass)

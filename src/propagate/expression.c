@@ -1,6 +1,7 @@
 /* A group of lists stands for the minimum of their sums. Each rule writes an operator, and leaves
  * on a stack the groups that are its operands. docs/propagation.md states the rules. */
 #include "propagate/expression.h"
+#include "base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -288,7 +289,7 @@ bool expression_rearrange(const struct digraph *graph, const struct paths *paths
         pool_release(&scratch);
         paths_release(&group.lists);
     }
-    free(job.stack);
+    memory_free(job.stack);
     pool_release(&pool);
     return effort->status == MGRE_OK;
 }

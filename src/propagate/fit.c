@@ -1,10 +1,10 @@
 /* The maximum-likelihood Weibull fit of a sample, and its chi-square test. */
 #include "base/memory.h"
-#include "text/number.h"
 #include "math/gamma.h"
 #include "math/roots.h"
 #include "propagate/delay.h"
 #include "report/plot/plot.h"
+#include "text/number.h"
 
 #include <mgre/propagate.h>
 

@@ -1,8 +1,9 @@
 #include "propagate/graph.h"
+#include "base/memory.h"
 
-#include "text/number.h"
 #include "base/settings.h"
 #include "propagate/phrase.h"
+#include "text/number.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -131,7 +132,7 @@ static mgre_status read_graph(const char *bytes, const char *name, const mgre_se
     text_close(reading.text);
     names_release(&reading.modules);
     names_release(&reading.phrases);
-    free(reading.arc);
+    memory_free(reading.arc);
     if (status == MGRE_OK)
         *result = graph;
     else
@@ -156,11 +157,11 @@ void mgre_graph_free(mgre_graph *graph)
     if (!graph)
         return;
     for (size_t d = 0; d < graph->delays; d++)
-        free(graph->delay[d].value);
-    free(graph->delay);
+        memory_free(graph->delay[d].value);
+    memory_free(graph->delay);
     names_release(&graph->modules);
     pool_release(&graph->pool);
-    free(graph);
+    memory_free(graph);
 }
 
 mgre_status graph_find(const mgre_graph *graph, const char *name, const char *option,

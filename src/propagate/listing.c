@@ -1,9 +1,10 @@
 /* The tables of the paper's algorithms: paths, expressions, and the DOM and INT rows. */
-#include "text/number.h"
+#include "base/memory.h"
 #include "base/settings.h"
 #include "propagate/expression.h"
 #include "propagate/graph.h"
 #include "report/table/table.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -136,7 +137,7 @@ static void put_readable(struct listing *listing, const struct expression *expre
                 put(listing, stack[depth - 1].kind == TOKEN_JOIN ? " + " : ", ");
         }
     }
-    free(stack);
+    memory_free(stack);
 }
 
 /* The caller frees the tokens. */
@@ -160,7 +161,7 @@ static void add_expression(struct listing *listing)
         (readable ? put_readable : put_prefix)(listing, &expression);
         end_cell(listing);
     }
-    free(expression.token);
+    memory_free(expression.token);
 }
 
 static void add_ranking(void *context, const struct ranking *ranking, const uint32_t *given,
@@ -187,7 +188,7 @@ static void add_ranking(void *context, const struct ranking *ranking, const uint
 
 static void add_rankings(struct listing *listing)
 {
-    free(rearrange(listing, &(struct observer){add_ranking, listing}).token);
+    memory_free(rearrange(listing, &(struct observer){add_ranking, listing}).token);
 }
 
 static void list_from(struct listing *listing, uint32_t only_to)
@@ -261,7 +262,7 @@ static mgre_status list(const mgre_graph *graph, const char *from_name, const ch
         table_summary(listing.table, "conditionings", cell_count(listing.conditionings));
         add_legend(&listing);
     }
-    free(listing.text);
+    memory_free(listing.text);
     if (listing.effort.status == MGRE_OK)
         return table_finish(listing.table, table, err);
     mgre_table_free(listing.table);

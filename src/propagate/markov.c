@@ -1,6 +1,7 @@
 /* Erlang delays as a Markov chain. A state is the set of contaminated modules, with the phase of
  * each edge that leaves it, and reaching the target is failure. A module whose every way to the
  * target leads through that set no longer matters, and counts as contaminated (Kulkarni, 1986). */
+#include "base/memory.h"
 #include "chain/builder.h"
 #include "math/quadrature.h"
 #include "model/model.h"
@@ -276,7 +277,7 @@ static mgre_status solve(const struct question *question, mgre_model *model, str
         double p = points[k].unreliability;
         answer_set(question, answer, k, (mgre_estimate){p, points[k].error + p * 0x1p-52});
     }
-    free(points);
+    memory_free(points);
     return status;
 }
 

@@ -1,8 +1,8 @@
 /* The tables of propagation, containment and damage. */
-#include "text/number.h"
 #include "base/settings.h"
 #include "propagate/question.h"
 #include "report/plot/plot.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdio.h>

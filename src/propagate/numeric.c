@@ -1,5 +1,6 @@
 /* The laws of terms, as curves. A condition on a discrete law is a mixture over its atoms. */
 #include "propagate/numeric.h"
+#include "base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -60,7 +61,7 @@ void numeric_release(struct numeric *numeric)
 {
     for (size_t t = 0; t < numeric->laws; t++)
         law_drop(&numeric->shop, numeric->law[t]);
-    free(numeric->law);
+    memory_free(numeric->law);
     terms_release(&numeric->terms);
 }
 
@@ -262,6 +263,6 @@ bool numeric_prepare(struct numeric *numeric, uint32_t term)
             law_drop(&numeric->shop, law);
         depth--;
     }
-    free(stack);
+    memory_free(stack);
     return effort->status == MGRE_OK;
 }

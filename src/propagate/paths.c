@@ -1,6 +1,7 @@
 /* A depth-first search. A node from which it found no way stays blocked until the path that stood
  * in its way is given up (after Johnson, 1975), so dead ends are not searched over and over. */
 #include "propagate/paths.h"
+#include "base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,8 +19,8 @@ bool paths_add(struct paths *paths, const uint32_t *arc, size_t length)
 
 void paths_release(struct paths *paths)
 {
-    free(paths->arc);
-    free(paths->end);
+    memory_free(paths->arc);
+    memory_free(paths->end);
     *paths = (struct paths){0};
 }
 

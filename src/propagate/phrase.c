@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "base/names.h"
-#include "text/number.h"
 #include "base/settings.h"
+#include "text/number.h"
 
 #include <mgre/propagate.h>
 
@@ -118,12 +118,12 @@ mgre_status mgre_sample_read(const char *path, const mgre_settings *settings, do
     struct times read = {0};
     mgre_status status = read_sample(path, &resolved, false, &read, err);
     if (status != MGRE_OK) {
-        free(read.value);
+        memory_free(read.value);
         return status;
     }
-    *times = read.value;
+    *times = memory_export(read.value, read.count * sizeof **times);
     *count = read.count;
-    return MGRE_OK;
+    return *times ? MGRE_OK : NO_MEMORY(err);
 }
 
 /* Strips blanks, and one pair of these marks, from both ends. */
@@ -143,7 +143,7 @@ static mgre_status read_named_sample(struct text *text, char *name, struct times
     char *path;
     TRY(text_beside(text_name(text), unwrap(name, '"', '"'), &path, err));
     mgre_status status = read_sample(path, text_settings(text), true, times, err);
-    free(path);
+    memory_free(path);
     if (status != MGRE_OK && status != MGRE_ENOMEM)
         text_blame(text, err);
     return status;

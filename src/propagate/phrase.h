@@ -2,8 +2,8 @@
 #ifndef PROPAGATE_PHRASE_H
 #define PROPAGATE_PHRASE_H
 
-#include "text/sheet.h"
 #include "propagate/delay.h"
+#include "text/sheet.h"
 
 /* Reads `phrase`, a cell in the current row of `sheet`, and overwrites it. The caller frees
  * delay->value whatever the status. */

@@ -1,9 +1,9 @@
 /* Choosing a method for each target: the chain, then the expression, and for whatever is left one
  * simulation. Each method has a budget, and gives way when that is spent. */
 #include "base/error.h"
-#include "text/number.h"
 #include "base/settings.h"
 #include "propagate/numeric.h"
+#include "text/number.h"
 
 #include <math.h>
 

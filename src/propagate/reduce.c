@@ -1,6 +1,7 @@
 /* From a graph to a term. Edges in series and in parallel are merged first, and what is left is cut
  * at the nodes that every path passes. Only those pieces have their paths listed and rearranged.
  * Here the label of an arc is a term. */
+#include "base/memory.h"
 #include "propagate/expression.h"
 #include "propagate/terms.h"
 
@@ -102,7 +103,7 @@ static uint32_t term_of_expression(struct terms *terms, const struct digraph *gr
 {
     uint32_t *stack = memory_array(expression->count, sizeof *stack);
     if (!effort_got(terms->effort, stack)) {
-        free(stack);
+        memory_free(stack);
         return NO_TERM;
     }
     size_t top = 0;
@@ -122,7 +123,7 @@ static uint32_t term_of_expression(struct terms *terms, const struct digraph *gr
         }
     }
     uint32_t term = stack[0];
-    free(stack);
+    memory_free(stack);
     return term;
 }
 
@@ -135,7 +136,7 @@ static uint32_t term_of_piece(struct terms *terms, const struct digraph *graph, 
     if (paths_find(graph, source, target, MOST_PATHS, terms->effort, &paths) &&
         expression_rearrange(graph, &paths, NULL, terms->effort, &expression))
         term = term_of_expression(terms, graph, &expression);
-    free(expression.token);
+    memory_free(expression.token);
     paths_release(&paths);
     return term;
 }

@@ -1,4 +1,5 @@
 #include "propagate/terms.h"
+#include "base/memory.h"
 
 #include "text/number.h"
 
@@ -46,6 +47,6 @@ uint32_t terms_add(struct terms *terms, enum term_kind kind, uint32_t left, uint
 
 void terms_release(struct terms *terms)
 {
-    free(terms->term);
+    memory_free(terms->term);
     names_release(&terms->keys);
 }

@@ -2,7 +2,6 @@
  *
  * From a run on, the hazard lies between the least and the greatest failure rate of the states
  * that can be reached, so those two rates bound R. The report takes them over the run alone. */
-#include "text/number.h"
 #include "base/settings.h"
 #include "chain/builder.h"
 #include "model/model.h"
@@ -10,6 +9,7 @@
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
 #include "study/span.h"
+#include "text/number.h"
 
 #include <mgre/study.h>
 

@@ -1,8 +1,8 @@
 #include "text/escape.h"
 
-#include "text/encoding.h"
 #include "base/error.h"
 #include "base/names.h"
+#include "text/encoding.h"
 #include "text/number.h"
 
 #include <mgre/message.h>

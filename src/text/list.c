@@ -3,8 +3,8 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "text/number.h"
 #include "base/settings.h"
+#include "text/number.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -196,7 +196,7 @@ mgre_status mgre_list_parse(const char *text, const mgre_settings *settings, dou
 {
     mgre_settings resolved;
     TRY(settings_resolve(settings, &resolved, err));
-    char *items = strdup(text);
+    char *items = memory_string(text);
     if (!items)
         return NO_MEMORY(err);
     struct list list = {.limit = resolved.max_list};
@@ -207,14 +207,14 @@ mgre_status mgre_list_parse(const char *text, const mgre_settings *settings, dou
             *next++ = '\0';
         status = add_item(&list, item, err);
     }
-    free(items);
+    memory_free(items);
     if (status != MGRE_OK) {
-        free(list.values);
+        memory_free(list.values);
         return status;
     }
-    *values = list.values;
+    *values = memory_export(list.values, list.count * sizeof **values);
     *count = list.count;
-    return MGRE_OK;
+    return *values ? MGRE_OK : NO_MEMORY(err);
 }
 
 mgre_status mgre_number_parse(const char *text, double *value, mgre_error *err)

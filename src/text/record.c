@@ -154,8 +154,8 @@ bool record_split(struct record *record, char delimiter)
 
 void record_release(struct record *record)
 {
-    free(record->text);
-    free(record->cell);
+    memory_free(record->text);
+    memory_free(record->cell);
     *record = (struct record){0};
 }
 

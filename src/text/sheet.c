@@ -1,4 +1,5 @@
 #include "text/sheet.h"
+#include "base/memory.h"
 
 #include "base/names.h"
 #include "text/survey.h"
@@ -92,7 +93,7 @@ void sheet_close(struct sheet *sheet)
         return;
     record_release(&sheet->header);
     record_release(&sheet->record);
-    free(sheet);
+    memory_free(sheet);
 }
 
 /* Makes one cell of all those from `first` on. */

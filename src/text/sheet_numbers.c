@@ -1,4 +1,5 @@
 /* Tables of numbers, whose columns are not known beforehand. */
+#include "base/memory.h"
 #include "base/settings.h"
 #include "text/survey.h"
 
@@ -226,7 +227,7 @@ mgre_status sheet_read_numbers(const char *path, const mgre_settings *settings,
 
 void numbers_release(struct numbers *numbers)
 {
-    free(numbers->cell);
-    free(numbers->line);
+    memory_free(numbers->cell);
+    memory_free(numbers->line);
     *numbers = (struct numbers){0};
 }

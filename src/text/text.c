@@ -1,8 +1,8 @@
 #include "text/text.h"
 
-#include "text/encoding.h"
 #include "base/memory.h"
 #include "base/settings.h"
+#include "text/encoding.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -195,9 +195,9 @@ void text_close(struct text *text)
         return;
     if (text->owns_descriptor)
         close(text->descriptor);
-    free(text->buffer);
-    free(text->copy);
-    free(text);
+    memory_free(text->buffer);
+    memory_free(text->copy);
+    memory_free(text);
 }
 
 const char *text_name(const struct text *text)

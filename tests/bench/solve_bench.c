@@ -75,7 +75,7 @@ static double textbook(const struct generator *g, const double *times, size_t co
     double seconds = seconds_now() - start;
 
     for (size_t t = 0; t < count; t++)
-        free(weights[t].weight);
+        memory_free(weights[t].weight);
     free(weights);
     free(stay);
     free(chance);

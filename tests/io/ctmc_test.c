@@ -52,8 +52,8 @@ static void assert_same_chain(const struct chain *a, const struct chain *b)
     assert_same_names(&a->state_names, &b->state_names);
     assert_same_columns(&a->rewards, &b->rewards, states);
     assert_same_columns(&a->labels, &b->labels, states);
-    assert_int_equal(a->markings.count, b->markings.count);
-    for (size_t i = 0; i < a->markings.count; i++)
+    assert_int_equal(a->markings.keys.count, b->markings.keys.count);
+    for (size_t i = 0; i < a->markings.keys.count; i++)
         for (size_t p = 0; p < a->markings.places; p++)
             assert_true(markings_tokens(&a->markings, i, p) == markings_tokens(&b->markings, i, p));
 }

@@ -1,3 +1,4 @@
+#include "base/memory.h"
 #include "math/laws.h"
 #include "math/poisson.h"
 #include "math/random.h"
@@ -110,7 +111,7 @@ TEST(poisson_terms_leave_out_what_they_say)
         }
         assert_within(outside, 0, poisson.left_out);
     }
-    free(poisson.weight);
+    memory_free(poisson.weight);
 }
 
 int main(void)

@@ -1,6 +1,6 @@
 /* The array schemes against values that were found by other programs. */
-#include "text/number.h"
 #include "support/models.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdlib.h>

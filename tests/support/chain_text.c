@@ -93,7 +93,7 @@ static void describe(struct random *random, struct chain *chain)
 {
     bool has_names = one_in(random, 2);
     bool has_markings = one_in(random, 2);
-    chain->name = strdup("a \"net\" \\ \xc3\xa9\n\xff");
+    chain->name = memory_string("a \"net\" \\ \xc3\xa9\n\xff");
     chain->baseline = some_rate(random);
     assert_true(values_set(&chain->parameters, "n", -some_rate(random)));
     assert_true(values_set(&chain->places, "UP", some_rate(random)));

@@ -19,7 +19,7 @@ static void release_all(void)
         mgre_model_free(held[i].model);
         mgre_table_free(held[i].table);
     }
-    free(held);
+    memory_free(held);
     pool_release(&pool);
 }
 
@@ -152,7 +152,7 @@ const long double *dense_distribution(const struct chain *chain, double time)
         }
     }
     memcpy(result, sum, size * sizeof *result);
-    free(shifted);
+    memory_free(shifted);
     return result;
 }
 

@@ -2,9 +2,9 @@
 #include "support/check.h"
 
 #include "base/memory.h"
+#include "math/random.h"
 #include "text/number.h"
 #include "text/powers.h"
-#include "math/random.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 #include "support/check.h"
 
 #include "base/memory.h"
-#include "text/number.h"
 #include "base/settings.h"
+#include "text/number.h"
 #include "text/sheet.h"
 
 #include <stdlib.h>

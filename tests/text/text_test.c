@@ -1,9 +1,10 @@
+#include "base/memory.h"
 #include "support/check.h"
 
 #include "base/memory.h"
 #include "base/settings.h"
-#include "text/text.h"
 #include "math/random.h"
+#include "text/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -129,7 +130,7 @@ TEST(files_beside)
         char *path;
         assert_ok(text_beside(cases[i][0], cases[i][1], &path, &test_error));
         assert_string_equal(path, cases[i][2]);
-        free(path);
+        memory_free(path);
     }
 }
 

@@ -1,5 +1,5 @@
-#include "cli/framework.h"
 #include "cli/commands/roster.h"
+#include "cli/framework.h"
 
 #include <stdlib.h>
 #include <string.h>

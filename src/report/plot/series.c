@@ -1,4 +1,5 @@
 #include "report/plot/series.h"
+#include "base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -70,7 +71,7 @@ static bool assign_groups(const struct figure *figure, struct grouping *grouping
         samples[row] = (struct sample){.group = group, .row = row};
         grouping->groups[group].count++;
     }
-    free(name.text);
+    memory_free(name.text);
     return row == rows;
 }
 
@@ -123,7 +124,7 @@ mgre_status grouping_make(const struct figure *figure, struct grouping *grouping
 
 void grouping_release(struct grouping *grouping)
 {
-    free(grouping->groups);
+    memory_free(grouping->groups);
     names_release(&grouping->names);
     names_release(&grouping->families);
     names_release(&grouping->members);

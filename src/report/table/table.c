@@ -1,4 +1,5 @@
 /* Filling a table and looking into it. */
+#include "base/memory.h"
 #include "report/table/contents.h"
 
 #include <math.h>
@@ -15,13 +16,13 @@ void mgre_table_free(mgre_table *table)
 {
     if (!table)
         return;
-    free(table->fields);
-    free(table->cells);
-    free(table->notes);
-    free(table->drawing.roles);
+    memory_free(table->fields);
+    memory_free(table->cells);
+    memory_free(table->notes);
+    memory_free(table->drawing.roles);
     names_release(&table->columns);
     pool_release(&table->pool);
-    free(table);
+    memory_free(table);
 }
 
 bool table_failed(const mgre_table *table)

@@ -1,4 +1,5 @@
 /* A table as text: aligned for reading, or as CSV or JSON. */
+#include "base/memory.h"
 #include "report/table/contents.h"
 
 #include "text/escape.h"
@@ -136,7 +137,7 @@ static mgre_status write_aligned(const mgre_table *table, FILE *out, mgre_error 
         }
         end_line(&line);
     }
-    free(widths);
+    memory_free(widths);
     return stream_flush(out, err);
 }
 

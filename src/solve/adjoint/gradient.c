@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "base/settings.h"
-#include "solve/linear/linear.h"
 #include "solve/adjoint/reverse.h"
+#include "solve/linear/linear.h"
 
 #include <math.h>
 

@@ -6,6 +6,7 @@
  * The p_k are needed last first. Of K steps, every sqrt(K)-th is kept, and those between are made
  * again when their turn comes. Only states that hold probability are touched. */
 #include "solve/adjoint/reverse.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "base/flush.h"
@@ -189,7 +190,7 @@ mgre_status reverse_steps(struct gradient *gradient, double time, double negligi
         run(&pass, settings);
         flush_end(mode);
     }
-    free(pass.poisson.weight);
+    memory_free(pass.poisson.weight);
     pool_release(&pass.pool);
     return status;
 }

@@ -1,4 +1,5 @@
 #include "solve/kernel/matrix.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 
@@ -222,7 +223,7 @@ static bool fill_blocks(struct layout *layout)
         matrix->patterns = POOL_NEW(&matrix->pool, double, layout->pattern_count *LANES);
     if (matrix->patterns && layout->patterns)
         memcpy(matrix->patterns, layout->patterns, layout->pattern_count * LANES * sizeof(double));
-    free(layout->patterns);
+    memory_free(layout->patterns);
     return matrix->patterns;
 }
 

@@ -6,6 +6,7 @@
  *   pipeline: each takes some of the steps, and follows the one before it from tile to tile.
  * - Otherwise the threads share out the tiles of one step. */
 #include "solve/kernel/stepper.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "base/flush.h"
@@ -65,7 +66,7 @@ void stepper_release(struct stepper *stepper)
 {
     matrix_release(&stepper->matrix);
     pool_release(&stepper->pool);
-    free(stepper->tile_sums);
+    memory_free(stepper->tile_sums);
     stepper->tile_sums = NULL;
 }
 

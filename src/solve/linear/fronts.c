@@ -1,4 +1,5 @@
 #include "solve/linear/fronts.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "solve/linear/degree.h"
@@ -216,14 +217,14 @@ mgre_status plan_make(const struct block *block, const struct budget *budget, st
                               .slot = space + 4 * n,
                               .stack = space + 5 * n};
     mgre_status status = make_plan(&planner, budget, err);
-    free(space);
+    memory_free(space);
     return status;
 }
 
 void plan_release(struct plan *plan)
 {
-    free(plan->front);
-    free(plan->member);
+    memory_free(plan->front);
+    memory_free(plan->member);
 }
 
 double plan_bytes(const struct plan *plan, const struct block *block, size_t cell_bytes)

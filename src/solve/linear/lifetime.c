@@ -1,6 +1,7 @@
 /* In an ordered chain the chance of entering a state is known when its row comes, and the mean
  * time spent in it is that chance over its exit rate. */
 #include "solve/linear/lifetime.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "base/flush.h"
@@ -92,7 +93,7 @@ bool substitution_row(struct substitution *s, const struct chain_row *row)
 
 struct lifetime substitution_end(struct substitution *s)
 {
-    free(s->inflow);
+    memory_free(s->inflow);
     s->inflow = NULL;
     s->result.overflows = isinf(s->result.mttf) && !s->immortal;
     if (isinf(s->result.mttf))

@@ -2,10 +2,10 @@
 #include "solve/linear/linear.h"
 
 #include "base/error.h"
-#include "text/number.h"
 #include "base/settings.h"
 #include "solve/linear/eliminate.h"
 #include "solve/linear/iterate.h"
+#include "text/number.h"
 
 #include <math.h>
 

@@ -1,4 +1,5 @@
 #include "solve/linear/resolvent.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "solve/linear/eliminate.h"
@@ -156,8 +157,8 @@ mgre_status resolvent_init(struct resolvent *r, const struct generator *generato
 
 void resolvent_release(struct resolvent *r)
 {
-    free(r->members);
-    free(r->factors);
+    memory_free(r->members);
+    memory_free(r->factors);
     pool_release(&r->pool);
     *r = (struct resolvent){0};
 }

@@ -4,8 +4,8 @@
 #include "solve/transient/course.h"
 
 #include "base/error.h"
-#include "text/number.h"
 #include "base/settings.h"
+#include "text/number.h"
 
 #include <math.h>
 

@@ -8,10 +8,11 @@
  * at least see. */
 #include "base/error.h"
 #include "base/flush.h"
+#include "base/memory.h"
 #include "base/settings.h"
 #include "math/sharpen.h"
-#include "solve/transient/course.h"
 #include "solve/linear/resolvent.h"
+#include "solve/transient/course.h"
 #include "solve/transient/routes.h"
 
 #include <math.h>
@@ -293,7 +294,7 @@ mgre_status course_by_leaps(const struct course *course, double most_work, doubl
         status = climb_all(&l, early.count, overrun, err);
     flush_end(mode);
     resolvent_release(&l.resolvent);
-    free(l.figures);
+    memory_free(l.figures);
     pool_release(&l.pool);
     *done = status == MGRE_OK;
     if (*done && early.count > 0)

@@ -2,9 +2,10 @@
  * the same holds at all later times, with the same e and the same total of a: pi does not move,
  * and a moves as probability does. */
 #include "base/error.h"
+#include "base/memory.h"
 #include "base/settings.h"
-#include "solve/transient/course.h"
 #include "solve/linear/linear.h"
+#include "solve/transient/course.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -54,6 +55,6 @@ mgre_status course_by_limit(const struct course *course, double steps, bool *don
         return MGRE_OK;
     double *limit = memory_array(course->generator->states, sizeof *limit);
     mgre_status status = limit ? compare(course, steps, limit, done, err) : NO_MEMORY(err);
-    free(limit);
+    memory_free(limit);
     return status == MGRE_ELIMIT || status == MGRE_EACCURACY ? MGRE_OK : status;
 }

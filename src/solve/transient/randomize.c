@@ -6,10 +6,11 @@
  * that the remaining probability can still meet, so a stiff ordered chain costs what its slow part
  * does. The flows into failure and into the cut are sums of their own, never 1 - the rest. */
 #include "base/error.h"
+#include "base/memory.h"
 #include "base/settings.h"
 #include "math/poisson.h"
-#include "solve/transient/course.h"
 #include "solve/kernel/stepper.h"
+#include "solve/transient/course.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -257,10 +258,10 @@ mgre_status course_by_steps(const struct course *course, double most_steps, bool
         status = run_segments(&run, most_steps, err);
     *done = run.next_time == course->count;
     stepper_release(&run.stepper);
-    free(run.sums);
-    free(run.dropped);
-    free(run.earned);
-    free(run.poisson.weight);
+    memory_free(run.sums);
+    memory_free(run.dropped);
+    memory_free(run.earned);
+    memory_free(run.poisson.weight);
     pool_release(&run.pool);
     return status;
 }

@@ -7,8 +7,8 @@
  */
 #include "base/error.h"
 #include "base/settings.h"
-#include "solve/transient/course.h"
 #include "solve/kernel/stepper.h"
+#include "solve/transient/course.h"
 
 #include <math.h>
 #include <string.h>

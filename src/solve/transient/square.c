@@ -5,6 +5,7 @@
  * squaring. Each time is reached through the binary digits of time / interval. */
 #include "base/error.h"
 #include "base/flush.h"
+#include "base/memory.h"
 #include "base/settings.h"
 #include "base/threads.h"
 #include "math/poisson.h"
@@ -262,7 +263,7 @@ mgre_status course_by_squaring(const struct course *course, mgre_error *err)
     unsigned mode = flush_begin();
     bool done = run(&s);
     flush_end(mode);
-    free(s.poisson.weight);
+    memory_free(s.poisson.weight);
     pool_release(&s.pool);
     return done ? MGRE_OK : NO_MEMORY(err);
 }

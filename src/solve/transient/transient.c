@@ -4,9 +4,9 @@
 #include "solve/transient/transient.h"
 
 #include "base/error.h"
-#include "text/number.h"
 #include "base/settings.h"
 #include "solve/transient/course.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -5,10 +5,10 @@
  * of a chain that also leaves each state at the rate 1/step, so they need no subtraction, and fast
  * repair does not shorten the steps. Two passes with different tolerances give the error. */
 #include "base/flush.h"
-#include "text/number.h"
 #include "base/settings.h"
 #include "solve/linear/linear.h"
 #include "study/hierarchy/stage.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdlib.h>

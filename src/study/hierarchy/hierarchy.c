@@ -1,8 +1,9 @@
 #include "study/hierarchy/hierarchy.h"
+#include "base/memory.h"
 
-#include "text/number.h"
 #include "report/plot/plot.h"
 #include "study/span.h"
+#include "text/number.h"
 
 #include <stdlib.h>
 
@@ -74,7 +75,7 @@ static mgre_status solve_one(struct hierarchy *h, const mgre_hierarchy_options *
     mgre_status status = hierarchy_solve(&timed, options->exact, err);
     if (status == MGRE_OK)
         status = tabulate(&timed, options->exact, table, err);
-    free(timed.reliability);
+    memory_free(timed.reliability);
     return status;
 }
 

@@ -1,6 +1,7 @@
 /* A net serves as a level through three names, all optional: the param n is its size, the tokens of
  * PE are its cells, and those of SBL are spare links, which the report takes as sound. */
 #include "study/hierarchy/level.h"
+#include "base/memory.h"
 
 #include "base/settings.h"
 
@@ -96,7 +97,7 @@ void hierarchy_release(struct hierarchy *hierarchy)
 {
     for (size_t j = 0; j < hierarchy->count; j++)
         mgre_model_free(hierarchy->levels[j].model);
-    free(hierarchy->levels);
+    memory_free(hierarchy->levels);
 }
 
 /* A relative error in the cells' rate moves a probability p by about 1 - ln p times as much. */

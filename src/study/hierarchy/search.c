@@ -1,7 +1,8 @@
 /* The search through every way to build an array of one size from smaller ones. */
+#include "base/jobs.h"
+#include "base/memory.h"
 #include "report/plot/plot.h"
 #include "study/hierarchy/hierarchy.h"
-#include "base/jobs.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -80,7 +81,7 @@ static mgre_status try_candidate(void *context, unsigned worker, size_t job, mgr
         return status;
     if (status != MGRE_OK)
         error_append(&name, " is left out: %s", err->message);
-    s->candidates[job] = (struct candidate){strdup(name.message), h.mttf, job, status};
+    s->candidates[job] = (struct candidate){memory_string(name.message), h.mttf, job, status};
     return s->candidates[job].name ? MGRE_OK : NO_MEMORY(err);
 }
 
@@ -153,8 +154,8 @@ mgre_status mgre_hierarchy_search(const mgre_level *schemes, size_t count, size_
         return FAIL(err, MGRE_EARGUMENT, "--times does not apply to a search, which ranks by MTTF");
     mgre_status status = search(&s, side, table, err);
     for (size_t i = 0; s.candidates && i < s.splits * s.choices; i++)
-        free(s.candidates[i].name);
-    free(s.candidates);
-    free(s.sizes);
+        memory_free(s.candidates[i].name);
+    memory_free(s.candidates);
+    memory_free(s.sizes);
     return status;
 }

@@ -1,6 +1,7 @@
 /* Both ways take differences. Those of the firings are of the rates' formulas alone, so they are
  * cheap, and exact where a formula is linear. Solving is the way out where the gradient fails: for
  * chances, for new markings, and where fast repair makes its two halves cancel. */
+#include "base/memory.h"
 #include "study/sensitivity/factor.h"
 
 #include "base/settings.h"
@@ -219,7 +220,7 @@ mgre_status factor_by_firings(const struct subject *subject, struct factor *fact
     memcpy(p.inputs, model->inputs, count * sizeof *p.inputs);
     struct slope slope;
     bool done = differentiate(compare_firings, &p, &slope);
-    free(p.inputs);
+    memory_free(p.inputs);
     if (!done)
         return NO_MEMORY(err);
     slope.error += p.doubt + factor->unseen;

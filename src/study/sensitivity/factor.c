@@ -1,8 +1,8 @@
 /* Finding the factors of a model. Those that the gradient serves directly get their derivatives. */
 #include "study/sensitivity/factor.h"
 
-#include "text/number.h"
 #include "base/settings.h"
+#include "text/number.h"
 
 #include <math.h>
 

@@ -1,4 +1,5 @@
 #include "study/sensitivity/firings.h"
+#include "base/memory.h"
 
 #include "base/error.h"
 #include "base/settings.h"
@@ -24,7 +25,7 @@ struct weighing {
 
 static uint32_t *slot_of(const struct weighing *w, const uint64_t *key)
 {
-    size_t words = w->markings->words;
+    size_t words = w->markings->keys.words;
     uint64_t hash = 0;
     for (size_t i = 0; i < words; i++) {
         hash = (hash ^ key[i] ^ key[i] >> 32) * UINT64_C(0x9e3779b97f4a7c15);
@@ -39,12 +40,12 @@ static uint32_t *slot_of(const struct weighing *w, const uint64_t *key)
 
 static bool index_markings(struct weighing *w)
 {
-    for (w->slot_count = 2; w->slot_count < 2 * w->markings->count;)
+    for (w->slot_count = 2; w->slot_count < 2 * w->markings->keys.count;)
         w->slot_count *= 2;
     w->slots = POOL_NEW(&w->pool, uint32_t, w->slot_count);
-    w->key = POOL_NEW(&w->pool, uint64_t, w->markings->words);
+    w->key = POOL_NEW(&w->pool, uint64_t, w->markings->keys.words);
     w->tokens = POOL_NEW(&w->pool, int64_t, w->markings->places);
-    for (uint32_t i = 0; !w->pool.failed && i < w->markings->count; i++)
+    for (uint32_t i = 0; !w->pool.failed && i < w->markings->keys.count; i++)
         *slot_of(w, markings_key(w->markings, i)) = i + 1;
     return !w->pool.failed;
 }
@@ -117,8 +118,8 @@ mgre_status firings_weigh(struct firings *firings, struct gradient *gradient,
 
 void firings_release(struct firings *firings)
 {
-    free(firings->all);
-    free(firings->first);
+    memory_free(firings->all);
+    memory_free(firings->first);
 }
 
 mgre_status firings_compare(const struct firings *firings, struct machine *other, const bool *moved,
@@ -150,6 +151,6 @@ mgre_status firings_compare(const struct firings *firings, struct machine *other
         }
     }
     difference->change += (double)change;
-    free(tokens);
+    memory_free(tokens);
     return status;
 }

@@ -1,9 +1,10 @@
 /* Sensitivity: one gradient serves every factor that it can, and the rest are solved for. */
-#include "text/number.h"
+#include "base/jobs.h"
+#include "base/memory.h"
 #include "base/settings.h"
 #include "report/plot/plot.h"
 #include "study/sensitivity/factor.h"
-#include "base/jobs.h"
+#include "text/number.h"
 
 #include <mgre/study.h>
 
@@ -251,7 +252,7 @@ mgre_status mgre_model_sensitivity(mgre_model *model, const double *time, mgre_t
     mgre_status status = study(&s, err);
     firings_release(&s.subject.firings);
     gradient_release(&s.subject.gradient);
-    free(s.factors.all);
+    memory_free(s.factors.all);
     pool_release(&s.factors.pool);
     if (status == MGRE_OK)
         return table_finish(s.table, table, err);

@@ -1,9 +1,10 @@
 /* Simulation. Runs come in batches whose size and random numbers depend only on the request, and
  * batches are merged in order, so the threads have no say in the result. */
+#include "base/jobs.h"
+#include "base/memory.h"
 #include "base/threads.h"
 #include "math/interval.h"
 #include "report/plot/plot.h"
-#include "base/jobs.h"
 #include "study/simulation/walk.h"
 
 #include <mgre/study.h>
@@ -255,7 +256,7 @@ mgre_status mgre_model_simulate(mgre_model *model, const mgre_simulate_options *
     mgre_status status = simulate(&s, table, err);
     for (size_t i = 0; i < MAX_THREADS; i++) {
         walker_free(s.workers[i].walker);
-        free(s.workers[i].outlived);
+        memory_free(s.workers[i].outlived);
     }
     generator_release(&s.generator);
     pool_release(&s.pool);

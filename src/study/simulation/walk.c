@@ -1,4 +1,5 @@
 #include "study/simulation/walk.h"
+#include "base/memory.h"
 
 #include "text/number.h"
 
@@ -53,8 +54,8 @@ void walker_free(struct walker *walker)
     if (!walker)
         return;
     machine_free(walker->machine);
-    free(walker->tokens);
-    free(walker);
+    memory_free(walker->tokens);
+    memory_free(walker);
 }
 
 /* The index of a rate, drawn in proportion; `count` if the draw falls in the rest of w->exit. */

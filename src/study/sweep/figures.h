@@ -2,8 +2,9 @@
 #ifndef STUDY_SWEEP_FIGURES_H
 #define STUDY_SWEEP_FIGURES_H
 
-#include "model/measures.h"
+#include "base/memory.h"
 #include "model/long_run.h"
+#include "model/measures.h"
 
 #include <mgre/study.h>
 
@@ -29,7 +30,7 @@ mgre_status figures_choose(struct figures *f, mgre_error *err);
 /* Refuses a reward that the model lacks, without generating its states. */
 mgre_status figures_check(const struct figures *f, mgre_model *model, mgre_error *err);
 
-/* *cells is for free(), even if this fails. Several threads may call it at once. */
+/* *cells is for memory_free, even if this fails. Several threads may call it at once. */
 mgre_status figures_solve(const struct figures *f, mgre_model *model, struct cell **cells,
                           mgre_error *err);
 

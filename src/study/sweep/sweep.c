@@ -1,11 +1,12 @@
 /* Sweeps: the points are solved on all threads, and their rows are written in order. */
-#include "text/number.h"
+#include "base/jobs.h"
+#include "base/memory.h"
 #include "base/settings.h"
 #include "base/threads.h"
 #include "report/plot/plot.h"
 #include "study/sweep/figures.h"
 #include "study/sweep/grid.h"
-#include "base/jobs.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -109,7 +110,7 @@ static mgre_status solve_job(void *context, unsigned worker, size_t job, mgre_er
         if (outcome->status == MGRE_OK)
             outcome->status =
                 figures_solve(&s->figures, s->workers[worker].model, &outcome->cells, err);
-        if (outcome->status != MGRE_OK && !(outcome->message = strdup(err->message)))
+        if (outcome->status != MGRE_OK && !(outcome->message = memory_string(err->message)))
             return NO_MEMORY(err);
     }
     return MGRE_OK;
@@ -207,8 +208,8 @@ static void write_point(struct sweep *s, size_t point)
         if (s->failures <= FAILURES_SHOWN)
             note_point(s, point, "failed: ", outcome->message);
     }
-    free(outcome->cells);
-    free(outcome->message);
+    memory_free(outcome->cells);
+    memory_free(outcome->message);
     *outcome = (struct outcome){0};
 }
 
@@ -251,13 +252,13 @@ mgre_status mgre_model_sweep(mgre_model *model, const mgre_sweep_options *option
     *table = NULL;
     mgre_status status = run(&s, model, err);
     for (size_t i = s.written; s.outcomes && i < s.grid.count; i++) {
-        free(s.outcomes[i].cells);
-        free(s.outcomes[i].message);
+        memory_free(s.outcomes[i].cells);
+        memory_free(s.outcomes[i].message);
     }
     for (size_t i = 0; i < MAX_THREADS; i++)
         mgre_model_free(s.workers[i].model);
     pool_release(&s.figures.curves.pool);
-    free(s.outcomes);
+    memory_free(s.outcomes);
     pool_release(&s.grid.pool);
     if (status != MGRE_OK) {
         mgre_table_free(s.table);

@@ -45,7 +45,7 @@ static void finish(struct sample *s, uint32_t states)
 static void release(struct sample *s)
 {
     generator_release(&s->g);
-    free(s->x);
+    memory_free(s->x);
 }
 
 static mgre_status find_life(struct sample *s, const double *gain)
@@ -284,7 +284,7 @@ TEST(both_methods_find_the_product_form)
             assert_ok(solve_by(&s, iteration, PROBLEM_BALANCE));
             assert_solution(&s, expected);
         }
-        free(expected);
+        memory_free(expected);
         release(&s);
     }
 }
@@ -308,7 +308,7 @@ TEST(a_chain_too_large_to_eliminate_keeps_tiny_chances)
     assert_refused(find_life(&s, NULL), MGRE_EACCURACY, "--max-memory");
     s.settings.max_memory = 1 << 20;
     assert_refused(find_life(&s, NULL), MGRE_ELIMIT, "--max-memory");
-    free(expected);
+    memory_free(expected);
     release(&s);
 }
 

@@ -1,10 +1,10 @@
 /* Long horizons: the methods against each other, and large chains against closed forms. */
-#include "text/number.h"
 #include "base/settings.h"
 #include "chain/builder.h"
 #include "math/random.h"
 #include "solve/transient/course.h"
 #include "support/models.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <string.h>

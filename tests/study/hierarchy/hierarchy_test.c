@@ -1,5 +1,5 @@
-#include "text/number.h"
 #include "support/models.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <string.h>

@@ -73,6 +73,7 @@ void chain_free(struct chain *chain)
     memory_free(chain->failure);
     memory_free(chain->cut);
     memory_free(chain->down);
+    memory_free(chain->initial);
     memory_free(chain->name);
     values_release(&chain->parameters);
     values_release(&chain->places);

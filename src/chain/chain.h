@@ -1,5 +1,5 @@
-/* The Markov chain that every model becomes. It starts in state 0. The failure state is implicit,
- * and coverage c is symbolic. */
+/* The Markov chain that every model becomes. The failure state is implicit, and coverage c is
+ * symbolic. */
 #ifndef CHAIN_CHAIN_H
 #define CHAIN_CHAIN_H
 
@@ -55,6 +55,11 @@ struct chain {
     bool *down;      /* out of service but still changing; NULL if no state is */
     bool ordered;    /* every edge leads to a higher number, so there is no cycle */
     double coverage;
+
+    /* The initial distribution. If `initial` is NULL, state 0 has all that has not failed. */
+    double *initial;
+    double initially_failed;
+
     size_t row_capacity, target_capacity, rate_capacity, failure_capacity, cut_capacity;
 
     /* What the chain says about itself. Each part may be empty. */
@@ -67,6 +72,11 @@ struct chain {
     struct columns rewards;
     struct columns labels; /* of 0 and 1 */
 };
+
+static inline double chain_initial(const struct chain *chain, uint32_t state)
+{
+    return chain->initial ? chain->initial[state] : state == 0 ? 1 - chain->initially_failed : 0;
+}
 
 /* One state's way out. */
 struct chain_row {
@@ -126,12 +136,14 @@ size_t chain_transitions(const struct chain *chain);
 bool chain_has_coverage(const struct chain *chain);
 
 /* Keeps only the states order[0], order[1], ..., numbered in that order, and updates `ordered`.
- * No edge may lead from them to another state. On failure the chain can only be freed. */
+ * No edge may lead from them to another state, and no other may be initial. On failure the chain
+ * can only be freed. */
 mgre_status chain_renumber(struct chain *chain, const uint32_t *order, uint32_t count,
                            mgre_error *err);
 
-/* Drops the states that `initial` cannot reach and makes it state 0. If there is no cycle the
- * chain ends up ordered. States otherwise keep their order as far as possible. */
-mgre_status chain_order(struct chain *chain, uint32_t initial, mgre_error *err);
+/* Drops the states that no initial state can reach. If there is no cycle the chain ends up ordered.
+ * States otherwise keep their order, but that `first` becomes state 0. If chain->initial is NULL,
+ * `first` is the initial state. */
+mgre_status chain_order(struct chain *chain, uint32_t first, mgre_error *err);
 
 #endif

@@ -101,6 +101,7 @@ mgre_status chain_renumber(struct chain *chain, const uint32_t *order, uint32_t 
                 select_elements(&chain->failure, sizeof *chain->failure, order, count) &&
                 select_elements(&chain->cut, sizeof *chain->cut, order, count) &&
                 select_elements(&chain->down, sizeof *chain->down, order, count) &&
+                select_elements(&chain->initial, sizeof *chain->initial, order, count) &&
                 select_descriptions(chain, order, count);
     memory_free(number);
     memory_free(chain->row);
@@ -110,12 +111,13 @@ mgre_status chain_renumber(struct chain *chain, const uint32_t *order, uint32_t 
 }
 
 /* Sets entries[i] to 1 + the edges into i from reachable states; 0 if i is unreachable. */
-static uint32_t count_entries(const struct chain *chain, uint32_t initial, uint32_t *entries,
+static uint32_t count_entries(const struct chain *chain, uint32_t first, uint32_t *entries,
                               uint32_t *queue)
 {
     uint32_t found = 0;
-    queue[found++] = initial;
-    entries[initial] = 1;
+    for (uint32_t i = 0; i < chain->states; i++)
+        if (chain->initial ? chain->initial[i] > 0 : i == first)
+            entries[queue[found++] = i] = 1;
     for (uint32_t next = 0; next < found; next++)
         for (size_t e = chain->row[queue[next]]; e < chain->row[queue[next] + 1]; e++) {
             uint32_t j = chain->target[e];
@@ -153,7 +155,7 @@ static bool is_identity(const uint32_t *order, uint32_t count)
     return true;
 }
 
-mgre_status chain_order(struct chain *chain, uint32_t initial, mgre_error *err)
+mgre_status chain_order(struct chain *chain, uint32_t first, mgre_error *err)
 {
     chain->ordered = true;
     if (chain->states == 0)
@@ -165,13 +167,14 @@ mgre_status chain_order(struct chain *chain, uint32_t initial, mgre_error *err)
         pool_release(&pool);
         return NO_MEMORY(err);
     }
-    uint32_t count = count_entries(chain, initial, entries, order);
+    uint32_t count = count_entries(chain, first, entries, order);
     if (sort_topologically(chain, entries, order) < count) {
         chain->ordered = false;
         uint32_t placed = 0;
-        order[placed++] = initial;
+        if (entries[first])
+            order[placed++] = first;
         for (uint32_t i = 0; i < chain->states; i++)
-            if (entries[i] && i != initial)
+            if (entries[i] && i != first)
                 order[placed++] = i;
     }
     mgre_status status = MGRE_OK;

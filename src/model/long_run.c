@@ -6,9 +6,9 @@
 #include "model/long_run.h"
 
 #include "base/settings.h"
-#include "solve/linear/components.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
+#include "solve/linear/scc.h"
 #include "text/number.h"
 
 #include <float.h>
@@ -83,12 +83,12 @@ static mgre_status find_chain(mgre_model *model, const struct chain **chain, mgr
 static mgre_status find_classes(struct long_run *run, const struct generator *g, struct pool *pool,
                                 mgre_error *err)
 {
-    struct components components;
-    if (!components_find(g, pool, &components))
+    struct scc components;
+    if (!scc_find(g, pool, &components))
         return NO_MEMORY(err);
     bool ever_up = false;
     for (uint32_t c = 0; c < components.count; c++) {
-        if (!component_is_closed(g, &components, c))
+        if (!scc_is_closed(g, &components, c))
             continue;
         run->classes++;
         for (uint32_t k = components.first[c]; k < components.first[c + 1]; k++) {

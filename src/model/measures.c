@@ -132,7 +132,7 @@ mgre_status curves_choose(struct curves *curves, mgre_model *model, const char *
     for (size_t j = 0; j < curves->wanted_count; j++) {
         struct wanted *wanted = &curves->wanted[j];
         if (wanted->measure.kind == MEASURE_REWARD)
-            TRY(find_reward(curves->chain, strchr(wanted->title, ':') + 1, &wanted->measure.reward,
+            TRY(find_reward(curves->chain, strchr(wanted->title, ':') + 1, &wanted->measure.column,
                             err));
         if (wanted->kind->cell == rif && isnan(curves->chain->baseline))
             return FAIL(err, MGRE_EARGUMENT,

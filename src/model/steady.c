@@ -112,7 +112,7 @@ static mgre_status follow_life_cycle(struct long_run *run, const double *times, 
     double relative;
     TRY(find_start(run, &relative, err));
     struct measure reward = {.kind = MEASURE_REWARD,
-                             .reward = run->reward,
+                             .column = run->reward,
                              .result = POOL_NEW(&run->pool, mgre_estimate, count)};
     struct transient problem = {.chain = run->chain,
                                 .role = DOWN_IS_FAILURE,

@@ -21,7 +21,7 @@ static bool is_excluded(const struct selection *s, uint32_t state)
 
 static double start_of(const struct selection *s, uint32_t state)
 {
-    return s->start ? s->start[state] : state == 0;
+    return s->start ? s->start[state] : chain_initial(s->chain, state);
 }
 
 static double failure_rate(const struct selection *s, uint32_t state)
@@ -99,6 +99,16 @@ static void copy_row(const struct selection *s, uint32_t state, struct generator
     g->exit[i] = onward + fail + cut;
 }
 
+static void copy_initial(const struct selection *s, struct generator *g)
+{
+    g->initially_failed = s->chain->states == 0 ? 1 : s->start ? 0 : s->chain->initially_failed;
+    for (uint32_t i = 0; i < s->chain->states; i++)
+        if (!s->number[i])
+            *(is_excluded(s, i) ? &g->initially_failed : &g->initially_cut) += start_of(s, i);
+        else if (g->initial)
+            g->initial[s->number[i] - 1] = start_of(s, i);
+}
+
 static bool copy_marked(const struct selection *s, struct generator *g)
 {
     const struct chain *chain = s->chain;
@@ -115,8 +125,11 @@ static bool copy_marked(const struct selection *s, struct generator *g)
     g->cut = POOL_NEW(&g->pool, double, g->states);
     g->exit = POOL_NEW(&g->pool, double, g->states);
     g->origin = POOL_NEW(&g->pool, uint32_t, g->states);
+    if (s->start || chain->initial || chain->initially_failed > 0)
+        g->initial = POOL_NEW(&g->pool, double, g->states);
     if (g->pool.failed)
         return false;
+    copy_initial(s, g);
     for (uint32_t i = 0; i < chain->states; i++)
         if (s->number[i])
             copy_row(s, i, g);

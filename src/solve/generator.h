@@ -14,16 +14,26 @@ struct generator {
     double *exit;     /* the sum of all these */
     uint32_t *origin; /* each state's number in the chain, in rising order */
     bool ordered;
+
+    /* The initial distribution, with its parts that are in no state here. */
+    double *initial; /* NULL means state 0 */
+    double initially_failed, initially_cut;
+
     struct pool pool;
 };
+
+static inline double generator_initial(const struct generator *generator, uint32_t state)
+{
+    return generator->initial ? generator->initial[state] : state == 0;
+}
 
 enum down_role {
     DOWN_IS_FAILURE, /* for reliability: down states are left out, and entering one is failure */
     DOWN_GOES_ON     /* for availability and rewards */
 };
 
-/* Takes the states that can be reached from those with start[i] > 0; a NULL `start` means state
- * 0. Of an ordered chain it takes only those entered with a chance above `negligible`, and edges
+/* Takes the states that can be reached from the distribution `start`; NULL means the chain's own.
+ * Of an ordered chain it takes only those entered with a chance above `negligible`, and edges
  * to the others join the cut, as do edges that carry far less. There are no states if the chain
  * starts failed. */
 mgre_status generator_build(const struct chain *chain, enum down_role role, const double *start,

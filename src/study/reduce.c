@@ -159,6 +159,15 @@ static mgre_status add_edges(const struct reduction *r, enum side side, struct b
     return MGRE_OK;
 }
 
+static bool copy_initial(const struct reduction *r, struct chain *chain)
+{
+    chain->initially_failed = r->g.initially_failed;
+    chain->initial = memory_array(r->lumps, sizeof *chain->initial);
+    for (uint32_t i = 0; chain->initial && i < r->g.states; i++)
+        chain->initial[r->lump[i]] += generator_initial(&r->g, i);
+    return chain->initial;
+}
+
 /* The cut counts as failure, so the upper side adds all that may lie beyond it. */
 static mgre_status build_side(struct reduction *r, enum side side, mgre_error *err)
 {
@@ -168,8 +177,9 @@ static mgre_status build_side(struct reduction *r, enum side side, mgre_error *e
         status = builder_finish(&builder, r->lumps, &r->chain[side], err);
     builder_release(&builder);
     TRY(status);
-    if (r->lumps)
-        TRY(chain_order(r->chain[side], 0, err));
+    if (!copy_initial(r, r->chain[side]))
+        return NO_MEMORY(err);
+    TRY(chain_order(r->chain[side], 0, err));
     struct lifetime lifetime;
     TRY(lifetime_of(r->chain[side], &r->model->settings, &lifetime, err));
     r->mttf[side] = (mgre_estimate){lifetime.mttf + (side == UPPER ? r->beyond.cut_life : 0),

@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/settings.h"
-#include "solve/adjoint/reverse.h"
+#include "solve/adjoint/adjoint.h"
 #include "solve/linear/linear.h"
 
 #include <math.h>
@@ -17,8 +17,8 @@ static mgre_status begin(const struct chain *chain, double negligible, struct gr
     TRY(generator_build(chain, DOWN_IS_FAILURE, NULL, negligible, g, err));
     gradient->number = POOL_NEW(&g->pool, uint32_t, chain->states);
     gradient->time = POOL_NEW(&g->pool, double, g->states);
-    gradient->stay = POOL_NEW(&g->pool, struct half, g->states);
-    gradient->through = POOL_NEW(&g->pool, struct half, g->row[g->states]);
+    gradient->stay = POOL_NEW(&g->pool, mgre_estimate, g->states);
+    gradient->through = POOL_NEW(&g->pool, mgre_estimate, g->row[g->states]);
     gradient->place_in_row = POOL_NEW(&g->pool, uint32_t, g->states);
     if (g->pool.failed)
         return NO_MEMORY(err);
@@ -32,8 +32,8 @@ static mgre_status begin(const struct chain *chain, double negligible, struct gr
 /* How far each life may be off, for the cut and for the rounding of substitution: each is a gain
  * that adds up along the way. Where the net declares no bound on the life beyond the cut, the
  * longest one seen stands in. */
-static mgre_status find_doubts(struct gradient *gradient, const double *life,
-                               const mgre_settings *settings, double *doubt, mgre_error *err)
+static mgre_status find_errors(struct gradient *gradient, const double *life,
+                               const mgre_settings *settings, double *error, mgre_error *err)
 {
     struct generator *g = &gradient->g;
     double *gain = POOL_NEW(&g->pool, double, g->states);
@@ -45,12 +45,13 @@ static mgre_status find_doubts(struct gradient *gradient, const double *life,
                   SUBSTITUTION_ERROR * g->exit[i] * life[i];
     }
     gradient->rounding = SUBSTITUTION_ERROR;
-    double error;
-    return linear_life(g, gain, settings, doubt, &error, err);
+    double relative;
+    return linear_life(g, gain, settings, error, &relative, err);
 }
 
 static void add_cut(struct gradient *gradient)
 {
+    gradient->lost += gradient->g.initially_cut;
     for (uint32_t i = 0; i < gradient->g.states; i++)
         gradient->lost += gradient->time[i] * gradient->g.cut[i];
 }
@@ -61,7 +62,7 @@ mgre_status gradient_of_mttf(const struct chain *chain, const mgre_settings *set
     TRY(begin(chain, 0, gradient, err));
     struct generator *g = &gradient->g;
     double *life = POOL_NEW(&g->pool, double, g->states);
-    double *doubt = POOL_NEW(&g->pool, double, g->states);
+    double *error = POOL_NEW(&g->pool, double, g->states);
     if (g->pool.failed)
         return NO_MEMORY(err);
     double time_error; /* common to both halves, so nothing magnifies it */
@@ -71,13 +72,13 @@ mgre_status gradient_of_mttf(const struct chain *chain, const mgre_settings *set
     for (uint32_t i = 0; i < g->states; i++)
         gradient->largest = fmax(gradient->largest, life[i]);
     if (g->ordered)
-        TRY(find_doubts(gradient, life, settings, doubt, err));
+        TRY(find_errors(gradient, life, settings, error, err));
     for (uint32_t i = 0; i < g->states; i++) {
         double time = gradient->time[i];
-        gradient->stay[i] = (struct half){time * life[i], time * doubt[i]};
+        gradient->stay[i] = (mgre_estimate){time * life[i], time * error[i]};
         for (size_t e = g->row[i]; e < g->row[i + 1]; e++)
             gradient->through[e] =
-                (struct half){time * life[g->target[e]], time * doubt[g->target[e]]};
+                (mgre_estimate){time * life[g->target[e]], time * error[g->target[e]]};
     }
     add_cut(gradient);
     return MGRE_OK;
@@ -90,7 +91,7 @@ mgre_status gradient_at_time(const struct chain *chain, double time, bool of_fai
     TRY(begin(chain, negligible, gradient, err));
     gradient->failed = of_failure;
     gradient->largest = 1;
-    TRY(reverse_steps(gradient, time, negligible, settings, err));
+    TRY(adjoint_integrate(gradient, time, negligible, settings, err));
     add_cut(gradient);
     return MGRE_OK;
 }
@@ -108,29 +109,29 @@ void gradient_leave(struct gradient *gradient, uint32_t state)
         gradient->place_in_row[g->target[e]] = (uint32_t)(e - g->row[state]);
 }
 
-static struct half half_into(const struct gradient *gradient, uint32_t to)
+static mgre_estimate half_into(const struct gradient *gradient, uint32_t to)
 {
     const struct generator *g = &gradient->g;
     const bool *down = gradient->chain->down;
     double time = gradient->time[gradient->from];
     if (to == FAILURE_STATE || (to != NO_STATE && down && down[to]))
-        return (struct half){time * gradient->failed, 0};
+        return (mgre_estimate){time * gradient->failed, 0};
     uint32_t j = to == NO_STATE ? NO_STATE : gradient->number[to];
     size_t e = j == NO_STATE ? SIZE_MAX : g->row[gradient->from] + gradient->place_in_row[j];
     if (e < g->row[gradient->from + 1] && g->target[e] == j)
         return gradient->through[e];
-    return (struct half){0, time * gradient->largest};
+    return (mgre_estimate){0, time * gradient->largest};
 }
 
 void gradient_add(const struct gradient *gradient, uint32_t to, double rate, mgre_estimate *sum)
 {
     if (to == gradient->g.origin[gradient->from])
         return;
-    struct half into = half_into(gradient, to);
-    struct half stay = gradient->stay[gradient->from];
+    mgre_estimate into = half_into(gradient, to);
+    mgre_estimate stay = gradient->stay[gradient->from];
     sum->value += rate * (into.value - stay.value);
     sum->error +=
-        fabs(rate) * (into.doubt + stay.doubt + gradient->rounding * (into.value + stay.value));
+        fabs(rate) * (into.error + stay.error + gradient->rounding * (into.value + stay.value));
 }
 
 mgre_estimate gradient_by_coverage(struct gradient *gradient)

@@ -10,22 +10,17 @@
 
 #include <mgre/solve.h>
 
-/* Half of a derivative, and how far states left out or rounding on the way may move it. */
-struct half {
-    double value, doubt;
-};
-
 struct gradient {
     const struct chain *chain;
-    struct generator g;   /* its pool holds the arrays below */
-    uint32_t *number;     /* of each chain state in `g`, or NO_STATE */
-    double *time;         /* the integral of p_i */
-    struct half *stay;    /* of p_i v_i */
-    struct half *through; /* of p_i v_j, for each edge of `g` */
-    double failed;        /* v in the failure state */
-    double largest;       /* v anywhere */
-    double rounding;      /* relative */
-    double lost;          /* the probability that p lacks, having been dropped or cut off */
+    struct generator g;     /* its pool holds the arrays below */
+    uint32_t *number;       /* of each chain state in `g`, or NO_STATE */
+    double *time;           /* the integral of p_i */
+    mgre_estimate *stay;    /* of p_i v_i */
+    mgre_estimate *through; /* of p_i v_j, for each edge of `g` */
+    double failed;          /* v in the failure state */
+    double largest;         /* v anywhere */
+    double rounding;        /* relative */
+    double lost;            /* the probability that p lacks, having been dropped or cut off */
 
     uint32_t from;
     uint32_t *place_in_row; /* of the edge from there to each state, if it has one */

@@ -2,7 +2,7 @@
 #ifndef SOLVE_KERNEL_KERNEL_H
 #define SOLVE_KERNEL_KERNEL_H
 
-#include "solve/kernel/matrix.h"
+#include "solve/kernel/sliced.h"
 
 /* Of a vector: its sum, and its flows into failure and into the cut. */
 enum {
@@ -23,7 +23,7 @@ struct kernel {
 
     /* y = x + step A x on the blocks first .. end-1, for a matrix A whose exit rates times `step`
      * are at most 1. Adds x's sums over those blocks to sums[]. */
-    void (*advance)(const struct matrix *matrix, double step, const double *x, double *y,
+    void (*advance)(const struct sliced_matrix *matrix, double step, const double *x, double *y,
                     size_t first, size_t end, double *sums);
 
     double (*dot)(const double *x, const double *y, size_t first, size_t end);

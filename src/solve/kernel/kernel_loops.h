@@ -9,21 +9,22 @@ TARGET static inline lanes add_gathers(lanes sum, const struct gather *gather, s
     return sum;
 }
 
-TARGET static void add_hubs(const struct matrix *matrix, const struct slots *block, double step,
-                            const double *x, double *y)
+TARGET static void add_long_rows(const struct sliced_matrix *matrix, const struct slots *block,
+                                 double step, const double *x, double *y)
 {
     const struct gather *gather = matrix->gathers + block->gather + block->lane_gathers;
-    for (const struct hub *hub = matrix->hubs + block->hub; hub < matrix->hubs + block[1].hub;
-         hub++) {
-        y[hub->lane] += step * lanes_sum(add_gathers(lanes_all(0), gather, hub->gathers, x));
-        gather += hub->gathers;
+    for (const struct long_row *long_row = matrix->long_rows + block->long_row;
+         long_row < matrix->long_rows + block[1].long_row; long_row++) {
+        y[long_row->lane] +=
+            step * lanes_sum(add_gathers(lanes_all(0), gather, long_row->gathers, x));
+        gather += long_row->gathers;
     }
 }
 
-TARGET static void advance(const struct matrix *matrix, double step, const double *x, double *y,
-                           size_t first, size_t end, double *sums)
+TARGET static void advance(const struct sliced_matrix *matrix, double step, const double *x,
+                           double *y, size_t first, size_t end, double *sums)
 {
-    const struct matrix m = *matrix;
+    const struct sliced_matrix m = *matrix;
     lanes alive = lanes_all(0);
     lanes fail = alive;
     lanes cut = alive;
@@ -44,9 +45,9 @@ TARGET static void advance(const struct matrix *matrix, double step, const doubl
         if (m.cut)
             cut = lanes_fma(own, lanes_load(m.cut + at), cut);
     }
-    for (size_t b = first; m.block[b].hub < m.block[end].hub; b++)
-        if (m.block[b].hub < m.block[b + 1].hub)
-            add_hubs(matrix, &m.block[b], step, x, y + b * LANES);
+    for (size_t b = first; m.block[b].long_row < m.block[end].long_row; b++)
+        if (m.block[b].long_row < m.block[b + 1].long_row)
+            add_long_rows(matrix, &m.block[b], step, x, y + b * LANES);
     sums[SUM_ALIVE] += lanes_sum(alive);
     sums[SUM_FAIL] += lanes_sum(fail);
     sums[SUM_CUT] += lanes_sum(cut);

@@ -107,6 +107,8 @@ static mgre_status substitute(const struct chain *chain, enum down_role role,
     struct substitution s = substitution_begin(chain->coverage);
     unsigned mode = flush_begin();
     bool done = make_room(&s, chain->states);
+    for (uint32_t i = 0; done && i < chain->states; i++)
+        s.inflow[i].chance = chain_initial(chain, i);
     for (uint32_t i = 0; done && i < chain->states; i++) {
         struct chain_row row = chain_row(chain, i);
         row.down &= role == DOWN_IS_FAILURE;

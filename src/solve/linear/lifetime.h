@@ -18,7 +18,7 @@ mgre_status lifetime_of(const struct chain *chain, const mgre_settings *settings
 /* The chance of ever entering the cut of an ordered chain, even by way of down states. */
 mgre_status chance_of_cut(const struct chain *chain, double *chance, mgre_error *err);
 
-/* The same for an ordered chain that comes one row at a time, and is never held. */
+/* The same for an ordered chain that starts in state 0, comes row by row and is never held. */
 struct substitution {
     double coverage, uncovered;
     struct inflow *inflow;

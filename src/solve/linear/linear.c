@@ -3,8 +3,8 @@
 
 #include "base/error.h"
 #include "base/settings.h"
-#include "solve/linear/eliminate.h"
-#include "solve/linear/iterate.h"
+#include "solve/elimination/gth.h"
+#include "solve/iteration/regeneration.h"
 #include "text/number.h"
 
 #include <math.h>
@@ -20,12 +20,12 @@
 
 struct solver {
     const struct generator *g;
-    struct components components;
+    struct scc components;
     struct budget budget;
     double *x;        /* the solution for the components done, and b for the one in hand */
     double *error;    /* by component, relative */
-    uint32_t *number; /* for block_build */
-    double *local;    /* x in a block's numbering */
+    uint32_t *number; /* for subsystem_build */
+    double *local;    /* x in a system's numbering */
     struct pool pool;
 };
 
@@ -35,7 +35,7 @@ static mgre_status solver_start(struct solver *s, const struct generator *g,
     /* The generator, the chain behind it, the caller's vectors and ours. */
     double held = 140.0 * g->states + 32.0 * (double)g->row[g->states];
     *s = (struct solver){.g = g, .budget = {settings, held, 0}, .x = x};
-    if (!components_find(g, &s->pool, &s->components))
+    if (!scc_find(g, &s->pool, &s->components))
         return NO_MEMORY(err);
     s->error = POOL_NEW(&s->pool, double, s->components.count);
     if (s->components.count < g->states) {
@@ -62,11 +62,11 @@ static bool gave_up(mgre_status status)
 
 /* Neither method's cost is known beforehand. Iteration gets the time that elimination would take
  * on a grid of the same width; then they take turns with larger budgets. */
-static mgre_status solve_block(const struct block *block, enum problem problem,
-                               struct budget budget, double *x, double *error, mgre_error *err)
+static mgre_status solve_subsystem(const struct subsystem *system, enum linear_problem problem,
+                                   struct budget budget, double *x, double *error, mgre_error *err)
 {
-    double edges = (double)block->out.row[block->states];
-    double guess = 10 * pow(block->width, 3);
+    double edges = (double)system->out.row[system->states];
+    double guess = 10 * pow(system->width, 3);
     double passes = fmin(guess / ELIMINATION_SPEED / edges + FEW_PASSES, MANY_PASSES);
     bool wide = guess > CHEAP_ELIMINATION + ELIMINATION_SPEED * FEW_PASSES * edges;
     const struct {
@@ -84,8 +84,8 @@ static mgre_status solve_block(const struct block *block, enum problem problem,
         budget.work = turns[k].work;
         if (budget.work == 0)
             continue;
-        status = turns[k].iterate ? block_iterate(block, problem, &budget, x, error, err)
-                                  : block_eliminate(block, problem, &budget, x, error, err);
+        status = turns[k].iterate ? regeneration_solve(system, problem, &budget, x, error, err)
+                                  : gth_solve(system, problem, &budget, x, error, err);
         unproven |= status == MGRE_EACCURACY;
     }
     if (!gave_up(status) || !unproven)
@@ -101,39 +101,40 @@ static mgre_status out_of_range(mgre_error *err)
                 "a mean time or total of this chain is finite but above 1e308");
 }
 
-static mgre_status solve_cycles(struct solver *s, uint32_t c, enum problem problem, mgre_error *err)
+static mgre_status solve_cycles(struct solver *s, uint32_t c, enum linear_problem problem,
+                                mgre_error *err)
 {
     const struct generator *g = s->g;
-    const struct components *components = &s->components;
+    const struct scc *components = &s->components;
     struct budget budget = s->budget;
     for (uint32_t k = components->first[c]; k < components->first[c + 1]; k++) {
         uint32_t i = components->member[k];
-        budget.held += block_bytes(1, (double)(g->row[i + 1] - g->row[i]));
+        budget.held += subsystem_bytes(1, (double)(g->row[i + 1] - g->row[i]));
     }
     TRY(budget_check_memory(&budget, 0, err));
 
-    struct block block;
+    struct subsystem system;
     double error = 0;
     mgre_status status =
-        block_build(g, components, c, s->number, &block) ? MGRE_OK : NO_MEMORY(err);
-    for (uint32_t i = 0; status == MGRE_OK && i < block.states; i++)
-        s->local[i] = s->x[block.origin[i]];
+        subsystem_build(g, components, c, s->number, &system) ? MGRE_OK : NO_MEMORY(err);
+    for (uint32_t i = 0; status == MGRE_OK && i < system.states; i++)
+        s->local[i] = s->x[system.origin[i]];
     if (status == MGRE_OK)
-        status = solve_block(&block, problem, budget, s->local, &error, err);
-    for (uint32_t i = 0; status == MGRE_OK && i < block.states; i++) {
-        s->x[block.origin[i]] = s->local[i];
+        status = solve_subsystem(&system, problem, budget, s->local, &error, err);
+    for (uint32_t i = 0; status == MGRE_OK && i < system.states; i++) {
+        s->x[system.origin[i]] = s->local[i];
         if (!isfinite(s->local[i]))
             status = out_of_range(err);
     }
     s->error[c] += error;
-    block_release(&block);
+    subsystem_release(&system);
     return status;
 }
 
-static inline mgre_status solve_component(struct solver *s, uint32_t c, enum problem problem,
+static inline mgre_status solve_component(struct solver *s, uint32_t c, enum linear_problem problem,
                                           mgre_error *err)
 {
-    const struct components *components = &s->components;
+    const struct scc *components = &s->components;
     s->error[c] += STEP_ERROR;
     if (components->first[c + 1] - components->first[c] > 1)
         return solve_cycles(s, c, problem, err);
@@ -177,12 +178,12 @@ static void pass_flow_on(struct solver *s, uint32_t c)
 static mgre_status spread(struct solver *s, const double *start, mgre_error *err)
 {
     for (uint32_t i = 0; i < s->g->states; i++) {
-        s->x[i] = start ? start[i] : i == 0;
+        s->x[i] = start ? start[i] : generator_initial(s->g, i);
         if (s->x[i] > 0)
             s->error[s->components.of[i]] = UNIT_ROUNDOFF;
     }
     for (uint32_t c = 0; c < s->components.count; c++)
-        if (s->error[c] > 0 && !component_is_closed(s->g, &s->components, c)) {
+        if (s->error[c] > 0 && !scc_is_closed(s->g, &s->components, c)) {
             TRY(solve_component(s, c, PROBLEM_OCCUPANCY, err));
             pass_flow_on(s, c);
         }
@@ -198,7 +199,7 @@ mgre_status linear_occupancy(const struct generator *generator, const double *st
     if (status == MGRE_OK)
         status = spread(&s, start, err);
     for (uint32_t c = 0; status == MGRE_OK && c < s.components.count; c++)
-        if (s.error[c] > 0 && component_is_closed(generator, &s.components, c))
+        if (s.error[c] > 0 && scc_is_closed(generator, &s.components, c))
             fill_component(&s, c, INFINITY);
     return solver_finish(&s, status, relative_error);
 }
@@ -237,7 +238,7 @@ mgre_status linear_life(const struct generator *generator, const double *gain,
     for (uint32_t c = s.components.count; status == MGRE_OK && c-- > 0;) {
         if (!collect_gain(&s, c, gain))
             fill_component(&s, c, INFINITY);
-        else if (component_is_closed(generator, &s.components, c))
+        else if (scc_is_closed(generator, &s.components, c))
             fill_component(&s, c, component_total(&s, c) > 0 ? INFINITY : 0);
         else
             status = solve_component(&s, c, PROBLEM_LIFE, err);
@@ -252,20 +253,23 @@ static mgre_status find_ends(struct solver *s, double *left, mgre_error *err)
     const struct generator *g = s->g;
     uint32_t classes = 0;
     bool leaks = g->states == 0;
+    long double inside = 0;
     for (uint32_t c = 0; c < s->components.count; c++)
-        classes += component_is_closed(g, &s->components, c);
+        classes += scc_is_closed(g, &s->components, c);
     for (uint32_t i = 0; i < g->states; i++) {
         leaks |= g->fail[i] > 0 || g->cut[i] > 0;
+        inside += generator_initial(g, i);
         s->x[i] = 0;
     }
+    double outside = g->initially_failed + g->initially_cut;
     if (classes + leaks == 1) {
-        *left = leaks;
+        *left = leaks ? 1 : outside;
         if (!leaks)
-            s->x[s->components.member[g->states - 1]] = 1; /* the last component is closed */
+            s->x[s->components.member[g->states - 1]] = (double)inside; /* the last is closed */
         return MGRE_OK;
     }
     TRY(spread(s, NULL, err));
-    long double sum = 0;
+    long double sum = outside;
     for (uint32_t i = 0; i < g->states; i++)
         sum += s->x[i] * (g->fail[i] + g->cut[i]);
     *left = (double)sum;
@@ -282,7 +286,7 @@ mgre_status linear_long_run(const struct generator *generator, const mgre_settin
         status = find_ends(&s, left, err);
     for (uint32_t c = 0; status == MGRE_OK && c < s.components.count; c++) {
         double chance = component_total(&s, c);
-        if (chance == 0 || !component_is_closed(generator, &s.components, c)) {
+        if (chance == 0 || !scc_is_closed(generator, &s.components, c)) {
             fill_component(&s, c, 0);
             continue;
         }

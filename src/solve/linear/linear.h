@@ -13,7 +13,7 @@
 #define LINEAR_FLOOR 1e-200
 
 /* The mean total time in each state before the chain leaves by `fail` or `cut`; INFINITY in a
- * closed class that is reached. A NULL `start` means state 0. */
+ * closed class that is reached. A NULL `start` means the initial distribution. */
 mgre_status linear_occupancy(const struct generator *generator, const double *start,
                              const mgre_settings *settings, double *time, double *relative_error,
                              mgre_error *err);
@@ -24,8 +24,8 @@ mgre_status linear_life(const struct generator *generator, const double *gain,
                         const mgre_settings *settings, double *life, double *relative_error,
                         mgre_error *err);
 
-/* The limit of the distribution from state 0. *left is the rest: the chance of having left by
- * `fail` or `cut`, summed on its own. */
+/* The limit of the distribution from the initial one. *left is the rest: the chance of having left
+ * by `fail` or `cut`, or started there, summed on its own. */
 mgre_status linear_long_run(const struct generator *generator, const mgre_settings *settings,
                             double *probability, double *left, double *relative_error,
                             mgre_error *err);

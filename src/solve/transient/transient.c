@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 #include "base/settings.h"
-#include "solve/transient/course.h"
+#include "solve/transient/methods.h"
 #include "text/number.h"
 
 #include <math.h>
@@ -26,7 +26,7 @@ struct instant {
     double next_budget; /* infinite if no figure needs another */
     double lost;
     double rounding; /* the worst of a figure that misses the tolerance for it */
-    bool missed;
+    bool missed, estimated;
     bool is_late; /* the system has more likely failed than not */
 };
 
@@ -61,7 +61,9 @@ static double measure_in(const struct chain *chain, const struct measure *measur
     case MEASURE_VECTOR:
         return measure->vector[state];
     case MEASURE_REWARD:
-        return chain->rewards.column[measure->reward][state];
+        return chain->rewards.column[measure->column][state];
+    case MEASURE_LABEL:
+        return chain->labels.column[measure->column][state];
     case MEASURE_UP:
         return !down;
     case MEASURE_DOWN:
@@ -80,7 +82,7 @@ static void gather_reward(struct attempt *a, size_t j)
     const struct chain *chain = a->problem->chain;
     const struct measure *measure = &a->problem->measures[j];
     const struct generator *g = &a->generator;
-    a->scales[j] = measure->kind == MEASURE_DOWN;
+    a->scales[j] = measure->kind == MEASURE_DOWN || measure->kind == MEASURE_LABEL;
     for (uint32_t i = 0; i < chain->states; i++)
         a->scales[j] = fmax(a->scales[j], fabs(measure_in(chain, measure, i)));
     if (a->scales[j] == 0 && chain->cut && measure->kind == MEASURE_REWARD)
@@ -91,22 +93,15 @@ static void gather_reward(struct attempt *a, size_t j)
                                : measure_in(chain, measure, g->origin[i]);
 }
 
-/* Fills the moments of the times 0, and returns that moment. */
-static struct moment set_start(struct attempt *a, struct moment *moments, double *rates)
+/* Fills the points of the times 0, and returns that point. */
+static struct transient_point set_start(struct attempt *a, struct transient_point *points,
+                                        double *rates)
 {
     const struct transient *problem = a->problem;
-    const struct chain *chain = problem->chain;
     const struct generator *g = &a->generator;
-    struct moment moment = {.failed = chain->states == 0};
-    for (uint32_t i = 0, taken = 0; i < (problem->start ? chain->states : chain->states > 0); i++) {
-        double chance = problem->start ? problem->start[i] : 1;
-        if (taken < g->states && g->origin[taken] == i)
-            moment.alive += a->start[taken++] = chance;
-        else if (problem->role == DOWN_IS_FAILURE && chain->down && chain->down[i])
-            moment.failed += chance;
-        else
-            moment.lost += chance;
-    }
+    struct transient_point point = {.failed = g->initially_failed, .lost = g->initially_cut};
+    for (uint32_t i = 0; i < g->states; i++)
+        point.alive += a->start[i] = generator_initial(g, i);
     size_t still = g->states ? a->zeros : problem->count;
     for (size_t j = 0; j < problem->measure_count; j++) {
         double rate = 0;
@@ -116,20 +111,20 @@ static struct moment set_start(struct attempt *a, struct moment *moments, double
             rates[t * problem->measure_count + j] = rate;
     }
     for (size_t t = 0; t < still; t++)
-        moments[t] = moment;
-    return moment;
+        points[t] = point;
+    return point;
 }
 
 /* The error of a figure that may lack `scale` times the lost probability. Notes what it needs. */
-static double judge(struct attempt *a, double value, double scale, struct moment moment)
+static double judge(struct attempt *a, double value, double scale, struct transient_point point)
 {
     struct instant *instant = a->judged;
     double allowed = a->settings->tolerance * fmax(fabs(value), SMALLEST_PROMISED * scale);
-    double missing = moment.lost * scale;
-    double rounding = moment.rounding * fabs(value);
+    double missing = point.lost * scale;
+    double rounding = point.rounding * fabs(value);
     /* No effort of ours shrinks the cut that a stored chain came with. */
     bool cut_dominates =
-        a->problem->chain->cut && !a->problem->refine && moment.lost * AIM * AIM > a->budget;
+        a->problem->chain->cut && !a->problem->refine && point.lost * AIM * AIM > a->budget;
     if (missing > allowed * GOOD_ENOUGH && !cut_dominates) {
         /* A figure far below what was lost says little of its true size. Overshooting is dear only
          * if it means generating more states. */
@@ -138,20 +133,20 @@ static double judge(struct attempt *a, double value, double scale, struct moment
         instant->next_budget = fmin(instant->next_budget, fmin(wanted, a->budget * AIM));
     }
     if (rounding > allowed * (1 - GOOD_ENOUGH))
-        instant->rounding = fmax(instant->rounding, moment.rounding);
+        instant->rounding = fmax(instant->rounding, point.rounding);
     instant->missed |= !(missing + rounding <= allowed);
     return missing + rounding;
 }
 
 /* For a figure that only survivors add to. If no state has an MTTF above L, the k-th moment of the
  * time to failure is at most k! L^k (Khasminskii's lemma), so R(xL) <= x e^(1-x) for x > 1. */
-static struct moment among_survivors(const struct attempt *a, struct moment moment)
+static struct transient_point among_survivors(const struct attempt *a, struct transient_point point)
 {
     double x = a->problem->life > 0 ? fmin(a->judged->time / a->problem->life, 600) : 0;
     double ceiling = x > 1 ? x * exp(1 - x) : 1;
     if (ceiling < a->settings->tolerance * AIM * SMALLEST_PROMISED)
-        moment.lost = fmin(moment.lost, ceiling);
-    return moment;
+        point.lost = fmin(point.lost, ceiling);
+    return point;
 }
 
 static bool can_fail(const struct attempt *a)
@@ -163,39 +158,41 @@ static bool can_fail(const struct attempt *a)
     return false;
 }
 
-static mgre_point make_point(struct attempt *a, struct moment moment)
+static mgre_point make_point(struct attempt *a, struct transient_point point)
 {
-    if (moment.failed <= moment.alive)
-        return (mgre_point){1 - moment.failed, moment.failed, judge(a, moment.failed, 1, moment)};
-    return (mgre_point){moment.alive, 1 - moment.alive,
-                        judge(a, moment.alive, 1, among_survivors(a, moment))};
+    if (point.failed <= point.alive)
+        return (mgre_point){1 - point.failed, point.failed, judge(a, point.failed, 1, point)};
+    return (mgre_point){point.alive, 1 - point.alive,
+                        judge(a, point.alive, 1, among_survivors(a, point))};
 }
 
-static mgre_estimate make_estimate(struct attempt *a, size_t j, size_t t, struct moment moment,
-                                   const double *rates, const double *totals)
+static mgre_estimate make_estimate(struct attempt *a, size_t j, size_t t,
+                                   struct transient_point point, const double *rates,
+                                   const double *totals)
 {
     const struct measure *measure = &a->problem->measures[j];
     size_t at = t * a->problem->measure_count + j;
     double value = measure->cumulative ? totals[at] : rates[at];
     if (measure->kind == MEASURE_DOWN)
-        value += moment.failed;
+        value += point.failed;
     else if (!measure->cumulative)
-        moment = among_survivors(a, moment);
-    if (measure->kind == MEASURE_UP || measure->kind == MEASURE_DOWN)
+        point = among_survivors(a, point);
+    if (measure->kind == MEASURE_UP || measure->kind == MEASURE_DOWN ||
+        measure->kind == MEASURE_LABEL)
         value = fmin(value, measure->cumulative ? a->times[t] : 1);
     double scale = a->scales[j] * (measure->cumulative ? a->times[t] : 1);
-    return (mgre_estimate){value, judge(a, value, scale, moment)};
+    return (mgre_estimate){value, judge(a, value, scale, point)};
 }
 
 static void report_distribution(const struct attempt *a, const double *chances,
-                                struct moment moment)
+                                struct transient_point point)
 {
     mgre_estimate *distribution = a->problem->distribution;
     for (uint32_t i = 0; i < a->problem->chain->states; i++)
-        distribution[i] = (mgre_estimate){0, moment.lost};
+        distribution[i] = (mgre_estimate){0, point.lost};
     for (uint32_t i = 0; i < a->generator.states; i++)
         distribution[a->generator.origin[i]] =
-            (mgre_estimate){chances[i], moment.lost + moment.rounding * chances[i]};
+            (mgre_estimate){chances[i], point.lost + point.rounding * chances[i]};
 }
 
 static mgre_status solve_generator(struct attempt *a, mgre_error *err)
@@ -203,7 +200,7 @@ static mgre_status solve_generator(struct attempt *a, mgre_error *err)
     struct transient *problem = a->problem;
     const struct generator *g = &a->generator;
     size_t rewards = problem->measure_count;
-    struct moment *moments = POOL_NEW(&a->pool, struct moment, problem->count);
+    struct transient_point *points = POOL_NEW(&a->pool, struct transient_point, problem->count);
     double *rates = POOL_NEW(&a->pool, double, problem->count *rewards);
     double *totals = POOL_NEW(&a->pool, double, problem->count *rewards);
     double *chances = problem->distribution ? POOL_NEW(&a->pool, double, g->states) : NULL;
@@ -216,47 +213,50 @@ static mgre_status solve_generator(struct attempt *a, mgre_error *err)
         return NO_MEMORY(err);
     for (size_t j = 0; j < rewards; j++)
         gather_reward(a, j);
-    struct moment beginning = set_start(a, moments, rates);
+    struct transient_point beginning = set_start(a, points, rates);
 
     size_t zeros = a->zeros;
     bool moves = g->states && zeros < problem->count;
-    struct course course = {g,
-                            problem->kernel ? problem->kernel : kernel_get(0),
-                            a->settings,
-                            a->start,
-                            a->times + zeros,
-                            problem->count - zeros,
-                            a->budget,
-                            (const double *const *)a->rewards,
-                            rewards,
-                            moments + zeros,
-                            rates + zeros * rewards,
-                            totals + zeros * rewards,
-                            chances,
-                            true};
+    struct transient_problem posed = {g,
+                                      problem->kernel ? problem->kernel : kernel_get(0),
+                                      a->settings,
+                                      a->start,
+                                      a->times + zeros,
+                                      problem->count - zeros,
+                                      a->budget,
+                                      (const double *const *)a->rewards,
+                                      rewards,
+                                      points + zeros,
+                                      rates + zeros * rewards,
+                                      totals + zeros * rewards,
+                                      chances,
+                                      true};
     for (size_t j = 0; j < rewards; j++)
-        course.ignores_totals &= !problem->measures[j].cumulative;
+        posed.ignores_totals &= !problem->measures[j].cumulative;
     if (moves)
-        TRY(course_follow(&course, err));
+        TRY(select_and_solve(&posed, err));
 
     bool immortal = !can_fail(a);
     for (size_t t = 0; t < problem->count; t++) {
         if (moves && t >= zeros) {
-            moments[t].failed += beginning.failed;
-            moments[t].lost += beginning.lost;
+            points[t].failed += beginning.failed;
+            points[t].lost += beginning.lost;
         }
         size_t index = a->instants[t].index;
         a->judged = &a->instants[t];
-        *a->judged =
-            (struct instant){a->times[t], index, .next_budget = INFINITY, .lost = moments[t].lost,
-                             .is_late = moments[t].failed > moments[t].alive};
+        *a->judged = (struct instant){a->times[t],
+                                      index,
+                                      .next_budget = INFINITY,
+                                      .lost = points[t].lost,
+                                      .estimated = points[t].estimated,
+                                      .is_late = points[t].failed > points[t].alive};
         if (problem->points)
-            problem->points[index] = make_point(a, immortal ? beginning : moments[t]);
+            problem->points[index] = make_point(a, immortal ? beginning : points[t]);
         for (size_t j = 0; j < rewards; j++)
-            problem->measures[j].result[index] = make_estimate(a, j, t, moments[t], rates, totals);
+            problem->measures[j].result[index] = make_estimate(a, j, t, points[t], rates, totals);
     }
     if (chances)
-        report_distribution(a, moves ? chances : a->start, moments[problem->count - 1]);
+        report_distribution(a, moves ? chances : a->start, points[problem->count - 1]);
     return MGRE_OK;
 }
 
@@ -307,6 +307,7 @@ static mgre_status conclude(const struct attempt *a, struct transient *problem, 
     bool stored_pruned = problem->chain->cut && !problem->refine;
     for (const struct instant *at = a->instants; at < a->instants + problem->count; at++) {
         problem->met &= !at->missed;
+        problem->estimated |= at->estimated;
         if (!at->missed || (stored_pruned && at->rounding == 0))
             continue;
         char reached[NUMBER_SIZE];
@@ -336,6 +337,7 @@ mgre_status transient_solve(struct transient *problem, const mgre_settings *sett
                             mgre_error *err)
 {
     problem->met = true;
+    problem->estimated = false;
     TRY(check_times(problem->times, problem->count, err));
     if (problem->count == 0)
         return MGRE_OK;

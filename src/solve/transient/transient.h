@@ -10,13 +10,14 @@
 struct measure {
     enum {
         MEASURE_VECTOR,       /* `vector`, with an entry per state of the chain */
-        MEASURE_REWARD,       /* the chain's reward number `reward` */
+        MEASURE_REWARD,       /* the chain's reward number `column` */
+        MEASURE_LABEL,        /* the chain's label number `column`; false once failed */
         MEASURE_FAILURE_RATE, /* gives the density of the time to failure */
         MEASURE_UP,           /* 1 unless down or failed */
         MEASURE_DOWN          /* 1 if down or failed; never cumulative */
     } kind;
     const double *vector;
-    uint32_t reward;
+    uint32_t column;
     bool cumulative;
     mgre_estimate *result; /* one for each time */
 };
@@ -24,7 +25,7 @@ struct measure {
 struct transient {
     const struct chain *chain;
     enum down_role role;
-    const double *start; /* a distribution over the chain's states; NULL means state 0 */
+    const double *start; /* a distribution over the chain's states; NULL means its own */
 
     const double *times; /* finite and not negative, in any order */
     size_t count;
@@ -42,7 +43,10 @@ struct transient {
     void *context;
 
     const struct kernel *kernel; /* NULL means the fastest */
-    bool met; /* set by transient_solve: whether the tolerance holds throughout */
+
+    /* Set by transient_solve. */
+    bool met;       /* the tolerance holds throughout */
+    bool estimated; /* some error is an estimate, and not a proven bound */
 };
 
 #define LEAST_THRESHOLD 1e-280

@@ -3,8 +3,8 @@
 #include "base/settings.h"
 #include "chain/builder.h"
 #include "math/random.h"
-#include "solve/linear/eliminate.h"
-#include "solve/linear/iterate.h"
+#include "solve/elimination/gth.h"
+#include "solve/iteration/regeneration.h"
 #include "support/check.h"
 
 #include <math.h>
@@ -38,6 +38,7 @@ static void finish(struct sample *s, uint32_t states)
     for (uint32_t i = 0; i < states; i++)
         s->x[i] = 1;
     assert_ok(generator_build(chain, DOWN_GOES_ON, s->x, 0, &s->g, &test_error));
+    s->g.initial = NULL;
     chain_free(chain);
     builder_release(&s->builder);
 }
@@ -66,23 +67,24 @@ static double find_long_run(struct sample *s)
 }
 
 /* Solves a sample that is one component by the given method, with b in s->x. */
-static mgre_status solve_by(struct sample *s, bool iteration, enum problem problem)
+static mgre_status solve_by(struct sample *s, bool iteration, enum linear_problem problem)
 {
     struct pool pool = {0};
-    struct components components;
-    struct block block;
-    assert_true(components_find(&s->g, &pool, &components));
+    struct scc components;
+    struct subsystem system;
+    assert_true(scc_find(&s->g, &pool, &components));
     assert_int_equal(components.count, 1);
-    assert_true(block_build(&s->g, &components, 0, POOL_NEW(&pool, uint32_t, s->g.states), &block));
-    double *x = POOL_NEW(&pool, double, block.states);
-    for (uint32_t i = 0; i < block.states; i++)
-        x[i] = s->x[block.origin[i]];
+    assert_true(
+        subsystem_build(&s->g, &components, 0, POOL_NEW(&pool, uint32_t, s->g.states), &system));
+    double *x = POOL_NEW(&pool, double, system.states);
+    for (uint32_t i = 0; i < system.states; i++)
+        x[i] = s->x[system.origin[i]];
     struct budget budget = {&s->settings, 0, 1e9};
-    mgre_status status = (iteration ? block_iterate : block_eliminate)(&block, problem, &budget, x,
-                                                                       &s->error, &test_error);
-    for (uint32_t i = 0; i < block.states; i++)
-        s->x[block.origin[i]] = x[i];
-    block_release(&block);
+    mgre_status status = (iteration ? regeneration_solve : gth_solve)(&system, problem, &budget, x,
+                                                                      &s->error, &test_error);
+    for (uint32_t i = 0; i < system.states; i++)
+        s->x[system.origin[i]] = x[i];
+    subsystem_release(&system);
     pool_release(&pool);
     return status;
 }
@@ -125,7 +127,8 @@ static void invert(const struct generator *g, bool pinned, long double inverse[M
     }
 }
 
-static void expect(const struct generator *g, enum problem problem, const double *b, double *x)
+static void expect(const struct generator *g, enum linear_problem problem, const double *b,
+                   double *x)
 {
     static long double inverse[MOST][MOST];
     invert(g, problem == PROBLEM_BALANCE, inverse);
@@ -217,7 +220,7 @@ TEST(the_bound_of_iteration_is_never_wrong)
     int solved = 0;
     for (int round = 0; round < 150; round++) {
         struct sample s;
-        enum problem problem = (enum problem)(round % 3);
+        enum linear_problem problem = (enum linear_problem)(round % 3);
         random_chain(&s, &random, true, problem != PROBLEM_BALANCE);
         s.settings.tolerance = round % 2 ? 1e-9 : 1e-2;
         random_vector(&random, b);

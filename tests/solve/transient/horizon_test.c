@@ -2,7 +2,7 @@
 #include "base/settings.h"
 #include "chain/builder.h"
 #include "math/random.h"
-#include "solve/transient/course.h"
+#include "solve/transient/methods.h"
 #include "support/models.h"
 #include "text/number.h"
 
@@ -15,7 +15,7 @@ enum {
 };
 
 struct answer {
-    struct moment moments[TIMES];
+    struct transient_point points[TIMES];
     double rates[TIMES], totals[TIMES];
 };
 
@@ -56,30 +56,30 @@ static void draw(struct sample *s, struct random *random, double slowest)
         s->times[t] = t ? s->times[t - 1] * between(random, 1, 1e3) : between(random, 1e-2, 1e9);
 }
 
-static struct course course_of(const struct sample *s, struct answer *answer)
+static struct transient_problem problem_of(const struct sample *s, struct answer *answer)
 {
-    return (struct course){.generator = &s->generator,
-                           .kernel = kernel_get(0),
-                           .settings = &s->settings,
-                           .start = s->start,
-                           .times = s->times,
-                           .count = TIMES,
-                           .budget = 1e-120,
-                           .rewards = s->rewards,
-                           .reward_count = 1,
-                           .moments = answer->moments,
-                           .rates = answer->rates,
-                           .totals = answer->totals};
+    return (struct transient_problem){.generator = &s->generator,
+                                      .kernel = kernel_get(0),
+                                      .settings = &s->settings,
+                                      .start = s->start,
+                                      .times = s->times,
+                                      .count = TIMES,
+                                      .budget = 1e-120,
+                                      .rewards = s->rewards,
+                                      .reward_count = 1,
+                                      .points = answer->points,
+                                      .rates = answer->rates,
+                                      .totals = answer->totals};
 }
 
 static void assert_agrees_with_squaring(const struct sample *s, const struct answer *ours)
 {
     struct answer theirs;
-    struct course course = course_of(s, &theirs);
-    assert_ok(course_by_squaring(&course, &test_error));
+    struct transient_problem problem = problem_of(s, &theirs);
+    assert_ok(squaring_solve(&problem, &test_error));
     for (int t = 0; t < TIMES; t++) {
-        struct moment a = ours->moments[t];
-        struct moment b = theirs.moments[t];
+        struct transient_point a = ours->points[t];
+        struct transient_point b = theirs.points[t];
         double relative = a.rounding + b.rounding;
         double lost = a.lost + b.lost;
         assert_true(relative < 1e-9 && lost < 1e-112);
@@ -92,7 +92,8 @@ static void assert_agrees_with_squaring(const struct sample *s, const struct ans
 }
 
 /* How many of the random chains the method solves. */
-static int count_solved(mgre_status (*method)(const struct course *, double, bool *, mgre_error *),
+static int count_solved(mgre_status (*method)(const struct transient_problem *, double, bool *,
+                                              mgre_error *),
                         double effort, double slowest, int rounds)
 {
     struct random random = random_new(11, 0);
@@ -101,9 +102,9 @@ static int count_solved(mgre_status (*method)(const struct course *, double, boo
         struct sample s;
         struct answer answer;
         draw(&s, &random, slowest);
-        struct course course = course_of(&s, &answer);
+        struct transient_problem problem = problem_of(&s, &answer);
         bool done;
-        assert_ok(method(&course, effort, &done, &test_error));
+        assert_ok(method(&problem, effort, &done, &test_error));
         if (done)
             assert_agrees_with_squaring(&s, &answer);
         solved += done;
@@ -112,9 +113,10 @@ static int count_solved(mgre_status (*method)(const struct course *, double, boo
     return solved;
 }
 
-static mgre_status leap(const struct course *course, double most_work, bool *done, mgre_error *err)
+static mgre_status leap(const struct transient_problem *problem, double most_work, bool *done,
+                        mgre_error *err)
 {
-    return course_by_leaps(course, most_work, 32, done, err);
+    return erlangization_solve(problem, most_work, 32, done, err);
 }
 
 TEST(leaps_agree_with_squaring)
@@ -125,7 +127,7 @@ TEST(leaps_agree_with_squaring)
 
 TEST(settling_agrees_with_squaring)
 {
-    assert_true(count_solved(course_by_settling, 2e4, 30, 40) >= 20);
+    assert_true(count_solved(quasi_stationary_solve, 2e4, 30, 40) >= 20);
 }
 
 TEST(small_cycles_have_their_known_answers)
@@ -188,14 +190,14 @@ static void assert_leaps_find_reward(mgre_model *model, double time, double most
     struct sample s = {.settings = model->settings, .times = {1e-9, 1e-9, time}};
     assert_ok(generator_build(chain, DOWN_GOES_ON, NULL, 0, &s.generator, &test_error));
     struct answer answer;
-    struct course course = course_of(&s, &answer);
+    struct transient_problem problem = problem_of(&s, &answer);
     static const double start[2000] = {1};
-    course.start = start;
+    problem.start = start;
     s.rewards[0] = chain->rewards.column[0];
     bool done;
-    assert_ok(course_by_leaps(&course, most_work, 1, &done, &test_error));
+    assert_ok(erlangization_solve(&problem, most_work, 1, &done, &test_error));
     assert_true(done);
-    assert_close(answer.rates[2], (double)expected, answer.moments[2].rounding);
+    assert_close(answer.rates[2], (double)expected, answer.points[2].rounding);
     generator_release(&s.generator);
 }
 

@@ -3,6 +3,7 @@
 #include "chain/builder.h"
 #include "math/random.h"
 #include "solve/kernel/kernel.h"
+#include "solve/linear/lifetime.h"
 #include "support/models.h"
 
 #include <math.h>
@@ -178,6 +179,58 @@ TEST(a_stiff_chain_costs_what_its_slow_part_does)
     chain_free(chain);
 }
 
+/* State 0 cannot be reached. State 3 leads to 2, and with a cycle back; 1 and 2 fail. */
+static struct chain *with_initial_distribution(bool cycle, const mgre_settings *settings)
+{
+    struct builder builder = {.settings = settings};
+    add(&builder, 0, 1, (struct rate){1, 0});
+    add(&builder, 1, FAILURE_STATE, (struct rate){4, 0});
+    add(&builder, 2, FAILURE_STATE, (struct rate){1, 0});
+    add(&builder, 3, 2, (struct rate){2, 0});
+    add(&builder, 2, 3, (struct rate){cycle, 0});
+    struct chain *chain = NULL;
+    assert_ok(builder_finish(&builder, 4, &chain, &test_error));
+    builder_release(&builder);
+    chain->initial = memory_array(4, sizeof *chain->initial);
+    chain->initial[1] = 0.25;
+    chain->initial[3] = 0.625;
+    chain->initially_failed = 0.125;
+    columns_add(&chain->labels, "quick", 4)[1] = 1;
+    assert_ok(chain_order(chain, 0, &test_error));
+    return chain;
+}
+
+TEST(an_initial_distribution_is_honoured)
+{
+    mgre_settings settings = with_threads(1);
+    for (int cycle = 0; cycle < 2; cycle++) {
+        struct chain *chain = with_initial_distribution(cycle, &settings);
+        assert_true(chain->states == 3 && chain->ordered == !cycle);
+        struct lifetime lifetime;
+        assert_ok(lifetime_of(chain, &settings, &lifetime, &test_error));
+        assert_close(lifetime.mttf, 0.25 / 4 + 0.625 * (cycle ? 2 : 1.5), 1e-14);
+
+        mgre_point point;
+        mgre_estimate quick;
+        struct measure label = {.kind = MEASURE_LABEL, .result = &quick};
+        struct transient problem = {.chain = chain,
+                                    .times = &(double){1},
+                                    .count = 1,
+                                    .points = &point,
+                                    .measures = &label,
+                                    .measure_count = 1};
+        assert_ok(transient_solve(&problem, &settings, &test_error));
+        long double root = sqrtl(2);
+        long double slow =
+            cycle ? expl(-2) * (coshl(root) + root * sinhl(root)) : 2 * expl(-1) - expl(-2);
+        long double alive = 0.25L * expl(-4) + 0.625L * slow;
+        assert_point(point, alive, 1 - alive);
+        assert_close(quick.value, 0.25 * exp(-4), 1e-12);
+        assert_false(problem.estimated);
+        chain_free(chain);
+    }
+}
+
 TEST(a_tolerance_that_cannot_be_met_is_refused)
 {
     mgre_model *model = NULL;
@@ -201,6 +254,7 @@ int main(void)
         cmocka_unit_test(a_large_chain_matches_its_closed_form_on_every_kernel),
         cmocka_unit_test(kernels_and_threads_agree_on_an_irregular_chain),
         cmocka_unit_test(a_stiff_chain_costs_what_its_slow_part_does),
+        cmocka_unit_test(an_initial_distribution_is_honoured),
         cmocka_unit_test(a_tolerance_that_cannot_be_met_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,126 @@
+/* Tarjan's algorithm, on an explicit stack. */
+#include "solve/linear/scc.h"
+
+struct visit {
+    uint32_t state;
+    uint32_t height; /* of `open` once the state was on it */
+    size_t edge;     /* the next to follow */
+};
+
+struct search {
+    const struct generator *g;
+    struct visit *path;
+    uint32_t *open; /* states seen, whose component is not complete */
+    uint32_t *low;  /* the least height reached from a state; 0 if unseen, NO_STATE if complete */
+    uint32_t depth, height;
+};
+
+static void enter(struct search *s, uint32_t state)
+{
+    s->open[s->height++] = state;
+    s->low[state] = s->height;
+    s->path[s->depth++] = (struct visit){state, s->height, s->g->row[state]};
+}
+
+/* Numbers the components as they are completed, which is last first. */
+static void search_from(struct search *s, uint32_t root, struct scc *found)
+{
+    enter(s, root);
+    while (s->depth > 0) {
+        struct visit *at = &s->path[s->depth - 1];
+        if (at->edge < s->g->row[at->state + 1]) {
+            uint32_t next = s->g->target[at->edge];
+            if (s->low[next] == 0) {
+                enter(s, next);
+                continue;
+            }
+            if (s->low[next] < s->low[at->state])
+                s->low[at->state] = s->low[next];
+            at->edge++;
+            continue;
+        }
+        s->depth--;
+        if (s->low[at->state] < at->height)
+            continue;
+        while (s->height >= at->height) {
+            uint32_t state = s->open[--s->height];
+            s->low[state] = NO_STATE;
+            found->of[state] = found->count;
+        }
+        found->count++;
+    }
+}
+
+/* The usual chain with repair is one component, in which each state has an edge to an earlier one
+ * and an edge from one. That shows in a pass far quicker than the search. */
+static bool is_plainly_connected(const struct generator *g, uint32_t *entered)
+{
+    for (uint32_t i = 0; i < g->states; i++) {
+        bool returns = false;
+        for (size_t e = g->row[i]; e < g->row[i + 1]; e++) {
+            returns |= g->target[e] < i;
+            entered[g->target[e]] = 1;
+        }
+        if (i > 0 && !(returns && entered[i]))
+            return false;
+    }
+    return true;
+}
+
+static bool number_components(const struct generator *g, struct scc *found)
+{
+    struct pool pool = {0};
+    struct search s = {.g = g,
+                       .path = POOL_NEW(&pool, struct visit, g->states),
+                       .open = POOL_NEW(&pool, uint32_t, g->states),
+                       .low = POOL_NEW(&pool, uint32_t, g->states)};
+    bool done = !pool.failed;
+    for (uint32_t i = 0; done && i < g->states; i++)
+        if (s.low[i] == 0)
+            search_from(&s, i, found);
+    for (uint32_t i = 0; done && i < g->states; i++)
+        found->of[i] = found->count - 1 - found->of[i];
+    pool_release(&pool);
+    return done;
+}
+
+bool scc_find(const struct generator *generator, struct pool *pool, struct scc *components)
+{
+    uint32_t n = generator->states;
+    if (generator->ordered) {
+        uint32_t *identity = POOL_NEW(pool, uint32_t, (size_t)n + 1);
+        for (uint32_t i = 0; identity && i <= n; i++)
+            identity[i] = i;
+        *components = (struct scc){n, identity, identity, identity};
+        return identity != NULL;
+    }
+    struct scc found = {0, POOL_NEW(pool, uint32_t, (size_t)n + 1), POOL_NEW(pool, uint32_t, n),
+                        POOL_NEW(pool, uint32_t, n)};
+    if (pool->failed)
+        return false;
+    if (is_plainly_connected(generator, found.member))
+        found.count = 1;
+    else if (!number_components(generator, &found))
+        return false;
+    for (uint32_t i = 0; i < n; i++)
+        found.first[found.of[i]]++;
+    for (uint32_t c = 0; c < found.count; c++)
+        found.first[c + 1] += found.first[c];
+    for (uint32_t i = n; i-- > 0;)
+        found.member[--found.first[found.of[i]]] = i;
+    *components = found;
+    return true;
+}
+
+bool scc_is_closed(const struct generator *generator, const struct scc *components, uint32_t c)
+{
+    for (uint32_t k = components->first[c]; k < components->first[c + 1]; k++) {
+        uint32_t i = components->member[k];
+        if (generator->fail[i] > 0 || generator->cut[i] > 0)
+            return false;
+        for (size_t e = generator->row[i]; e < generator->row[i + 1]; e++)
+            if (components->of[generator->target[e]] != c)
+                return false;
+    }
+    return true;
+}

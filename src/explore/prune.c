@@ -14,7 +14,7 @@
 #include "base/settings.h"
 #include "explore/explore.h"
 #include "explore/growth.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "io/export.h"
 
 #include "io/formats.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 
 #include <string.h>
 

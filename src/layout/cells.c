@@ -129,24 +129,24 @@ static mgre_status count_patterns(const struct layout *layout, const mgre_settin
 
 /* Bounds. Two horizontal faults in a row take four faults, and 2m - 1 use up every spare. */
 
-static struct odds at_most_faulty(size_t faults, size_t cells, struct odds cell)
+static struct probability at_most_faulty(size_t faults, size_t cells, struct probability cell)
 {
-    return odds_at_least(cell, (double)(cells - faults), (double)cells);
+    return probability_at_least(cell, (double)(cells - faults), (double)cells);
 }
 
-static struct odds rows_sparse(const void *model, struct odds cell)
+static struct probability rows_sparse(const void *model, struct probability cell)
 {
     size_t m = *(const size_t *)model;
-    return odds_all(at_most_faulty(1, m, cell), (double)m);
+    return probability_all(at_most_faulty(1, m, cell), (double)m);
 }
 
-static struct odds three_faults(const void *model, struct odds cell)
+static struct probability three_faults(const void *model, struct probability cell)
 {
     size_t m = *(const size_t *)model;
     return at_most_faulty(3, m * m, cell);
 }
 
-static struct odds spares_suffice(const void *model, struct odds cell)
+static struct probability spares_suffice(const void *model, struct probability cell)
 {
     size_t m = *(const size_t *)model;
     return at_most_faulty(2 * m - 1, m * m, cell);

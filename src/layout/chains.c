@@ -4,7 +4,7 @@
 
 #include "base/settings.h"
 #include "chain/builder.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 #include "model/model.h"
 
 #include <string.h>
@@ -28,20 +28,20 @@ static uint32_t down(uint32_t faults)
     return 2 * faults + 1;
 }
 
-static struct odds survival(const struct making *m, size_t faults)
+static struct probability survival(const struct making *m, size_t faults)
 {
     const struct signature *signature = &m->solution->signature;
     if (faults >= signature->length || signature->stratum[faults].up.p < LEAST_SHARE)
-        return NEVER;
+        return IMPOSSIBLE;
     return signature->stratum[faults].up;
 }
 
 /* That a system which is up with f faults survives the next. */
-static struct odds next_fault(const struct making *m, size_t f)
+static struct probability next_fault(const struct making *m, size_t f)
 {
-    struct odds now = survival(m, f);
-    struct odds then = survival(m, f + 1);
-    return (struct odds){then.p / now.p, signature_drop(now, then) / now.p};
+    struct probability now = survival(m, f);
+    struct probability then = survival(m, f + 1);
+    return (struct probability){then.p / now.p, signature_drop(now, then) / now.p};
 }
 
 static double fault_rate(const struct making *m, size_t faults)
@@ -56,7 +56,7 @@ static mgre_status add(struct making *m, uint32_t from, uint32_t to, double rate
 
 static mgre_status add_unrepaired(struct making *m, uint32_t f, mgre_error *err)
 {
-    struct odds next = next_fault(m, f);
+    struct probability next = next_fault(m, f);
     if (f < m->last)
         TRY(builder_add(&m->builder, up(f), up(f + 1),
                         (struct rate){.covered = fault_rate(m, f) * next.p}, err));
@@ -64,12 +64,14 @@ static mgre_status add_unrepaired(struct making *m, uint32_t f, mgre_error *err)
 }
 
 /* Mohapatra and Das: nothing fails while the system is down, and a failed repair brings it down. */
-static mgre_status add_published(struct making *m, uint32_t f, struct odds next, mgre_error *err)
+static mgre_status add_published(struct making *m, uint32_t f, struct probability next,
+                                 mgre_error *err)
 {
     const mgre_layout_options *o = &m->solution->options;
     double mends = o->repair * o->repair_success;
-    next =
-        f < m->last ? odds_both(next, (struct odds){o->coverage, complement(o->coverage)}) : NEVER;
+    next = f < m->last
+               ? probability_and(next, (struct probability){o->coverage, complement(o->coverage)})
+               : IMPOSSIBLE;
     if (f < m->last)
         TRY(add(m, up(f), up(f + 1), fault_rate(m, f) * next.p, err));
     if (f > 0) {
@@ -85,9 +87,9 @@ static mgre_status add_published(struct making *m, uint32_t f, struct odds next,
 static mgre_status add_exact(struct making *m, uint32_t f, mgre_error *err)
 {
     double repair = m->solution->options.repair;
-    struct odds now = survival(m, f);
+    struct probability now = survival(m, f);
     if (now.p > 0) {
-        struct odds next = next_fault(m, f);
+        struct probability next = next_fault(m, f);
         TRY(add(m, up(f), up(f + 1), fault_rate(m, f) * next.p, err));
         TRY(add(m, up(f), down(f + 1), fault_rate(m, f) * next.q, err));
         if (f > 0)
@@ -95,7 +97,7 @@ static mgre_status add_exact(struct making *m, uint32_t f, mgre_error *err)
     }
     if (now.q == 0)
         return MGRE_OK;
-    struct odds before = survival(m, f - 1);
+    struct probability before = survival(m, f - 1);
     if (f < m->last)
         TRY(add(m, down(f), down(f + 1), fault_rate(m, f), err));
     TRY(add(m, down(f), up(f - 1), repair * signature_drop(before, now) / now.q, err));

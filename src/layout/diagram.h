@@ -65,9 +65,9 @@ bool diagram_add_layer(struct diagram *diagram, size_t branching, uint32_t nodes
 void diagram_release(struct diagram *diagram);
 
 /* Fills verdicts[i] for cells that work with the odds cell[i]. */
-mgre_status diagram_weigh(const struct diagram *diagram, uint32_t need, const struct odds *cell,
-                          size_t count, const mgre_settings *settings, struct verdict *verdicts,
-                          mgre_error *err);
+mgre_status diagram_weigh(const struct diagram *diagram, uint32_t need,
+                          const struct probability *cell, size_t count,
+                          const mgre_settings *settings, struct verdict *verdicts, mgre_error *err);
 
 /* Fills the shares of a signature from signature_open. */
 mgre_status diagram_count(const struct diagram *diagram, const mgre_settings *settings,

@@ -22,7 +22,7 @@ struct weighing {
     const struct diagram *diagram;
     const mgre_settings *settings;
     uint32_t need;
-    const struct odds *cell;
+    const struct probability *cell;
     size_t count;
     struct verdict *verdicts;
     struct lanes *room; /* two layers for each member of the team */
@@ -78,7 +78,7 @@ static void weigh_batch(const struct weighing *w, size_t first, struct lanes *fr
     for (size_t l = 0; l < diagram->layers; l++) {
         const struct branching *branching = &diagram->branching[diagram->layer[l].branching];
         for (size_t i = 0; i < lanes && branching->cells != bundle; i++) {
-            struct odds all = odds_all(w->cell[first + i], (double)branching->cells);
+            struct probability all = probability_all(w->cell[first + i], (double)branching->cells);
             factor[0].at[i] = all.p;
             factor[1].at[i] = all.q;
         }
@@ -106,9 +106,9 @@ static void weigh_share(void *context, unsigned member, unsigned size)
     flush_end(mode);
 }
 
-mgre_status diagram_weigh(const struct diagram *diagram, uint32_t need, const struct odds *cell,
-                          size_t count, const mgre_settings *settings, struct verdict *verdicts,
-                          mgre_error *err)
+mgre_status diagram_weigh(const struct diagram *diagram, uint32_t need,
+                          const struct probability *cell, size_t count,
+                          const mgre_settings *settings, struct verdict *verdicts, mgre_error *err)
 {
     double bytes = 2. * diagram->widest * sizeof(struct lanes);
     TRY(settings_check_memory(settings, bytes, "an exact answer", err));

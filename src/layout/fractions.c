@@ -14,8 +14,8 @@ static void add_fraction(const struct signature *signature, uint32_t level, size
                          mgre_table *table)
 {
     double share = signature->share[level * signature->length + f];
-    struct odds now = signature_reaches(signature, level, f);
-    struct odds then = signature_reaches(signature, level, f + 1);
+    struct probability now = signature_reaches(signature, level, f);
+    struct probability then = signature_reaches(signature, level, f + 1);
     double drop = signature_drop(now, then);
     double fraction = fmin(1, drop / share);
     double error = 3 * signature->rounding * fmin(now.p, then.q) / share;

@@ -22,21 +22,22 @@ static size_t frames_needed(const struct frames *frames, size_t order)
     return needed;
 }
 
-static struct odds enough_frames(mgre_extent size, mgre_extent frame, size_t needed,
-                                 struct odds cell)
+static struct probability enough_frames(mgre_extent size, mgre_extent frame, size_t needed,
+                                        struct probability cell)
 {
-    struct odds clean = odds_all(cell, (double)(frame.columns * frame.rows));
+    struct probability clean = probability_all(cell, (double)(frame.columns * frame.rows));
     double count = (double)count_frames(size, frame);
-    return needed == 1 ? odds_any(clean, count) : odds_at_least(clean, (double)needed, count);
+    return needed == 1 ? probability_any(clean, count)
+                       : probability_at_least(clean, (double)needed, count);
 }
 
-struct odds frames_any(mgre_extent size, mgre_extent frame, struct odds cell)
+struct probability frames_any(mgre_extent size, mgre_extent frame, struct probability cell)
 {
     return enough_frames(size, frame, 1, cell);
 }
 
 /* Room for the largest jobs: exact if there are no others, and otherwise an upper bound. */
-static struct odds largest_fit(const void *model, struct odds cell)
+static struct probability largest_fit(const void *model, struct probability cell)
 {
     const struct frames *frames = model;
     size_t top = frames->orders - 1;
@@ -44,7 +45,7 @@ static struct odds largest_fit(const void *model, struct odds cell)
 }
 
 /* Enough of the largest frames to hold all the jobs: a lower bound. */
-static struct odds all_in_largest(const void *model, struct odds cell)
+static struct probability all_in_largest(const void *model, struct probability cell)
 {
     const struct frames *frames = model;
     size_t top = frames->orders - 1;
@@ -53,7 +54,7 @@ static struct odds all_in_largest(const void *model, struct odds cell)
 }
 
 /* Equation 13 of Mohapatra and Das: each job on its own, among the frames that the others leave. */
-static double product_formula(const void *model, struct odds cell, double coverage)
+static double product_formula(const void *model, struct probability cell, double coverage)
 {
     const struct frames *frames = model;
     double left = (double)count_frames(frames->size, frame_of(frames, frames->orders - 1));
@@ -62,8 +63,8 @@ static double product_formula(const void *model, struct odds cell, double covera
         mgre_extent frame = frame_of(frames, order);
         double area = (double)(frame.columns * frame.rows);
         for (size_t job = 0; job < frames->jobs[order]; job++) {
-            struct covered covered = odds_cover(cell, coverage, left * area);
-            product *= covered.all.p * odds_any(odds_all(covered.cell, area), left).p;
+            struct covered covered = layout_cover(cell, coverage, left * area);
+            product *= covered.all.p * probability_any(probability_all(covered.cell, area), left).p;
             left -= 1;
         }
     }

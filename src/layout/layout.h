@@ -13,9 +13,9 @@
 
 /* A closed form in the odds that a cell works. */
 struct formula {
-    struct odds (*up)(const void *model, struct odds cell);
-    double (*level)(const void *model, struct odds cell); /* expected; for a graded layout */
-    const char *column;                                   /* NULL if it is not shown */
+    struct probability (*up)(const void *model, struct probability cell);
+    double (*level)(const void *model, struct probability cell); /* expected; for a graded layout */
+    const char *column;                                          /* NULL if it is not shown */
 };
 
 /* One system whose cells fail in turn. `reset` and `strike` return its level. */
@@ -52,11 +52,19 @@ struct layout {
     double bound_steps; /* the most roundings in a row in one of these */
 
     /* A published approximation to show beside the answer, with its own idea of coverage. */
-    double (*aside)(const void *model, struct odds cell, double coverage);
+    double (*aside)(const void *model, struct probability cell, double coverage);
     const char *aside_column;
 
     struct trial trial;
 };
+
+/* Coverage c turns a reliability R(p) into u^cells R(p/u), where u = p + q c. */
+struct covered {
+    struct probability all;  /* that no fault goes uncovered */
+    struct probability cell; /* that a cell works, given that */
+};
+
+struct covered layout_cover(struct probability cell, double coverage, double cells);
 
 /* Refuses an empty or absurdly large grid. `what` names it: "--size". */
 mgre_status layout_check_grid(size_t across, size_t down, const char *what, mgre_error *err);

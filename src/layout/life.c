@@ -27,7 +27,7 @@ struct integral {
 static mgre_status add_terms(struct integral *in, const double *time, const double *weight,
                              size_t count, struct verdict *verdicts, double *sum, mgre_error *err)
 {
-    struct odds cell[BATCH] = {{0}};
+    struct probability cell[BATCH] = {{0}};
     for (size_t i = 0; i < count; i++)
         cell[i] = odds_at_age(time[i]);
     TRY(solution_weigh(in->solution, in->formula, cell, count, verdicts, err));

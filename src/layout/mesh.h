@@ -10,7 +10,7 @@ struct mesh {
     mgre_extent shape[2]; /* the ways round in which the block fits */
     size_t shapes;
     bool torus;
-    double *scratch; /* for the bounds: room for odds_in_a_row on the longest run */
+    double *scratch; /* for the bounds: room for probability_consecutive on the longest run */
 };
 
 /* The places at which `part` can start along a side of `whole`. */
@@ -78,6 +78,6 @@ struct frames {
 void frames_describe(const struct frames *frames, struct layout *layout);
 
 /* That a grid of frames over the mesh has one without faults. */
-struct odds frames_any(mgre_extent size, mgre_extent frame, struct odds cell);
+struct probability frames_any(mgre_extent size, mgre_extent frame, struct probability cell);
 
 #endif

@@ -5,70 +5,71 @@
 #include <math.h>
 
 /* That `high` rows in succession each have `wide` working cells in succession. */
-static struct odds stacked_runs(const struct mesh *mesh, size_t wide, size_t columns, size_t high,
-                                size_t rows, struct odds cell)
+static struct probability stacked_runs(const struct mesh *mesh, size_t wide, size_t columns,
+                                       size_t high, size_t rows, struct probability cell)
 {
-    return odds_in_a_row(odds_in_a_row(cell, wide, columns, mesh->scratch), high, rows,
-                         mesh->scratch);
+    return probability_consecutive(probability_consecutive(cell, wide, columns, mesh->scratch),
+                                   high, rows, mesh->scratch);
 }
 
 /* Runs of (N + n) / 2 cells in rows of N all cover the same n central columns. */
-static struct odds expanding(const void *model, struct odds cell)
+static struct probability expanding(const void *model, struct probability cell)
 {
     const struct mesh *mesh = model;
     size_t columns = mesh->size.columns;
     size_t rows = mesh->size.rows;
-    struct odds best = NEVER;
+    struct probability best = IMPOSSIBLE;
     for (const mgre_extent *block = mesh->shape; block < mesh->shape + mesh->shapes; block++) {
         size_t wide = (columns + block->columns + 1) / 2;
         size_t high = (rows + block->rows + 1) / 2;
-        best = odds_likelier(best, stacked_runs(mesh, wide, columns, block->rows, rows, cell));
-        best = odds_likelier(best, stacked_runs(mesh, high, rows, block->columns, columns, cell));
+        best = probability_max(best, stacked_runs(mesh, wide, columns, block->rows, rows, cell));
+        best = probability_max(best, stacked_runs(mesh, high, rows, block->columns, columns, cell));
     }
     return best;
 }
 
 /* A strip of m rows, read column by column, holds a block in any run of (n + 1) m cells. */
-static struct odds folding(const void *model, struct odds cell)
+static struct probability folding(const void *model, struct probability cell)
 {
     const struct mesh *mesh = model;
-    struct odds best = NEVER;
+    struct probability best = IMPOSSIBLE;
     for (const mgre_extent *block = mesh->shape; block < mesh->shape + mesh->shapes; block++) {
-        struct odds strip = odds_in_a_row(cell, (block->columns + 1) * block->rows,
-                                          mesh->size.columns * block->rows, mesh->scratch);
+        struct probability strip =
+            probability_consecutive(cell, (block->columns + 1) * block->rows,
+                                    mesh->size.columns * block->rows, mesh->scratch);
         size_t strips = mesh->size.rows / block->rows;
-        best = odds_likelier(best, odds_any(strip, (double)strips));
+        best = probability_max(best, probability_any(strip, (double)strips));
     }
     return best;
 }
 
-static struct odds sliding(const void *model, struct odds cell)
+static struct probability sliding(const void *model, struct probability cell)
 {
     const struct mesh *mesh = model;
-    return odds_likelier(frames_any(mesh->size, mesh->shape[0], cell),
-                         frames_any(mesh->size, mesh->shape[mesh->shapes - 1], cell));
+    return probability_max(frames_any(mesh->size, mesh->shape[0], cell),
+                           frames_any(mesh->size, mesh->shape[mesh->shapes - 1], cell));
 }
 
 /* Placements that share cells tend to fail together (Harris, 1960), so taking them as independent
  * flatters the mesh. So does asking for runs that need not line up. */
-static struct odds unaligned(const void *model, struct odds cell)
+static struct probability unaligned(const void *model, struct probability cell)
 {
     const struct mesh *mesh = model;
     size_t columns = mesh->size.columns;
     size_t rows = mesh->size.rows;
-    struct odds any = NEVER;
+    struct probability any = IMPOSSIBLE;
     for (const mgre_extent *block = mesh->shape; block < mesh->shape + mesh->shapes; block++) {
         size_t places =
             mesh_starts(mesh, block->columns, columns) * mesh_starts(mesh, block->rows, rows);
-        struct odds best =
-            odds_any(odds_all(cell, (double)(block->columns * block->rows)), (double)places);
+        struct probability best = probability_any(
+            probability_all(cell, (double)(block->columns * block->rows)), (double)places);
         if (!mesh->torus) {
-            best = odds_rarer(best,
-                              stacked_runs(mesh, block->columns, columns, block->rows, rows, cell));
-            best = odds_rarer(best,
-                              stacked_runs(mesh, block->rows, rows, block->columns, columns, cell));
+            best = probability_min(
+                best, stacked_runs(mesh, block->columns, columns, block->rows, rows, cell));
+            best = probability_min(
+                best, stacked_runs(mesh, block->rows, rows, block->columns, columns, cell));
         }
-        any = odds_either(any, best);
+        any = probability_or(any, best);
     }
     return any;
 }

@@ -62,16 +62,16 @@ void wiring_title(const mgre_pipeline *given, char *title, size_t size)
 
 /* Keeping to fixed pipelines is exact for one link to a cell, and otherwise a lower bound. */
 
-static struct odds fixed_up(const void *model, struct odds cell)
+static struct probability fixed_up(const void *model, struct probability cell)
 {
     const struct wiring *w = model;
-    return odds_at_least(odds_all(cell, (double)w->stages), w->need, w->top);
+    return probability_at_least(probability_all(cell, (double)w->stages), w->need, w->top);
 }
 
-static double fixed_level(const void *model, struct odds cell)
+static double fixed_level(const void *model, struct probability cell)
 {
     const struct wiring *w = model;
-    return w->top * odds_all(cell, (double)w->stages).p;
+    return w->top * probability_all(cell, (double)w->stages).p;
 }
 
 static size_t pipeline_cells(const void *model, size_t phase)
@@ -113,18 +113,19 @@ static mgre_status fixed_draw(const void *model, const struct effort *effort,
 
 /* The weakest stage sets the pipelines of a crossbar, and bounds those of any other wiring. */
 
-static struct odds every_stage_has(const struct wiring *w, uint32_t least, struct odds cell)
+static struct probability every_stage_has(const struct wiring *w, uint32_t least,
+                                          struct probability cell)
 {
-    return odds_all(odds_at_least(cell, least, (double)w->rows), (double)w->stages);
+    return probability_all(probability_at_least(cell, least, (double)w->rows), (double)w->stages);
 }
 
-static struct odds crossbar_up(const void *model, struct odds cell)
+static struct probability crossbar_up(const void *model, struct probability cell)
 {
     const struct wiring *w = model;
     return every_stage_has(w, w->need, cell);
 }
 
-static double crossbar_level(const void *model, struct odds cell)
+static double crossbar_level(const void *model, struct probability cell)
 {
     const struct wiring *w = model;
     double sum = 0;

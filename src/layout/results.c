@@ -13,7 +13,7 @@ static const char *const repair_names[] = {NULL, "printed", "conditional", "exac
 struct results {
     struct solution solution;
     struct pool pool;
-    struct odds *cell;
+    struct probability *cell;
     struct verdict *main; /* of bounds, the best lower one */
     struct verdict *lower[MOST_BOUNDS], *upper;
     mgre_estimate life;
@@ -43,7 +43,7 @@ static mgre_status find_bounds(struct results *r, mgre_error *err)
     for (size_t b = 0; b < MOST_BOUNDS && s->layout->lower[b].up; b++) {
         TRY(weigh(r, &s->layout->lower[b], &r->lower[b], err));
         for (size_t i = 0; i < s->options.count; i++)
-            r->main[i].up = odds_likelier(r->main[i].up, r->lower[b][i].up);
+            r->main[i].up = probability_max(r->main[i].up, r->lower[b][i].up);
         TRY(solution_life(s, &s->layout->lower[b], &life, &range, err));
         r->life.value = r->life_range.low = fmax(r->life.value, range.low);
     }
@@ -54,7 +54,7 @@ static mgre_status find_results(struct results *r, mgre_error *err)
 {
     const struct solution *s = &r->solution;
     const mgre_layout_options *o = &s->options;
-    r->cell = POOL_NEW(&r->pool, struct odds, o->count);
+    r->cell = POOL_NEW(&r->pool, struct probability, o->count);
     if (!r->cell)
         return NO_MEMORY(err);
     for (size_t i = 0; i < o->count; i++)
@@ -124,13 +124,13 @@ static void add_columns(const struct results *r, mgre_table *table)
 }
 
 /* At a yield of 0 or 1 nothing is rounded. Elsewhere a 0 stands for something too small. */
-static double rounding(const struct results *r, size_t i, struct odds up)
+static double rounding(const struct results *r, size_t i, struct probability up)
 {
     bool certain = r->cell[i].p == 0 || r->cell[i].q == 0;
     return solution_error(&r->solution, fmax(fmin(up.p, up.q), certain ? 0 : 1e-300));
 }
 
-static struct cell exact_cell(const struct results *r, size_t i, struct odds up)
+static struct cell exact_cell(const struct results *r, size_t i, struct probability up)
 {
     return cell_probability(up.p, rounding(r, i, up));
 }
@@ -138,7 +138,7 @@ static struct cell exact_cell(const struct results *r, size_t i, struct odds up)
 static struct cell simulated_cell(const struct results *r, size_t i, double chance)
 {
     const struct verdict *v = &r->main[i];
-    double error = rounding(r, i, (struct odds){chance, v->up.q});
+    double error = rounding(r, i, (struct probability){chance, v->up.q});
     return cell_probability(chance, error + interval_grain(v->range, chance));
 }
 

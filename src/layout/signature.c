@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/settings.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -32,7 +32,7 @@ void signature_finish(struct signature *s)
         }
         s->stratum[f].up = signature_reaches(s, s->need, f);
     }
-    s->stratum[s->length].up = NEVER;
+    s->stratum[s->length].up = IMPOSSIBLE;
 }
 
 void signature_release(struct signature *s)
@@ -42,17 +42,17 @@ void signature_release(struct signature *s)
     *s = (struct signature){0};
 }
 
-struct odds signature_reaches(const struct signature *s, uint32_t level, size_t faults)
+struct probability signature_reaches(const struct signature *s, uint32_t level, size_t faults)
 {
     if (faults >= s->length)
-        return NEVER;
-    struct odds odds = {0, 0};
+        return IMPOSSIBLE;
+    struct probability odds = {0, 0};
     for (size_t k = 0; k <= s->top; k++)
         *(k >= level ? &odds.p : &odds.q) += s->share[k * s->length + faults];
     return odds;
 }
 
-double signature_drop(struct odds before, struct odds after)
+double signature_drop(struct probability before, struct probability after)
 {
     return fmax(0, before.p < after.q ? before.p - after.p : after.q - before.q);
 }
@@ -64,7 +64,7 @@ static double runs_ending(const struct signature *s, size_t f)
 }
 
 /* The fewest faults whose chance does not vanish, and that chance. */
-static size_t fewest_faults(const struct signature *s, struct odds cell, double *chance)
+static size_t fewest_faults(const struct signature *s, struct probability cell, double *chance)
 {
     double cells = (double)s->cells;
     size_t f = (size_t)fmin(cells * cell.q, (double)(s->length - 1));
@@ -79,7 +79,7 @@ static size_t fewest_faults(const struct signature *s, struct odds cell, double 
 }
 
 /* A run that survived f faults stands for the chance of at most f, and R is the mean of these. */
-struct verdict signature_weigh(const struct signature *s, struct odds cell)
+struct verdict signature_weigh(const struct signature *s, struct probability cell)
 {
     double cells = (double)s->cells;
     struct verdict v = {.up.q = binomial_at_least((double)s->length, cells, cell.q, cell.p)};
@@ -100,12 +100,13 @@ struct verdict signature_weigh(const struct signature *s, struct odds cell)
         chance *= f < s->cells ? (cells - (double)f) / ((double)f + 1) * (cell.q / cell.p) : 0;
     }
     double total = v.up.p + v.up.q; /* 1, but for rounding */
-    v.up = (struct odds){v.up.p / total, v.up.q / total};
+    v.up = (struct probability){v.up.p / total, v.up.q / total};
     if (s->runs == 0)
         return v;
     moments_merge(&sample, (struct moments){s->runs - sample.count, at_most, 0});
     sample.mean = v.up.p;
-    v.range = interval_bounded_mean(sample, odds_all(cell, cells).p, odds_any(cell, cells).p);
+    v.range = interval_bounded_mean(sample, probability_all(cell, cells).p,
+                                    probability_any(cell, cells).p);
 
     /* The level of one random pattern scatters more than a run's mean level does. */
     sample = (struct moments){s->runs, v.level, s->runs * fmax(0, square - v.level * v.level)};
@@ -121,8 +122,9 @@ double signature_life(const struct signature *s, double coverage, struct interva
     double mean = 0;
     double life = 0;
     for (size_t f = 0; f < s->length && s->stratum[f].up.p > 0; f++) {
-        double stay = odds_all((struct odds){coverage, complement(coverage)}, (double)f).p /
-                      (double)(s->cells - f);
+        double stay =
+            probability_all((struct probability){coverage, complement(coverage)}, (double)f).p /
+            (double)(s->cells - f);
         mean += stay * s->stratum[f].up.p;
         life += stay;
         if (s->runs > 0)

@@ -4,12 +4,12 @@
 #define LAYOUT_SIGNATURE_H
 
 #include "chain/chain.h"
-#include "layout/odds.h"
 #include "math/interval.h"
+#include "math/probability.h"
 
 /* The system at given odds for a cell. */
 struct verdict {
-    struct odds up;
+    struct probability up;
     double level;          /* expected */
     struct interval range; /* if simulated: of up.p */
     double level_error;    /* if simulated */
@@ -17,7 +17,7 @@ struct verdict {
 
 /* All patterns with one number of faults. */
 struct stratum {
-    struct odds up;
+    struct probability up;
     double level, square; /* the mean of the level, and of its square */
 };
 
@@ -41,13 +41,14 @@ void signature_finish(struct signature *signature);
 void signature_release(struct signature *signature);
 
 /* The odds of at least this level after so many faults. */
-struct odds signature_reaches(const struct signature *signature, uint32_t level, size_t faults);
+struct probability signature_reaches(const struct signature *signature, uint32_t level,
+                                     size_t faults);
 
 /* before.p - after.p, taken from the side where less cancels. */
-double signature_drop(struct odds before, struct odds after);
+double signature_drop(struct probability before, struct probability after);
 
 /* If every fault is covered. */
-struct verdict signature_weigh(const struct signature *signature, struct odds cell);
+struct verdict signature_weigh(const struct signature *signature, struct probability cell);
 
 /* The MTTF for cells of rate 1. *range is set if the signature is simulated. */
 double signature_life(const struct signature *signature, double coverage, struct interval *range);

@@ -3,10 +3,10 @@
 
 #include "base/error.h"
 #include "base/settings.h"
-#include "base/threads.h"
-#include "math/random.h"
+#include "math/monte_carlo.h"
 
 #include <math.h>
+#include <stdatomic.h>
 
 #define USUAL_RUNS 250000 /* enough for +-0.002 at any time */
 #define USUAL_COST 1e10   /* nanoseconds on one core */
@@ -27,9 +27,7 @@ struct campaign {
     const mgre_settings *settings;
     size_t horizon;
     uint64_t seed;
-    size_t runs, batch;
-    atomic_size_t next;
-    struct worker *worker;
+    size_t runs, pilot_runs;
     atomic_uint *losses; /* [(level - 1) * cells + f]: runs in which fault f + 1 ended the level */
 };
 
@@ -68,21 +66,34 @@ static uint32_t run_once(const struct campaign *c, const struct worker *worker, 
     return faults;
 }
 
-static void run_batches(void *context, unsigned member, unsigned size)
+static mgre_status open_worker(void *context, void *opened, struct pool *pool, mgre_error *err)
 {
-    struct campaign *c = context;
-    (void)size;
-    for (size_t first; (first = atomic_fetch_add(&c->next, c->batch)) < c->runs;) {
-        for (size_t run = first; run < first + c->batch && run < c->runs; run++)
-            run_once(c, &c->worker[member], run, UINT32_MAX);
-        if (member == 0)
-            settings_progress(c->settings, "simulating", (double)first, (double)c->runs);
-    }
+    const struct layout *layout = ((const struct campaign *)context)->layout;
+    struct worker *worker = opened;
+    worker->trial = layout->trial.open(layout->model, pool);
+    worker->order = POOL_NEW(pool, uint32_t, layout->cells);
+    if (pool->failed)
+        return NO_MEMORY(err);
+    for (uint32_t cell = 0; cell < layout->cells; cell++)
+        worker->order[cell] = cell;
+    return MGRE_OK;
+}
+
+static mgre_status run_batch(void *context, struct batch *batch, mgre_error *err)
+{
+    (void)err;
+    const struct campaign *c = context;
+    for (size_t run = 0; run < batch->runs; run++)
+        run_once(c, batch->worker, c->pilot_runs + batch->first + run, UINT32_MAX);
+    return MGRE_OK;
 }
 
 /* The first runs tell the cost of one. No clock is read, so a seed always gives the same. */
-static mgre_status run_all(struct campaign *c, unsigned team, mgre_error *err)
+static mgre_status run_pilot(struct campaign *c, struct pool *pool, struct monte_carlo *plan,
+                             mgre_error *err)
 {
+    struct worker worker;
+    TRY(open_worker(c, &worker, pool, err));
     const struct trial *trial = &c->layout->trial;
     double uncached = fmax(0, 1 - CACHED_CELLS / (double)c->layout->cells);
     double each = trial->fault_cost + uncached * MEMORY_COST;
@@ -90,7 +101,7 @@ static mgre_status run_all(struct campaign *c, unsigned team, mgre_error *err)
     double cost = 0;
     size_t pilot = 0;
     do {
-        uint32_t faults = run_once(c, c->worker, pilot++, most);
+        uint32_t faults = run_once(c, &worker, pilot++, most);
         if (faults == most)
             return FAIL(err, MGRE_ELIMIT,
                         "even one run of a simulation would take long; try --method bounds, or "
@@ -103,9 +114,9 @@ static mgre_status run_all(struct campaign *c, unsigned team, mgre_error *err)
         double unit = pow(10, floor(log10(runs)) - 1);
         c->runs = (size_t)(floor(runs / unit) * unit);
     }
-    c->batch = (size_t)ceil(BATCH_COST / cost);
-    atomic_init(&c->next, pilot);
-    threads_run((unsigned)fmin(team, ceil((double)c->runs / (double)c->batch)), run_batches, c);
+    c->pilot_runs = pilot;
+    plan->runs = c->runs - pilot;
+    plan->batch_runs = (size_t)ceil(BATCH_COST / cost);
     return MGRE_OK;
 }
 
@@ -130,22 +141,6 @@ static mgre_status summarise(const struct campaign *c, struct signature *s, mgre
     return MGRE_OK;
 }
 
-static bool equip(struct campaign *c, unsigned team, struct pool *pool)
-{
-    const struct layout *layout = c->layout;
-    c->losses = POOL_NEW(pool, atomic_uint, layout->cells * layout->top);
-    c->worker = POOL_NEW(pool, struct worker, team);
-    for (unsigned member = 0; member < team && !pool->failed; member++) {
-        struct worker *worker = &c->worker[member];
-        pool_array(pool, 2, 64); /* keeps the workers off each other's cache lines */
-        worker->trial = layout->trial.open(layout->model, pool);
-        worker->order = POOL_NEW(pool, uint32_t, layout->cells);
-        for (uint32_t cell = 0; worker->order && cell < layout->cells; cell++)
-            worker->order[cell] = cell;
-    }
-    return !pool->failed;
-}
-
 mgre_status layout_simulate(const struct layout *layout, size_t horizon, size_t runs, uint64_t seed,
                             const mgre_settings *settings, struct signature *signature,
                             mgre_error *err)
@@ -155,13 +150,20 @@ mgre_status layout_simulate(const struct layout *layout, size_t horizon, size_t 
     double shared = (double)layout->cells * layout->top * sizeof(atomic_uint);
     double each = (double)layout->cells * sizeof(uint32_t) + layout->trial.bytes;
     TRY(settings_check_memory(settings, shared + each, "the simulation", err));
-    double affordable = ((double)settings->max_memory - shared) / each;
-    unsigned team = (unsigned)fmin(settings->threads, affordable);
     struct campaign c = {layout, settings, horizon, seed, .runs = runs};
+    struct monte_carlo plan = {.context = &c,
+                               .worker_size = sizeof(struct worker),
+                               .worker_memory = each,
+                               .open = open_worker,
+                               .run = run_batch};
     struct pool pool = {0};
-    mgre_status status = equip(&c, team, &pool) ? run_all(&c, team, err) : NO_MEMORY(err);
+    c.losses = memory_array(layout->cells * layout->top, sizeof *c.losses);
+    mgre_status status = c.losses ? run_pilot(&c, &pool, &plan, err) : NO_MEMORY(err);
+    pool_release(&pool);
+    if (status == MGRE_OK)
+        status = monte_carlo_run(&plan, settings, err);
     if (status == MGRE_OK)
         status = summarise(&c, signature, err);
-    pool_release(&pool);
+    memory_free(c.losses);
     return status;
 }

@@ -2,7 +2,7 @@
 #include "layout/solution.h"
 
 #include "base/settings.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 #include "text/number.h"
 
 #include <math.h>
@@ -126,10 +126,10 @@ static mgre_status prepare_exact(struct solution *s, bool needs_signature, mgre_
     return MGRE_OK;
 }
 
-struct odds solution_cell(const struct solution *s, size_t point)
+struct probability solution_cell(const struct solution *s, size_t point)
 {
     double value = s->options.points[point];
-    return s->options.yields ? (struct odds){value, complement(value)}
+    return s->options.yields ? (struct probability){value, complement(value)}
                              : odds_at_age(s->options.lambda * value);
 }
 
@@ -178,9 +178,9 @@ void solution_release(struct solution *s)
     signature_release(&s->signature);
 }
 
-struct odds odds_at_age(double age)
+struct probability odds_at_age(double age)
 {
-    return (struct odds){exp(-age), -expm1(-age)};
+    return (struct probability){exp(-age), -expm1(-age)};
 }
 
 const struct formula *solution_formula(const struct solution *s, const struct formula *given)
@@ -190,27 +190,27 @@ const struct formula *solution_formula(const struct solution *s, const struct fo
 }
 
 /* The chance of being up if every fault is covered, made into that with coverage. */
-static void apply_coverage(struct odds covered, struct verdict *v)
+static void apply_coverage(struct probability covered, struct verdict *v)
 {
-    v->up = odds_both(covered, v->up);
+    v->up = probability_and(covered, v->up);
     v->level *= covered.p;
     v->level_error *= covered.p;
     v->range = (struct interval){v->range.low * covered.p, v->range.high * covered.p};
 }
 
 mgre_status solution_weigh(const struct solution *s, const struct formula *formula,
-                           const struct odds *cell, size_t count, struct verdict *verdicts,
+                           const struct probability *cell, size_t count, struct verdict *verdicts,
                            mgre_error *err)
 {
     const struct layout *layout = s->layout;
     double cells = (double)layout->cells;
     formula = solution_formula(s, formula);
     struct pool pool = {0};
-    struct odds *given = POOL_NEW(&pool, struct odds, count);
+    struct probability *given = POOL_NEW(&pool, struct probability, count);
     if (!given)
         return NO_MEMORY(err);
     for (size_t i = 0; i < count; i++) {
-        given[i] = odds_cover(cell[i], s->options.coverage, cells).cell;
+        given[i] = layout_cover(cell[i], s->options.coverage, cells).cell;
         if (formula)
             verdicts[i] = (struct verdict){
                 .up = formula->up(layout->model, given[i]),
@@ -223,7 +223,7 @@ mgre_status solution_weigh(const struct solution *s, const struct formula *formu
     if (!formula && !s->signature.share)
         status = diagram_weigh(&s->diagram, layout->need, given, count, s->settings, verdicts, err);
     for (size_t i = 0; i < count && status == MGRE_OK; i++)
-        apply_coverage(odds_cover(cell[i], s->options.coverage, cells).all, &verdicts[i]);
+        apply_coverage(layout_cover(cell[i], s->options.coverage, cells).all, &verdicts[i]);
     pool_release(&pool);
     return status;
 }
@@ -258,4 +258,15 @@ void solution_describe(const struct solution *s, mgre_estimate life, struct inte
         table_summary(table, "mttf_low", cell_estimate(range.low, life.error));
         table_summary(table, "mttf_high", cell_estimate(range.high, life.error));
     }
+}
+
+struct covered layout_cover(struct probability cell, double coverage, double cells)
+{
+    if (coverage == 1)
+        return (struct covered){CERTAIN, cell};
+    struct probability harmless = {cell.p + cell.q * coverage, cell.q * complement(coverage)};
+    if (harmless.p == 0)
+        return (struct covered){IMPOSSIBLE, IMPOSSIBLE};
+    return (struct covered){probability_all(harmless, cells),
+                            {cell.p / harmless.p, cell.q * coverage / harmless.p}};
 }

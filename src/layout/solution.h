@@ -22,8 +22,8 @@ mgre_status solution_prepare(struct solution *solution, const mgre_layout_option
 void solution_release(struct solution *solution);
 
 /* The odds of a cell after `age` mean lives, and at one of the options' points. */
-struct odds odds_at_age(double age);
-struct odds solution_cell(const struct solution *solution, size_t point);
+struct probability odds_at_age(double age);
+struct probability solution_cell(const struct solution *solution, size_t point);
 
 /* `given`, or if that is NULL the closed form that the solution uses, if any. */
 const struct formula *solution_formula(const struct solution *solution,
@@ -32,7 +32,7 @@ const struct formula *solution_formula(const struct solution *solution,
 /* The next two include coverage. They use `formula`, or if that is NULL the solution itself. */
 
 mgre_status solution_weigh(const struct solution *solution, const struct formula *formula,
-                           const struct odds *cell, size_t count, struct verdict *verdicts,
+                           const struct probability *cell, size_t count, struct verdict *verdicts,
                            mgre_error *err);
 
 /* The MTTF and its rounding. *range is a 95% interval if it was simulated, and otherwise what that

@@ -1,6 +1,6 @@
 #include "math/interval.h"
 
-#include "math/laws.h"
+#include "math/distributions.h"
 
 #include <math.h>
 

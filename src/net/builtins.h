@@ -2,7 +2,7 @@
 #ifndef NET_BUILTINS_H
 #define NET_BUILTINS_H
 
-#include "math/laws.h"
+#include "math/distributions.h"
 #include "net/opcode.h"
 
 #include <stdbool.h>

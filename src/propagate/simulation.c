@@ -2,7 +2,7 @@
  * and down the nodes (Bellman and Ford, in Yen's order) takes no branch that depends on one run. */
 #include "base/error.h"
 #include "base/settings.h"
-#include "base/threads.h"
+#include "math/monte_carlo.h"
 #include "propagate/draw.h"
 #include "propagate/question.h"
 
@@ -11,7 +11,7 @@
 #include <string.h>
 
 enum {
-    SHARES = 64,     /* of the batches; each has its own sums, so threads do not change them */
+    BATCHES = 64,    /* each takes every 64th group of LANES runs */
     MANY_HITS = 2000 /* for the normal law to give the interval of a proportion */
 };
 
@@ -39,9 +39,8 @@ struct simulation {
     double *mark; /* sorted: one just before each time, and one just after it */
     size_t marks;
     size_t measures;         /* for each target: its arrival, or else its areas */
-    struct moments *moments; /* by share, target and measure */
-    struct worker *worker;
-    atomic_size_t next_share;
+    struct moments *moments; /* by target and measure */
+    size_t *hits;            /* summed over the workers */
 };
 
 static const struct delay *delay_at(const struct simulation *job, uint32_t i)
@@ -157,32 +156,49 @@ static void tally(const struct simulation *job, const double *arrival, size_t ru
     }
 }
 
-static void run_share(struct simulation *job, struct worker *worker, size_t share)
+static mgre_status open_worker(void *context, void *opened, struct pool *pool, mgre_error *err)
 {
-    struct random random = random_new(job->question->options->seed, share);
-    struct moments *moments = job->moments + share * job->targets * job->measures;
-    for (size_t first = share * LANES; first < job->runs; first += (size_t)SHARES * LANES) {
+    const struct simulation *job = context;
+    *(struct worker *)opened = (struct worker){
+        POOL_NEW(pool, lanes, job->graph->arcs), POOL_NEW(pool, lanes, job->graph->nodes + 1),
+        POOL_NEW(pool, bool, job->graph->nodes),
+        POOL_NEW(pool, size_t, job->targets * (job->marks + 1))};
+    return pool->failed ? NO_MEMORY(err) : MGRE_OK;
+}
+
+static void close_worker(void *context, void *opened)
+{
+    struct simulation *job = context;
+    const struct worker *worker = opened;
+    for (size_t i = 0; worker->hits && i < job->targets * (job->marks + 1); i++)
+        job->hits[i] += worker->hits[i];
+}
+
+static mgre_status run_batch(void *context, struct batch *batch, mgre_error *err)
+{
+    (void)err;
+    const struct simulation *job = context;
+    struct worker *worker = batch->worker;
+    struct moments *moments = batch->tally;
+    for (size_t first = batch->first; first < job->runs; first += (size_t)BATCHES * LANES) {
         if (job->combinations)
             count_out_delays(job, worker, first);
         for (uint32_t i = 0; i < job->graph->arcs && !job->combinations; i++)
-            draw_delays(delay_at(job, i), &random, worker->delay[i]);
+            draw_delays(delay_at(job, i), &batch->random, worker->delay[i]);
         find_arrivals(job->graph, worker);
         size_t runs = job->runs - first < LANES ? job->runs - first : LANES;
         for (size_t t = 0; t < job->targets; t++)
             tally(job, worker->arrival[job->node[t]], runs, worker->hits + t * (job->marks + 1),
                   moments + t * job->measures);
     }
+    return MGRE_OK;
 }
 
-static void run_shares(void *context, unsigned member, unsigned size)
+static void merge_batch(void *context, const void *tally)
 {
-    (void)size;
     struct simulation *job = context;
-    for (size_t share; (share = atomic_fetch_add(&job->next_share, 1)) < SHARES;) {
-        if (member == 0)
-            settings_progress(&job->question->graph->settings, "simulating", (double)share, SHARES);
-        run_share(job, &job->worker[member], share);
-    }
+    for (size_t i = 0; i < job->targets * job->measures; i++)
+        moments_merge(&job->moments[i], ((const struct moments *)tally)[i]);
 }
 
 static struct chance chance_within(double value, struct interval likely)
@@ -204,26 +220,15 @@ enum {
     OVERLOOKED /* of the mean, by missing rare long delays */
 };
 
-static void run_extremes(const struct simulation *job)
+static void run_extremes(const struct simulation *job, struct worker *worker)
 {
     for (uint32_t i = 0; i < job->graph->arcs; i++) {
         const struct delay *delay = delay_at(job, i);
-        job->worker->delay[i][EARLIEST] =
-            delay->least + (delay->kind == DELAY_VALUES ? 0 : DBL_MIN);
-        job->worker->delay[i][LATEST] = delay->most;
-        job->worker->delay[i][OVERLOOKED] =
-            delay_rare_mean(delay, fmin(1, UNSEEN / (double)job->runs));
+        worker->delay[i][EARLIEST] = delay->least + (delay->kind == DELAY_VALUES ? 0 : DBL_MIN);
+        worker->delay[i][LATEST] = delay->most;
+        worker->delay[i][OVERLOOKED] = delay_rare_mean(delay, fmin(1, UNSEEN / (double)job->runs));
     }
-    find_arrivals(job->graph, job->worker);
-}
-
-static struct moments merged_moments(const struct simulation *job, size_t target, size_t measure)
-{
-    struct moments all = {0};
-    for (size_t share = 0; share < SHARES; share++)
-        moments_merge(&all,
-                      job->moments[(share * job->targets + target) * job->measures + measure]);
-    return all;
+    find_arrivals(job->graph, worker);
 }
 
 static void conclude_areas(const struct simulation *job, size_t target)
@@ -231,7 +236,7 @@ static void conclude_areas(const struct simulation *job, size_t target)
     const struct question *question = job->question;
     struct answer *answer = job->open[target];
     for (size_t k = 0; k < question->count; k++) {
-        struct moments area = merged_moments(job, target, k);
+        struct moments area = job->moments[target * job->measures + k];
         double width = question->times[k] - question_start(question, k);
         if (job->combinations)
             answer_set(question, answer, k, (mgre_estimate){area.mean, SAME_TIME * width});
@@ -259,18 +264,13 @@ static double doubt_of_ties(const struct simulation *job, const size_t *hits, do
     return fmin(ties / (double)job->runs, too_short);
 }
 
-static void conclude_chances(const struct simulation *job, size_t target, unsigned workers)
+static void conclude_chances(const struct simulation *job, size_t target, const double *extreme)
 {
     const struct question *question = job->question;
     struct answer *answer = job->open[target];
-    const double *extreme = job->worker->arrival[job->node[target]];
-    size_t first = target * (job->marks + 1);
-    size_t *hits = job->worker->hits + first;
-    for (size_t k = 0; k < job->marks; k++) {
-        for (unsigned w = 1; w < workers; w++)
-            hits[k] += job->worker[w].hits[first + k];
-        hits[k] += k > 0 ? hits[k - 1] : 0;
-    }
+    size_t *hits = job->hits + target * (job->marks + 1);
+    for (size_t k = 1; k < job->marks; k++)
+        hits[k] += hits[k - 1];
     for (size_t k = 0; k < question->count; k++) {
         double t = question->times[k] * (1 + SAME_TIME);
         double count = hits_until(job, hits, t);
@@ -285,74 +285,79 @@ static void conclude_chances(const struct simulation *job, size_t target, unsign
             answer->at[k] = chance_within(p, likely);
         }
     }
-    struct moments mean = merged_moments(job, target, 0);
+    struct moments mean = job->moments[target];
     answer->mean = (mgre_estimate){mean.mean, SAME_TIME * mean.mean};
     if (!job->combinations)
         answer->mean.error +=
             chance_within(mean.mean, interval_mean(mean)).error + extreme[OVERLOOKED];
 }
 
-static bool allocate(struct simulation *job, size_t answers, unsigned workers, struct pool *pool)
+static mgre_status simulate(struct simulation *job, struct pool *pool, mgre_error *err)
 {
-    job->open = POOL_NEW(pool, struct answer *, answers);
-    job->node = POOL_NEW(pool, uint32_t, answers);
+    const struct question *question = job->question;
+    const mgre_settings *settings = &question->graph->settings;
+    size_t counters = job->targets * (job->marks + 1);
+    size_t most = (size_t)BATCHES * LANES;
+    struct monte_carlo plan = {.seed = question->options->seed,
+                               .runs = job->runs < most ? job->runs : most,
+                               .batch_runs = LANES,
+                               .context = job,
+                               .worker_size = sizeof(struct worker),
+                               .worker_memory =
+                                   ((double)job->graph->arcs + job->graph->nodes) * sizeof(lanes) +
+                                   (double)counters * sizeof(size_t),
+                               .open = open_worker,
+                               .close = close_worker,
+                               .tally_size = job->targets * job->measures * sizeof(struct moments),
+                               .run = run_batch,
+                               .merge = merge_batch};
+    TRY(settings_check_memory(settings, plan.worker_memory + (double)plan.tally_size,
+                              "the simulation", err));
     job->mark = POOL_NEW(pool, double, job->marks);
-    job->moments = POOL_NEW(pool, struct moments, SHARES * answers * job->measures);
-    job->worker = POOL_NEW(pool, struct worker, workers);
-    for (unsigned w = 0; w < workers && !pool->failed; w++) {
-        /* The padding keeps two workers off one cache line. */
-        job->worker[w] = (struct worker){POOL_NEW(pool, lanes, job->graph->arcs),
-                                         POOL_NEW(pool, lanes, job->graph->nodes + 1),
-                                         POOL_NEW(pool, bool, job->graph->nodes + 64),
-                                         POOL_NEW(pool, size_t, answers * (job->marks + 1) + 8)};
+    job->moments = pool_array(pool, plan.tally_size, 1);
+    job->hits = POOL_NEW(pool, size_t, counters);
+    if (pool->failed)
+        return NO_MEMORY(err);
+    for (size_t k = 0; k < job->marks; k++)
+        job->mark[k] = question->times[k / 2] * (k % 2 ? 1 + SAME_TIME : 1 - SAME_TIME);
+    times_sort(job->mark, job->marks);
+    TRY(monte_carlo_run(&plan, settings, err));
+
+    struct worker extremes;
+    TRY(open_worker(job, &extremes, pool, err));
+    run_extremes(job, &extremes);
+    for (size_t t = 0; t < job->targets; t++) {
+        if (question->wants_areas)
+            conclude_areas(job, t);
+        else
+            conclude_chances(job, t, extremes.arrival[job->node[t]]);
     }
-    return !pool->failed;
+    return MGRE_OK;
 }
 
 mgre_status simulation_answer(const struct question *question, const struct region *region,
                               size_t runs, bool combinations, struct answer *answers, size_t count,
                               mgre_error *err)
 {
-    const mgre_settings *settings = &question->graph->settings;
-    const struct digraph *graph = &region->graph;
+    struct pool pool = {0};
     struct simulation job = {question,
-                             graph,
+                             &region->graph,
                              runs,
                              combinations,
+                             POOL_NEW(&pool, struct answer *, count),
+                             POOL_NEW(&pool, uint32_t, count),
                              .marks = 2 * question->count,
                              .measures = question->wants_areas ? question->count : 1};
-    unsigned workers = settings->threads < SHARES ? settings->threads : SHARES;
-    double each = ((double)graph->arcs + graph->nodes) * sizeof(lanes) +
-                  (double)count * (double)(job.marks + 1) * sizeof(size_t);
-    double shared = (double)(SHARES * count * job.measures) * sizeof(struct moments);
-    while (workers > 1 && shared + workers * each > (double)settings->max_memory)
-        workers--;
-    TRY(settings_check_memory(settings, shared + each, "the simulation", err));
-    struct pool pool = {0};
-    if (!allocate(&job, count, workers, &pool)) {
-        pool_release(&pool);
-        return NO_MEMORY(err);
-    }
-    for (struct answer *a = answers; a < answers + count; a++) {
+    for (struct answer *a = answers; a < answers + count && !pool.failed; a++) {
         if (a->method != MGRE_PROPAGATE_AUTO)
             continue;
         a->method = combinations ? MGRE_PROPAGATE_EXACT : MGRE_PROPAGATE_SIMULATE;
         a->runs = combinations ? 0 : runs;
-        job.node[job.targets] = a->target == EVERY_NODE ? graph->nodes : region->number[a->target];
+        job.node[job.targets] =
+            a->target == EVERY_NODE ? job.graph->nodes : region->number[a->target];
         job.open[job.targets++] = a;
     }
-    for (size_t k = 0; k < job.marks; k++)
-        job.mark[k] = question->times[k / 2] * (k % 2 ? 1 + SAME_TIME : 1 - SAME_TIME);
-    times_sort(job.mark, job.marks);
-
-    threads_run(workers, run_shares, &job);
-    run_extremes(&job);
-    for (size_t t = 0; t < job.targets; t++) {
-        if (question->wants_areas)
-            conclude_areas(&job, t);
-        else
-            conclude_chances(&job, t, workers);
-    }
+    mgre_status status = pool.failed ? NO_MEMORY(err) : simulate(&job, &pool, err);
     pool_release(&pool);
-    return MGRE_OK;
+    return status;
 }

@@ -1,7 +1,7 @@
 #include "solve/generator.h"
 
 #include "base/error.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 
 #define EDGE_SHARE 1e-2 /* of what is negligible for a state */
 

@@ -1,7 +1,7 @@
 /* Mission times. The cumulative hazard H = -ln R grows like a power of t, so Newton's method on
  * ln H against ln t converges in a few rounds, and one solution per round serves all targets. */
 #include "base/settings.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 #include "model/model.h"
 #include "report/table/table.h"
 #include "solve/linear/lifetime.h"

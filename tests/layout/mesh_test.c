@@ -179,8 +179,10 @@ TEST(the_bounds_have_the_known_values)
 TEST(a_line_has_the_known_values)
 {
     double scratch[4];
-    assert_close(odds_in_a_row((struct odds){0.9, 0.1}, 3, 8, scratch).p, 0.981897390, 1e-9);
-    assert_close(odds_in_a_row((struct odds){1, 1e-20}, 3, 8, scratch).q, 1e-40, 1e-12);
+    assert_close(probability_consecutive((struct probability){0.9, 0.1}, 3, 8, scratch).p,
+                 0.981897390, 1e-9);
+    assert_close(probability_consecutive((struct probability){1, 1e-20}, 3, 8, scratch).q, 1e-40,
+                 1e-12);
     const mgre_table *table = ask(SUBJECT(MESH(8, 1, 3, 1)), at_yield(&(double){0.9}, 0.9));
     assert_close(mgre_table_number(table, 0, "reliability"), 0.909387809, 1e-9);
 }

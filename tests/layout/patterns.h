@@ -3,7 +3,7 @@
 #define TESTS_LAYOUT_PATTERNS_H
 
 #include "base/memory.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 #include "math/random.h"
 #include "support/check.h"
 

@@ -1,5 +1,5 @@
+#include "math/distributions.h"
 #include "math/interval.h"
-#include "math/laws.h"
 #include "support/check.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "math/laws.h"
+#include "math/distributions.h"
 #include "support/models.h"
 
 #include <math.h>

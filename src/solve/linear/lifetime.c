@@ -6,7 +6,7 @@
 #include "base/error.h"
 #include "base/flush.h"
 #include "base/settings.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 #include "solve/linear/linear.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Long horizons of a large chain that does not settle, such as one with both quick repairs and slow
  * wear. A leap moves the distribution on by an exponential time, exactly and without subtraction,
  * however fast the chain is. After k leaps each figure is its mean at an Erlang time, and
- * math/sharpen.h finds the figure at a fixed time from some hundreds of those.
+ * math/extrapolation.h finds the figure at a fixed time from some hundreds of those.
  *
  * The blur could hide a quick oscillation entirely. So the time is approached by a ladder of
  * earlier ones, each blurred little more than the last: what one rung has resolved, the next can
@@ -10,7 +10,7 @@
 #include "base/flush.h"
 #include "base/memory.h"
 #include "base/settings.h"
-#include "math/sharpen.h"
+#include "math/extrapolation.h"
 #include "solve/elimination/resolvent.h"
 #include "solve/transient/methods.h"
 #include "solve/transient/path_lengths.h"
@@ -110,7 +110,7 @@ static mgre_status start_run(struct erlangization *l, double rate, double leaps,
                              mgre_error *err)
 {
     const struct generator *g = l->problem->generator;
-    double uses = (double)sharpen_length(leaps);
+    double uses = (double)extrapolation_length(leaps);
     struct budget share = l->budget;
     share.work /= runs;
     resolvent_release(&l->resolvent);
@@ -121,7 +121,7 @@ static mgre_status start_run(struct erlangization *l, double rate, double leaps,
     return MGRE_OK;
 }
 
-static double relative_error(struct sharpened x)
+static double relative_error(struct extrapolated x)
 {
     return x.error == 0 ? 0 : x.error / fabs(x.value);
 }
@@ -131,23 +131,23 @@ static double relative_error(struct sharpened x)
  * A path of n states can time a pulse to one part in sqrt(n). If the blur is wider than that, it
  * lowers the pulse, and so the misfit, in proportion. */
 static mgre_status find_figure(struct erlangization *l, size_t f, double events, double negligible,
-                               double aim, struct sharpened *best, mgre_error *err)
+                               double aim, struct extrapolated *best, mgre_error *err)
 {
-    *best = (struct sharpened){0, INFINITY};
+    *best = (struct extrapolated){0, INFINITY};
     double decay = 0;
     for (int attempt = 0; attempt < 4 && !(relative_error(*best) <= aim); attempt++) {
         size_t k = (size_t)(events * (1 + decay));
-        TRY(leap_to(l, sharpen_length(events * (1 + decay)), err));
+        TRY(leap_to(l, extrapolation_length(events * (1 + decay)), err));
         const double *y = l->figures + f;
-        struct sharpened x = sharpen(y, l->width, events, decay);
+        struct extrapolated x = extrapolate(y, l->width, events, decay);
         x.error *= sqrt(fmax(l->lengths.path / events, 1));
         double middle = y[k * l->width];
         if (fabs(middle) + fabs(x.value) + x.error <= negligible)
-            x = (struct sharpened){0, 0};
+            x = (struct extrapolated){0, 0};
         if (relative_error(x) < relative_error(*best))
             *best = x;
         decay = middle / y[(k + 1) * l->width] - 1;
-        decay = fmin(fmax(decay, SHARPEN_LEAST_EVENTS / events - 1), STEEPEST_DECAY);
+        decay = fmin(fmax(decay, EXTRAPOLATION_LEAST_EVENTS / events - 1), STEEPEST_DECAY);
     }
     return MGRE_OK;
 }
@@ -163,7 +163,7 @@ static mgre_status find_figures(struct erlangization *l, double time, double *er
     for (size_t f = 0; f < l->width && *error <= allowed; f++) {
         bool is_total = f > FIXED_FIGURES && (f - FIXED_FIGURES) % 2 == 1;
         double negligible = NEGLIGIBLE * l->scales[f] * (is_total ? time : 1);
-        struct sharpened x;
+        struct extrapolated x;
         TRY(find_figure(l, f, events, negligible, f == LOST ? 0.1 : allowed / 16, &x, err));
         l->result[f] = f == LOST ? fabs(x.value) + x.error + NEGLIGIBLE : x.value;
         *error = f == LOST ? *error : fmax(*error, relative_error(x));

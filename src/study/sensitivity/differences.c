@@ -5,7 +5,7 @@
 #include "study/sensitivity/factor.h"
 
 #include "base/settings.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -142,43 +142,44 @@ static int compare_both_sides(void *context, struct difference *d)
     return 0;
 }
 
-static struct slope join_sides(struct slope a, struct slope b)
+static struct derivative join_sides(struct derivative a, struct derivative b)
 {
-    if (a.kind == SLOPE_OUTSIDE || b.kind == SLOPE_NONE)
+    if (a.kind == DERIVATIVE_OUTSIDE || b.kind == DERIVATIVE_NONE)
         return b;
-    if (b.kind == SLOPE_OUTSIDE || a.kind == SLOPE_NONE)
+    if (b.kind == DERIVATIVE_OUTSIDE || a.kind == DERIVATIVE_NONE)
         return a;
     if (fabs(a.value - b.value) > KINK * fabs(a.value) + 2 * (a.error + b.error))
-        return (struct slope){SLOPE_NONE, 0, INFINITY};
+        return (struct derivative){DERIVATIVE_NONE, 0, INFINITY};
     return a.error < b.error ? a : b;
 }
 
 /* The domain is probed first, since a net forgives a chance that rounding has pushed past 1. */
 static bool try_side(difference_function *compare, struct probe *p, double side,
-                     struct slope *slope)
+                     struct derivative *slope)
 {
     double size = fabs(p->factor->value);
     double scale = p->factor->scale;
     struct difference probe = {side * SHORT_STEP * (size > 0 ? size : 1), NAN, 0};
-    *slope = (struct slope){SLOPE_OUTSIDE, 0, INFINITY};
+    *slope = (struct derivative){DERIVATIVE_OUTSIDE, 0, INFINITY};
     if (p->factor->kind != FACTOR_PARAM)
         probe.change = 0;
     else if (compare(p, &probe) != 0)
         return false;
     double step = size > 0 ? FIRST_STEP * size : SHORT_STEP * scale;
-    return isnan(probe.change) || slope_find(compare, p, side * step, scale, slope) == 0;
+    return isnan(probe.change) || derivative_find(compare, p, side * step, scale, slope) == 0;
 }
 
 /* A whole number may sit on a kink, as in min(DOWN, crews), so it is tried from both sides. */
-static bool differentiate(difference_function *compare, struct probe *p, struct slope *slope)
+static bool differentiate(difference_function *compare, struct probe *p, struct derivative *slope)
 {
     double value = p->factor->value;
     double side = value > 0.5 && value <= 1 ? -1 : 1;
     if (!try_side(compare, p, side, slope))
         return false;
-    if (slope->kind != SLOPE_OUTSIDE && !(p->factor->kind == FACTOR_PARAM && value == floor(value)))
+    if (slope->kind != DERIVATIVE_OUTSIDE &&
+        !(p->factor->kind == FACTOR_PARAM && value == floor(value)))
         return true;
-    struct slope other;
+    struct derivative other;
     if (!try_side(compare, p, -side, &other))
         return false;
     *slope = join_sides(*slope, other);
@@ -186,27 +187,28 @@ static bool differentiate(difference_function *compare, struct probe *p, struct 
 }
 
 /* Central differences settle at far longer steps, and so rise further above the noise. */
-static bool polish(struct probe *p, struct slope *slope)
+static bool polish(struct probe *p, struct derivative *slope)
 {
     double relative = slope->error / fabs(slope->value);
-    if (slope->kind != SLOPE_FOUND || p->factor->value == 0 ||
+    if (slope->kind != DERIVATIVE_FOUND || p->factor->value == 0 ||
         !(relative > PROMISED_SLOPE / 4 && relative < WORTH_POLISHING))
         return true;
-    struct slope central;
+    struct derivative central;
     double step = 4 * FIRST_STEP * FIRST_STEP;
-    if (slope_find(compare_both_sides, p, step, step, &central) != 0)
+    if (derivative_find(compare_both_sides, p, step, step, &central) != 0)
         return false;
-    if (central.kind == SLOPE_FOUND && central.error < slope->error &&
+    if (central.kind == DERIVATIVE_FOUND && central.error < slope->error &&
         fabs(central.value - slope->value) <= slope->error)
         *slope = central;
     return true;
 }
 
-static void offer(struct factor *factor, struct slope slope, double unit)
+static void offer(struct factor *factor, struct derivative slope, double unit)
 {
     slope.value *= unit;
     slope.error *= fabs(unit);
-    if (slope.kind == SLOPE_FOUND ? slope.error < factor->slope.error : isinf(factor->slope.error))
+    if (slope.kind == DERIVATIVE_FOUND ? slope.error < factor->slope.error
+                                       : isinf(factor->slope.error))
         factor->slope = slope;
 }
 
@@ -218,7 +220,7 @@ mgre_status factor_by_firings(const struct subject *subject, struct factor *fact
     if (!p.inputs)
         return NO_MEMORY(err);
     memcpy(p.inputs, model->inputs, count * sizeof *p.inputs);
-    struct slope slope;
+    struct derivative slope;
     bool done = differentiate(compare_firings, &p, &slope);
     memory_free(p.inputs);
     if (!done)
@@ -256,7 +258,7 @@ static mgre_status solve_around(struct probe *p, struct factor *factor, struct p
     if (factor->kind >= FACTOR_EDGE && !own_edge(p, pool))
         return NO_MEMORY(&p->error);
     TRY(solve_tightly(p, &p->base));
-    struct slope slope;
+    struct derivative slope;
     if (!differentiate(compare_solutions, p, &slope) || !polish(p, &slope))
         return NO_MEMORY(&p->error);
     double figure = subject->figure;

@@ -26,7 +26,7 @@ static struct factor *add_factor(struct factors *f, struct factor factor, const 
     const struct gradient *gradient = &f->subject->gradient;
     factor.unseen = gradient->lost * gradient->largest * exposure;
     factor.name = pool_string(&f->pool, name);
-    factor.slope = (struct slope){SLOPE_FOUND, 0, is_still(f->subject) ? 0 : INFINITY};
+    factor.slope = (struct derivative){DERIVATIVE_FOUND, 0, is_still(f->subject) ? 0 : INFINITY};
     if (!factor.name || !RESERVE(f->all, f->capacity, f->count + 1))
         return NULL;
     f->all[f->count] = factor;
@@ -36,8 +36,8 @@ static struct factor *add_factor(struct factors *f, struct factor factor, const 
 static void take_derivative(const struct factors *f, struct factor *factor,
                             mgre_estimate derivative)
 {
-    factor->slope = (struct slope){SLOPE_FOUND, f->subject->sign * derivative.value,
-                                   derivative.error + factor->unseen};
+    factor->slope = (struct derivative){DERIVATIVE_FOUND, f->subject->sign * derivative.value,
+                                        derivative.error + factor->unseen};
 }
 
 /* A rate for each of `tokens` that would rival the others, or act a few times in a life. */
@@ -157,7 +157,7 @@ static mgre_status add_inputs(struct factors *f, mgre_error *err)
             factor->derived = true;
         } else if (acts->structure && (!smooth || is_still(f->subject)) &&
                    factor->kind == FACTOR_PARAM && factor->value == floor(factor->value)) {
-            factor->slope = (struct slope){SLOPE_NONE, 0, 0};
+            factor->slope = (struct derivative){DERIVATIVE_NONE, 0, 0};
         } else if (!acts->structure && !smooth) {
             factor->slope.error = 0;
         }

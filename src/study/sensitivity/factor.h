@@ -42,7 +42,7 @@ struct factor {
     double scale;  /* a change that is large, but leaves the model tractable */
     double unseen; /* about how much of the derivative lies in states that the gradient lacks */
     struct influence influence;
-    struct slope slope;
+    struct derivative slope;
     bool derived; /* a rate that is counted in those it is made of, so that elasticities add up */
 };
 

@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "base/settings.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #ifndef STUDY_SENSITIVITY_FIRINGS_H
 #define STUDY_SENSITIVITY_FIRINGS_H
 
-#include "math/slope.h"
+#include "math/derivative.h"
 #include "net/machine.h"
 #include "solve/adjoint/gradient.h"
 

@@ -181,7 +181,7 @@ static size_t rank_factors(struct study *s)
             list_name(&derived, factor->name);
             continue;
         }
-        if (factor->slope.kind != SLOPE_FOUND) {
+        if (factor->slope.kind != DERIVATIVE_FOUND) {
             list_name(&smoothless, factor->name);
             continue;
         }

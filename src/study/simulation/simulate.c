@@ -1,9 +1,7 @@
-/* Simulation. Runs come in batches whose size and random numbers depend only on the request, and
- * batches are merged in order, so the threads have no say in the result. */
-#include "base/jobs.h"
+/* Monte Carlo simulation of lives, for the reliability and the MTTF with their 95% intervals. */
 #include "base/memory.h"
-#include "base/threads.h"
 #include "math/interval.h"
+#include "math/monte_carlo.h"
 #include "report/plot/plot.h"
 #include "study/simulation/walk.h"
 
@@ -44,10 +42,8 @@ struct simulation {
     double horizon;
     bool hopeful; /* that every life ends, so one that does not ends the attempt */
 
-    size_t batch_size;
-    struct tally *batches;
-    struct worker workers[MAX_THREADS];
     struct tally total;
+    size_t *outlived; /* summed over the workers */
     struct pool pool;
 };
 
@@ -69,80 +65,100 @@ static size_t times_before(const struct simulation *s, double time)
     return low;
 }
 
-static mgre_status equip(const struct simulation *s, struct worker *worker, mgre_error *err)
+static mgre_status new_walker(const struct simulation *s, struct walker **walker, mgre_error *err)
 {
-    if (worker->walker)
-        return MGRE_OK;
-    worker->outlived = memory_array(s->options.time_count + 1, sizeof *worker->outlived);
-    if (!worker->outlived)
-        return NO_MEMORY(err);
-    return walker_new(s->model, s->model->net ? NULL : &s->generator, &worker->walker, err);
+    return walker_new(s->model, s->model->net ? NULL : &s->generator, walker, err);
 }
 
-static mgre_status run_batch(void *context, unsigned number, size_t batch, mgre_error *err)
+static mgre_status open_worker(void *context, void *opened, struct pool *pool, mgre_error *err)
+{
+    const struct simulation *s = context;
+    struct worker *worker = opened;
+    worker->outlived = POOL_NEW(pool, size_t, s->options.time_count + 1);
+    return worker->outlived ? new_walker(s, &worker->walker, err) : NO_MEMORY(err);
+}
+
+static void close_worker(void *context, void *opened)
 {
     struct simulation *s = context;
-    struct worker *worker = &s->workers[number];
-    TRY(equip(s, worker, err));
-    struct random random = random_new(s->options.seed, batch + 1);
-    struct tally tally = {0};
-    size_t left = s->options.runs - batch * s->batch_size;
-    for (size_t run = 0; run < s->batch_size && run < left; run++) {
+    struct worker *worker = opened;
+    for (size_t k = 0; worker->outlived && k <= s->options.time_count; k++)
+        s->outlived[k] += worker->outlived[k];
+    walker_free(worker->walker);
+}
+
+static mgre_status run_batch(void *context, struct batch *batch, mgre_error *err)
+{
+    const struct simulation *s = context;
+    struct worker *worker = batch->worker;
+    struct tally *tally = batch->tally;
+    for (size_t run = 0; run < batch->runs; run++) {
         struct life life;
-        TRY(walker_live(worker->walker, &random, s->horizon, s->options.max_jumps, &life, err));
+        TRY(walker_live(worker->walker, &batch->random, s->horizon, s->options.max_jumps, &life,
+                        err));
         if (life.stopped && s->hopeful)
             return FAIL(err, MGRE_ELIMIT, "a life is too long to follow");
         worker->outlived[times_before(s, life.time)]++;
-        tally.stopped += life.stopped;
-        tally.cut += life.cut;
+        tally->stopped += life.stopped;
+        tally->cut += life.cut;
         if (isinf(life.time))
-            tally.endless++;
+            tally->endless++;
         else
-            moments_add(&tally.lives, life.time);
+            moments_add(&tally->lives, life.time);
     }
-    s->batches[batch] = tally;
     return MGRE_OK;
 }
 
-static mgre_status merge_batch(void *context, size_t batch, mgre_error *err)
+static void merge_batch(void *context, const void *merged)
 {
-    (void)err;
-    struct simulation *s = context;
-    moments_merge(&s->total.lives, s->batches[batch].lives);
-    s->total.stopped += s->batches[batch].stopped;
-    s->total.endless += s->batches[batch].endless;
-    s->total.cut += s->batches[batch].cut;
-    return MGRE_OK;
+    struct tally *total = &((struct simulation *)context)->total;
+    const struct tally *tally = merged;
+    moments_merge(&total->lives, tally->lives);
+    total->stopped += tally->stopped;
+    total->endless += tally->endless;
+    total->cut += tally->cut;
 }
 
-static void forget_runs(struct simulation *s)
+static mgre_status run_all(struct simulation *s, mgre_error *err)
 {
     s->total = (struct tally){0};
-    for (struct worker *w = s->workers; w < s->workers + MAX_THREADS; w++)
-        if (w->outlived)
-            memset(w->outlived, 0, (s->options.time_count + 1) * sizeof *w->outlived);
+    memset(s->outlived, 0, (s->options.time_count + 1) * sizeof *s->outlived);
+    struct monte_carlo plan = {.seed = s->options.seed,
+                               .first_stream = 1, /* 0 is that of the trial runs */
+                               .runs = s->options.runs,
+                               .batch_runs = s->options.runs / MOST_BATCHES + SMALLEST_BATCH,
+                               .context = s,
+                               .worker_size = sizeof(struct worker),
+                               .open = open_worker,
+                               .close = close_worker,
+                               .tally_size = sizeof(struct tally),
+                               .run = run_batch,
+                               .merge = merge_batch};
+    return monte_carlo_run(&plan, &s->model->settings, err);
 }
 
 /* Chooses max_jumps. */
-static mgre_status run_within_reason(struct simulation *s, const struct jobs *jobs, mgre_error *err)
+static mgre_status run_within_reason(struct simulation *s, mgre_error *err)
 {
-    TRY(equip(s, &s->workers[0], err));
+    struct walker *walker = NULL;
     struct random random = random_new(s->options.seed, 0);
     struct life life = {0};
-    for (int run = 0; run < TRIAL_RUNS && !life.stopped; run++)
-        TRY(walker_live(s->workers[0].walker, &random, 0, TRIAL_JUMPS, &life, err));
-    size_t share = SHARED_JUMPS / s->options.runs + 1;
+    mgre_status status = new_walker(s, &walker, err);
+    for (int run = 0; run < TRIAL_RUNS && status == MGRE_OK && !life.stopped; run++)
+        status = walker_live(walker, &random, 0, TRIAL_JUMPS, &life, err);
+    walker_free(walker);
+    TRY(status);
     if (!life.stopped) {
         s->hopeful = true;
         s->options.max_jumps = AMPLE_JUMPS;
-        mgre_status status = jobs_run(jobs, &s->model->settings, err);
+        status = run_all(s, err);
         if (status != MGRE_ELIMIT)
             return status;
         s->hopeful = false;
-        forget_runs(s);
     }
+    size_t share = SHARED_JUMPS / s->options.runs + 1;
     s->options.max_jumps = share < AMPLE_JUMPS ? share : AMPLE_JUMPS;
-    return jobs_run(jobs, &s->model->settings, err);
+    return run_all(s, err);
 }
 
 static struct cell cell_within(struct interval range, double value)
@@ -206,15 +222,9 @@ static void add_rows(const struct simulation *s, const size_t *alive, mgre_table
 
 static mgre_status tabulate(struct simulation *s, mgre_table **result, mgre_error *err)
 {
-    size_t count = s->options.time_count;
-    size_t *alive = POOL_NEW(&s->pool, size_t, count + 2); /* after at least k of the times */
-    if (!alive)
-        return NO_MEMORY(err);
-    for (size_t k = count; k > 0; k--) {
-        alive[k] = alive[k + 1];
-        for (size_t i = 0; i < MAX_THREADS; i++)
-            alive[k] += s->workers[i].outlived ? s->workers[i].outlived[k] : 0;
-    }
+    size_t *alive = s->outlived; /* after at least k of the times, once summed */
+    for (size_t k = s->options.time_count; k > 0; k--)
+        alive[k - 1] += alive[k];
     mgre_table *table = table_new();
     table_summary(table, "runs", cell_count(s->options.runs));
     add_mttf(s, table);
@@ -232,18 +242,14 @@ static mgre_status simulate(struct simulation *s, mgre_table **table, mgre_error
         TRY(generator_build(chain, DOWN_IS_FAILURE, NULL, 0, &s->generator, err));
     }
     options->runs = options->runs ? options->runs : DEFAULT_RUNS;
-    s->batch_size = options->runs / MOST_BATCHES + SMALLEST_BATCH;
-    struct jobs jobs = {(options->runs - 1) / s->batch_size + 1, "simulating", s, run_batch,
-                        merge_batch};
-    s->batches = POOL_NEW(&s->pool, struct tally, jobs.count);
+    s->outlived = POOL_NEW(&s->pool, size_t, options->time_count + 1);
     s->rising = POOL_NEW(&s->pool, double, options->time_count);
     if (s->pool.failed)
         return NO_MEMORY(err);
     for (size_t t = 0; t < options->time_count; t++)
         s->horizon = fmax(s->horizon, s->rising[t] = options->times[t]);
     qsort(s->rising, options->time_count, sizeof *s->rising, by_value);
-    TRY(options->max_jumps ? jobs_run(&jobs, &s->model->settings, err)
-                           : run_within_reason(s, &jobs, err));
+    TRY(options->max_jumps ? run_all(s, err) : run_within_reason(s, err));
     return tabulate(s, table, err);
 }
 
@@ -254,10 +260,6 @@ mgre_status mgre_model_simulate(mgre_model *model, const mgre_simulate_options *
     if (options)
         s.options = *options;
     mgre_status status = simulate(&s, table, err);
-    for (size_t i = 0; i < MAX_THREADS; i++) {
-        walker_free(s.workers[i].walker);
-        memory_free(s.workers[i].outlived);
-    }
     generator_release(&s.generator);
     pool_release(&s.pool);
     return status;

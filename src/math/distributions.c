@@ -1,4 +1,4 @@
-#include "math/laws.h"
+#include "math/distributions.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* Binomial and hypergeometric laws, with small values right in relative terms.
  * Counts are whole numbers held in doubles. Impossible parameters give NaN. */
-#ifndef MATH_LAWS_H
-#define MATH_LAWS_H
+#ifndef MATH_DISTRIBUTIONS_H
+#define MATH_DISTRIBUTIONS_H
 
 #include <stdbool.h>
 

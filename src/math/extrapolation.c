@@ -1,7 +1,7 @@
 /* With events at rate 1, g(t) = e^(-s t) has y[k] = (1 + s)^-k. So the linear map from y to g(t)
  * takes z^k to e^(t (1 - 1/z)): it is the "mean" over a k whose n-th cumulant is -(-1)^n t. That
  * is exact for polynomials. One is fitted to y around k = t, in Gram's orthogonal basis. */
-#include "math/sharpen.h"
+#include "math/extrapolation.h"
 
 #include <math.h>
 
@@ -17,7 +17,7 @@ static size_t half_width(double events)
     return (size_t)(REACH * sqrt(events));
 }
 
-size_t sharpen_length(double events)
+size_t extrapolation_length(double events)
 {
     return (size_t)events + half_width(events) + 1;
 }
@@ -70,7 +70,7 @@ static void make_basis(long double events, size_t centre, size_t half, struct ba
 }
 
 /* Multiplying y[k] by (1 + decay)^k gives the means of g(t) e^(decay t) at the rate 1 + decay. */
-struct sharpened sharpen(const double *y, size_t stride, double events, double decay)
+struct extrapolated extrapolate(const double *y, size_t stride, double events, double decay)
 {
     long double growth = 1.0L + decay;
     size_t centre = (size_t)(events * (1 + decay));
@@ -100,6 +100,6 @@ struct sharpened sharpen(const double *y, size_t stride, double events, double d
         sum += coefficient[p] * basis.image[p];
     long double untilt = expl(centre * logl(growth) - events * (growth - 1));
     long double gain = fabsl(basis.image[TERMS]) + fabsl(basis.image[TERMS - 1]);
-    return (struct sharpened){(double)(sum * untilt),
-                              (double)(SAFETY * gain * sqrtl(misfit) * untilt)};
+    return (struct extrapolated){(double)(sum * untilt),
+                                 (double)(SAFETY * gain * sqrtl(misfit) * untilt)};
 }

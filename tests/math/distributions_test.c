@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "math/laws.h"
+#include "math/distributions.h"
 #include "math/poisson.h"
 #include "math/random.h"
 #include "support/check.h"

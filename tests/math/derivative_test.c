@@ -1,4 +1,4 @@
-#include "math/slope.h"
+#include "math/derivative.h"
 #include "support/check.h"
 
 #include <math.h>
@@ -18,10 +18,10 @@ static int difference_of(void *context, struct difference *d)
     return 0;
 }
 
-static struct slope slope_of(double (*f)(double), double x, double step)
+static struct derivative slope_of(double (*f)(double), double x, double step)
 {
-    struct slope slope;
-    assert_int_equal(slope_find(difference_of, &(struct sample){f, x}, step, 1, &slope), 0);
+    struct derivative slope;
+    assert_int_equal(derivative_find(difference_of, &(struct sample){f, x}, step, 1, &slope), 0);
     return slope;
 }
 
@@ -49,8 +49,8 @@ TEST(smooth_functions_get_seven_digits_and_an_honest_error)
         {faint, 0, 1e-9, 1e-30},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        struct slope slope = slope_of(cases[i].f, cases[i].x, cases[i].step);
-        assert_int_equal(slope.kind, SLOPE_FOUND);
+        struct derivative slope = slope_of(cases[i].f, cases[i].x, cases[i].step);
+        assert_int_equal(slope.kind, DERIVATIVE_FOUND);
         assert_within(slope.value, cases[i].slope, slope.error);
         assert_true(slope.error < 1e-7 * fabs(slope.value));
     }
@@ -58,11 +58,11 @@ TEST(smooth_functions_get_seven_digits_and_an_honest_error)
 
 TEST(jumps_cusps_and_edges_are_told_apart)
 {
-    assert_int_equal(slope_of(floor, 2, -0.1).kind, SLOPE_NONE);
-    assert_int_equal(slope_of(sqrt, 0, 0.1).kind, SLOPE_NONE);
-    assert_int_equal(slope_of(sqrt, 0, -0.1).kind, SLOPE_OUTSIDE);
-    struct slope flat = slope_of(cos, 0, 0.1);
-    assert_int_equal(flat.kind, SLOPE_FOUND);
+    assert_int_equal(slope_of(floor, 2, -0.1).kind, DERIVATIVE_NONE);
+    assert_int_equal(slope_of(sqrt, 0, 0.1).kind, DERIVATIVE_NONE);
+    assert_int_equal(slope_of(sqrt, 0, -0.1).kind, DERIVATIVE_OUTSIDE);
+    struct derivative flat = slope_of(cos, 0, 0.1);
+    assert_int_equal(flat.kind, DERIVATIVE_FOUND);
     assert_within(flat.value, 0, fmin(flat.error, 1e-9));
 }
 

@@ -1,6 +1,6 @@
 /* Richardson's extrapolation of difference quotients to a step of 0. The noise goes through the
  * same table, and tells when a shorter step can no longer help. */
-#include "math/slope.h"
+#include "math/derivative.h"
 
 #include <math.h>
 #include <stdbool.h>
@@ -25,8 +25,8 @@ struct tableau {
     struct entry row[ORDERS];
     double step[ORDERS];
     int count;
-    struct slope settled; /* the best entry that agrees with those before it */
-    struct slope closest; /* the best of all, in relative terms */
+    struct derivative settled; /* the best entry that agrees with those before it */
+    struct derivative closest; /* the best of all, in relative terms */
 };
 
 static int measure(difference_function *function, void *context, double step, struct difference *d)
@@ -51,12 +51,12 @@ static int lengthen(difference_function *function, void *context, double longest
 
 static void judge(struct tableau *t, struct entry entry, double disagreement)
 {
-    struct slope slope = {SLOPE_FOUND, entry.value, disagreement + entry.noise};
+    struct derivative found = {DERIVATIVE_FOUND, entry.value, disagreement + entry.noise};
     bool agrees = disagreement <= fmax(4 * entry.noise, AIM * fabs(entry.value));
-    if (agrees && slope.error < t->settled.error)
-        t->settled = slope;
-    if (slope.error * fabs(t->closest.value) < t->closest.error * fabs(slope.value))
-        t->closest = slope;
+    if (agrees && found.error < t->settled.error)
+        t->settled = found;
+    if (found.error * fabs(t->closest.value) < t->closest.error * fabs(found.value))
+        t->closest = found;
 }
 
 static void add_row(struct tableau *t, struct difference d)
@@ -79,10 +79,11 @@ static void add_row(struct tableau *t, struct difference d)
     t->count++;
 }
 
-int slope_find(difference_function *function, void *context, double step, double longest,
-               struct slope *slope)
+int derivative_find(difference_function *function, void *context, double step, double longest,
+                    struct derivative *derivative)
 {
-    struct tableau t = {.settled = {SLOPE_OUTSIDE, 0, INFINITY}, .closest = {SLOPE_NONE, 1, ROUGH}};
+    struct tableau t = {.settled = {DERIVATIVE_OUTSIDE, 0, INFINITY},
+                        .closest = {DERIVATIVE_NONE, 1, ROUGH}};
     struct difference d;
     int status = measure(function, context, step, &d);
     if (status == 0)
@@ -93,7 +94,7 @@ int slope_find(difference_function *function, void *context, double step, double
         inside |= !isnan(d.change);
         if (isfinite(d.change))
             add_row(&t, d);
-        bool hopeless = t.settled.kind == SLOPE_FOUND && t.row[0].noise >= earlier_noise;
+        bool hopeless = t.settled.kind == DERIVATIVE_FOUND && t.row[0].noise >= earlier_noise;
         if (hopeless || t.settled.error <= 2 * AIM * fabs(t.settled.value))
             break;
         step = d.step;
@@ -101,6 +102,6 @@ int slope_find(difference_function *function, void *context, double step, double
         if (d.step == step)
             break;
     }
-    *slope = t.settled.kind == SLOPE_FOUND || !inside ? t.settled : t.closest;
+    *derivative = t.settled.kind == DERIVATIVE_FOUND || !inside ? t.settled : t.closest;
     return status;
 }

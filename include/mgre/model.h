@@ -49,6 +49,10 @@ MGRE_API void mgre_model_free(mgre_model *model);
 MGRE_API mgre_status mgre_model_set(mgre_model *model, const char *name, double value,
                                     mgre_error *err);
 
+/* What was assumed about doubtful input, as far as the calls until now have found it. NULL past the
+ * last note. Every result table has these notes too. The text lasts until the next other call. */
+MGRE_API const char *mgre_model_note(const mgre_model *model, size_t index);
+
 /* The table of `mgre info`. It generates the whole chain. */
 MGRE_API mgre_status mgre_model_info(mgre_model *model, mgre_table **table, mgre_error *err);
 

@@ -85,6 +85,9 @@ void outputs_release(void);
 void progress_begin(mgre_settings *settings);
 void progress_erase(void);
 
+/* Lets the library say what it does, each line after the time elapsed. */
+void log_begin(mgre_settings *settings);
+
 /* Puts "SUBJECT: " before the message, and returns `status`. */
 mgre_status message_about(const char *subject, mgre_status status, mgre_error *err);
 

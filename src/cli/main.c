@@ -68,10 +68,18 @@ static mgre_status deliver(struct call *call, FILE *plot, mgre_error *err)
     return outputs_commit(err);
 }
 
-static void print_notes(const mgre_table *table)
+/* A table has its model's notes among its own. */
+static const char *note_of(const struct call *call, size_t index)
+{
+    if (call->table)
+        return mgre_table_note(call->table, index);
+    return call->model ? mgre_model_note(call->model, index) : NULL;
+}
+
+static void print_notes(const struct call *call)
 {
     const char *note;
-    for (size_t i = 0; table && (note = mgre_table_note(table, i)); i++) {
+    for (size_t i = 0; (note = note_of(call, i)); i++) {
         fputs("mgre: note: ", stderr);
         mgre_message_write(note, stderr);
     }
@@ -91,7 +99,7 @@ static mgre_status perform(const struct command *command, struct call *call, mgr
     mgre_error trouble;
     mgre_status delivery =
         status == MGRE_OK || is_partial ? deliver(call, plot, &trouble) : MGRE_OK;
-    print_notes(call->table);
+    print_notes(call);
     if (delivery == MGRE_OK)
         return status;
     if (status != MGRE_OK)

@@ -63,6 +63,20 @@ void progress_erase(void)
         draw("", 0);
 }
 
+static void show_log(void *context, const char *line)
+{
+    (void)context;
+    progress_erase();
+    fprintf(stderr, "mgre: %7.3f s: ", now() - started);
+    mgre_message_write(line, stderr);
+}
+
+void log_begin(mgre_settings *settings)
+{
+    started = now();
+    settings->log = show_log;
+}
+
 void print_message(const char *message)
 {
     progress_erase();

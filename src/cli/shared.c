@@ -12,7 +12,7 @@ static const char *size, *coverage, *out_path;
 static struct texts sets, rates;
 static int format, x_scale, y_scale;
 static size_t threads;
-static bool quiet;
+static bool quiet, verbose;
 
 /* In the order of mgre_format and mgre_scale. */
 static const char *const formats[] = {"table", "csv", "json", NULL};
@@ -56,6 +56,8 @@ static const struct option output_options[] = {
     {"output", "FILE", "write here, and only if the result is complete", .text = &out_path,
      .letter = 'o'},
     {"quiet", NULL, "show no progress", .flag = &quiet, .letter = 'q'},
+    {"verbose", NULL, "say which methods ran, and when", .flag = &verbose},
+    {"strict", NULL, "make every note on doubtful input an error", .flag = &shared.settings.strict},
     {0},
 };
 
@@ -183,6 +185,8 @@ mgre_status shared_apply(const struct command *command, struct call *call, mgre_
     call->settings.threads = threads < UINT_MAX ? (unsigned)threads : UINT_MAX;
     if (!quiet)
         progress_begin(&call->settings);
+    if (verbose)
+        log_begin(&call->settings);
     call->out_path = out_path && strcmp(out_path, "-") != 0 ? out_path : NULL;
     call->format = (mgre_format)format;
     if (!option_given("format") && path_has_extension(out_path, ".csv"))

@@ -178,8 +178,8 @@ static mgre_status prune_to(mgre_model *model, double most_cut, const struct cha
     return FAIL(err, MGRE_EACCURACY, "--prune %s is beyond double precision", NUMBER(most_cut));
 }
 
-mgre_status mgre_model_write(mgre_model *model, const mgre_write_options *options, FILE *out,
-                             mgre_error *err)
+static mgre_status write_chain(mgre_model *model, const mgre_write_options *options, FILE *out,
+                               mgre_error *err)
 {
     const struct chain *chain;
     if (options && options->prune != 0) {
@@ -190,4 +190,10 @@ mgre_status mgre_model_write(mgre_model *model, const mgre_write_options *option
     if (status == MGRE_ELIMIT && model->net)
         error_append(err, "\nif the net has no cycle, --prune 1e-15 stores only its likely states");
     return status == MGRE_OK ? io_write(chain, options, out, err) : status;
+}
+
+mgre_status mgre_model_write(mgre_model *model, const mgre_write_options *options, FILE *out,
+                             mgre_error *err)
+{
+    return MODEL_CALL(model, write_chain(model, options, out, err));
 }

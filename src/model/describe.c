@@ -46,7 +46,7 @@ static struct cell initial_tokens(const mgre_model *model, const struct chain *c
                                       : cell_empty();
 }
 
-mgre_status mgre_model_info(mgre_model *model, mgre_table **result, mgre_error *err)
+static mgre_status describe(mgre_model *model, mgre_table **result, mgre_error *err)
 {
     const struct chain *chain;
     TRY(model_whole_chain(model, &chain, err));
@@ -71,7 +71,13 @@ mgre_status mgre_model_info(mgre_model *model, mgre_table **result, mgre_error *
         table_add(table, initial_tokens(model, chain, p));
         table_add(table, number_if_known(chain->places.value[p]));
     }
+    model_annotate(model, table);
     return table_finish(table, result, err);
+}
+
+mgre_status mgre_model_info(mgre_model *model, mgre_table **result, mgre_error *err)
+{
+    return MODEL_CALL(model, describe(model, result, err));
 }
 
 static void add_place_column(mgre_table *table, const char *place)
@@ -172,8 +178,8 @@ static mgre_status list_states(const mgre_model *model, const struct chain *chai
     return table_finish(table, result, err);
 }
 
-mgre_status mgre_model_states(mgre_model *model, const double *time, mgre_table **table,
-                              mgre_error *err)
+static mgre_status tabulate_states(mgre_model *model, const double *time, mgre_table **table,
+                                   mgre_error *err)
 {
     const struct chain *chain;
     TRY(check_times(time, time != NULL, err));
@@ -182,4 +188,10 @@ mgre_status mgre_model_states(mgre_model *model, const double *time, mgre_table 
     mgre_status status = list_states(model, chain, time, &pool, table, err);
     pool_release(&pool);
     return status;
+}
+
+mgre_status mgre_model_states(mgre_model *model, const double *time, mgre_table **table,
+                              mgre_error *err)
+{
+    return MODEL_RESULT(model, tabulate_states(model, time, table, err), table, err);
 }

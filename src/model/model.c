@@ -15,12 +15,18 @@ static mgre_status model_new(const mgre_settings *settings, mgre_model **model, 
 {
     mgre_settings resolved;
     TRY(settings_resolve(settings, &resolved, err));
-    *model = memory_array(1, sizeof **model);
-    if (!*model)
+    struct account *account = account_open(resolved.max_memory);
+    *model = account ? memory_array(1, sizeof **model) : NULL;
+    if (!*model) {
+        account_close(account);
         return NO_MEMORY(err);
+    }
     **model = (mgre_model){.settings = resolved,
                            .tolerance_given = settings && settings->tolerance != 0,
-                           .coverage = NAN};
+                           .coverage = NAN,
+                           .notes.strict = resolved.strict,
+                           .account = account,
+                           .lock = PTHREAD_MUTEX_INITIALIZER};
     return MGRE_OK;
 }
 
@@ -75,8 +81,11 @@ mgre_status mgre_model_open(const char *path, const mgre_read_options *options,
 {
     mgre_model *fresh;
     TRY(model_new(settings, &fresh, err));
+    model_enter(fresh);
     mgre_status status = text_open(path, &fresh->settings, &fresh->text, err);
-    return hand_over(fresh, status == MGRE_OK ? read_model(fresh, options, err) : status, model);
+    if (status == MGRE_OK)
+        status = read_model(fresh, options, err);
+    return hand_over(fresh, model_leave(fresh, status), model);
 }
 
 mgre_status mgre_model_parse(const char *text, const char *name, const mgre_read_options *options,
@@ -86,9 +95,12 @@ mgre_status mgre_model_parse(const char *text, const char *name, const mgre_read
     TRY(model_new(settings, &fresh, err));
     mgre_read_options how = options ? *options : (mgre_read_options){0};
     how.stream = false; /* `text` is only borrowed */
+    model_enter(fresh);
     mgre_status status = text_open_memory(text, strlen(text), name ? name : "text",
                                           &fresh->settings, &fresh->text, err);
-    return hand_over(fresh, status == MGRE_OK ? read_model(fresh, &how, err) : status, model);
+    if (status == MGRE_OK)
+        status = read_model(fresh, &how, err);
+    return hand_over(fresh, model_leave(fresh, status), model);
 }
 
 mgre_status model_from_chain(struct chain *chain, const mgre_settings *settings, mgre_model **model,
@@ -127,6 +139,9 @@ mgre_status model_clone(mgre_model *model, mgre_model **clone, mgre_error *err)
     fresh->settings.log = NULL;
     fresh->tolerance_given = model->tolerance_given;
     fresh->coverage = model->coverage;
+    fresh->unit = model->unit;
+    fresh->original = model;
+    fresh->depth = 1;
     return hand_over(fresh, copy_source(model, fresh, err), clone);
 }
 
@@ -148,11 +163,16 @@ void mgre_model_free(mgre_model *model)
 {
     if (!model)
         return;
+    if (model->original)
+        model_report_to_original(model);
     forget_generated(model);
     ctmc_close(model->reader);
     text_close(model->text);
     net_free(model->net);
     memory_free(model->inputs);
+    names_release(&model->notes.said);
+    pthread_mutex_destroy(&model->lock);
+    account_close(model->account);
     memory_free(model);
 }
 
@@ -205,7 +225,7 @@ static mgre_status set_coverage(mgre_model *model, double coverage, mgre_error *
     return MGRE_OK;
 }
 
-mgre_status mgre_model_set(mgre_model *model, const char *name, double value, mgre_error *err)
+static mgre_status set_input(mgre_model *model, const char *name, double value, mgre_error *err)
 {
     size_t input;
     TRY(model_find_input(model, name, &input, err));
@@ -220,4 +240,9 @@ mgre_status mgre_model_set(mgre_model *model, const char *name, double value, mg
         forget_generated(model);
     model->inputs[input] = value;
     return MGRE_OK;
+}
+
+mgre_status mgre_model_set(mgre_model *model, const char *name, double value, mgre_error *err)
+{
+    return MODEL_CALL(model, set_input(model, name, value, err));
 }

@@ -3,11 +3,16 @@
 #ifndef MODEL_MODEL_H
 #define MODEL_MODEL_H
 
+#include "base/notes.h"
 #include "explore/explore.h"
 #include "io/io.h"
+#include "model/call.h"
 #include "solve/transient/transient.h"
+#include "text/units.h"
 
 #include <mgre/model.h>
+
+#include <pthread.h>
 
 struct chain_size {
     size_t states, transitions;
@@ -24,7 +29,17 @@ struct pruned {
 struct mgre_model {
     mgre_settings settings;
     bool tolerance_given;
-    double coverage; /* NaN for the model's own */
+    double coverage;         /* NaN for the model's own */
+    const struct unit *unit; /* of time; NULL if the model has none */
+    struct notes notes;      /* on doubtful input; every result carries them */
+    bool estimated;          /* an error in the result at hand is an estimate, not a bound */
+
+    /* For call.c */
+    struct account *account, *callers_account;
+    unsigned depth;       /* of the calls in progress */
+    mgre_model *original; /* of a clone */
+    pthread_mutex_t lock; /* held by a clone that reports to this model */
+    bool notes_lost;      /* memory ran out for a clone's notes */
 
     struct net *net; /* NULL for a chain */
     double *inputs;  /* NaN for the net's own */
@@ -46,7 +61,8 @@ mgre_status model_from_chain(struct chain *chain, const mgre_settings *settings,
                              mgre_error *err);
 
 /* A copy for another thread, which uses one thread and reports no progress. It must not outlive
- * `model`. Once one copy has been made, several threads may make more at once. */
+ * `model`, which gets its notes and `estimated` when it is freed. Once one copy has been made,
+ * several threads may make more at once. */
 mgre_status model_clone(mgre_model *model, mgre_model **clone, mgre_error *err);
 
 /* What mgre_model_set would set: an input of the net, or SIZE_MAX for the coverage. */

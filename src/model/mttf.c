@@ -108,13 +108,18 @@ static bool meets_tolerance(const mgre_model *model, mgre_estimate mttf)
     return mttf.error <= model->settings.tolerance * mttf.value;
 }
 
-mgre_status mgre_model_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err)
+static mgre_status checked_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err)
 {
     const struct chain *chain;
     TRY(model_mttf(model, mttf, &chain, err));
     if (!model->net && model->tolerance_given && !meets_tolerance(model, *mttf))
         return refuse(model, *mttf, "the states that were pruned from the chain", err);
     return MGRE_OK;
+}
+
+mgre_status mgre_model_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err)
+{
+    return MODEL_CALL(model, checked_mttf(model, mttf, err));
 }
 
 void model_note_mttf(const mgre_model *model, mgre_estimate mttf, mgre_table *table)
@@ -128,13 +133,18 @@ void model_note_mttf(const mgre_model *model, mgre_estimate mttf, mgre_table *ta
                    NUMBER(mttf.value - mttf.error), NUMBER(mttf.value + mttf.error));
 }
 
-mgre_status mgre_model_mttf_table(mgre_model *model, mgre_table **result, mgre_error *err)
+static mgre_status tabulate(mgre_model *model, mgre_table **result, mgre_error *err)
 {
     mgre_estimate mttf;
-    TRY(mgre_model_mttf(model, &mttf, err));
+    TRY(checked_mttf(model, &mttf, err));
     mgre_table *table = table_new();
     table_summary(table, "mttf", cell_estimate(mttf.value, mttf.error));
     table_summary(table, "error", cell_error(mttf.error));
     model_note_mttf(model, mttf, table);
     return table_finish(table, result, err);
+}
+
+mgre_status mgre_model_mttf_table(mgre_model *model, mgre_table **result, mgre_error *err)
+{
+    return MODEL_RESULT(model, tabulate(model, result, err), result, err);
 }

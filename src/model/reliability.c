@@ -29,7 +29,7 @@ mgre_status mgre_model_reliability(mgre_model *model, const double *times, size_
                                    mgre_point *points, mgre_error *err)
 {
     struct transient problem = {.times = times, .count = count, .points = points};
-    return model_transient(model, &problem, err);
+    return MODEL_CALL(model, model_transient(model, &problem, err));
 }
 
 static void add_summary(const mgre_model *model, const mgre_estimate *mttf, mgre_table *table)
@@ -102,7 +102,8 @@ mgre_status mgre_model_solve(mgre_model *model, const double *times, size_t coun
                              const char *measures, mgre_table **table, mgre_error *err)
 {
     struct curves curves = {.times = times, .count = count};
-    mgre_status status = solve(model, &curves, measures, table, err);
+    mgre_status status =
+        MODEL_RESULT(model, solve(model, &curves, measures, table, err), table, err);
     pool_release(&curves.pool);
     return status;
 }

@@ -145,8 +145,8 @@ mgre_status mgre_model_steady(mgre_model *model, const mgre_steady_options *opti
                               mgre_table **table, mgre_error *err)
 {
     struct long_run run = {0};
-    mgre_status status =
-        tabulate(&run, model, options ? *options : (mgre_steady_options){0}, table, err);
+    mgre_steady_options how = options ? *options : (mgre_steady_options){0};
+    mgre_status status = MODEL_RESULT(model, tabulate(&run, model, how, table, err), table, err);
     pool_release(&run.pool);
     return status;
 }

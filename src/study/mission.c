@@ -195,9 +195,10 @@ mgre_status mgre_model_mission(mgre_model *model, const double *targets, size_t 
                         NUMBER(targets[i]), NUMBER(SMALLEST_PROMISED));
     }
     struct mission m = {.model = model, .targets = targets, .count = count};
+    model_enter(model);
     mgre_status status = find_times(&m, err);
     if (status == MGRE_OK)
         status = tabulate(&m, table, err);
     pool_release(&m.pool);
-    return status;
+    return model_leave_with(model, status, table, err);
 }

@@ -270,7 +270,7 @@ mgre_status mgre_model_reduce(mgre_model *model, const mgre_reduce_options *opti
                               mgre_table **table, mgre_error *err)
 {
     struct reduction r = {.model = model, .options = *options};
-    mgre_status status = reduce(&r, table, err);
+    mgre_status status = MODEL_RESULT(model, reduce(&r, table, err), table, err);
     chain_free(r.chain[LOWER]);
     chain_free(r.chain[UPPER]);
     generator_release(&r.g);

@@ -32,7 +32,7 @@ TEST(a_file_is_replaced_and_keeps_its_permissions)
 
 TEST(the_extension_suggests_the_format)
 {
-    assert_contains(run_ok(MTTF "-o a.CSV && cat a.CSV"), "mttf,error\n");
+    assert_contains(run_ok(MTTF "-o a.CSV && cat a.CSV"), "mttf,error,error_kind\n");
     assert_contains(run_ok(MTTF "-o a.json && cat a.json"), "\"mttf\": ");
     assert_string_equal(run_ok(MTTF "-o a.json --format table && cat a.json"), ANSWER);
 }
@@ -82,7 +82,7 @@ TEST(a_closed_pipe_ends_the_run_quietly)
     start();
     struct outcome outcome = run("trap '' PIPE; mgre solve --scheme sre --times 0:1:1e-4 "
                                  "--format csv --plot out | head -n 1");
-    assert_string_equal(outcome.out, "time,reliability,unreliability,error\n");
+    assert_string_equal(outcome.out, "time,reliability,unreliability,error,error_kind\n");
     assert_string_equal(outcome.err, "");
     assert_untouched();
 }

@@ -5,6 +5,8 @@
 #include "base/names.h"
 #include "report/plot/plot.h"
 
+#define ERROR_KIND "error_kind"
+
 struct field {
     const char *group; /* NULL at the top level */
     const char *name;
@@ -30,6 +32,7 @@ struct mgre_table {
     struct field *fields;
     size_t field_count, field_capacity;
     struct names columns;
+    bool repeats_error_kind; /* in the last column, which is left out for reading */
     struct cell *cells;
     size_t cell_count, cell_capacity;
     const char **notes;

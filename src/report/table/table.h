@@ -4,6 +4,8 @@
 #define REPORT_TABLE_TABLE_H
 
 #include "base/error.h"
+#include "base/notes.h"
+#include "text/units.h"
 
 #include <mgre/table.h>
 
@@ -51,6 +53,19 @@ void table_add(mgre_table *table, struct cell cell);
 struct cell table_get(const mgre_table *table, size_t row, const char *column);
 
 void table_note(mgre_table *table, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* These come after the last row, and after table_plot. */
+
+/* Says whether the errors are proven bounds or only estimates: in the field `error_kind`, and in a
+ * last column of that name if the rows have an `error`. A table whose rows differ in this makes
+ * that column itself. Once a table is an estimate, it stays one. */
+void table_error_kind(mgre_table *table, bool estimated);
+bool table_is_estimate(const mgre_table *table);
+
+/* Adds the field `unit`, and names it on the axes that show a time. `unit` may be NULL. */
+void table_unit(mgre_table *table, const struct unit *unit);
+
+void table_notes(mgre_table *table, const struct notes *notes);
 
 /* Whether memory has run out, for those who show a table before it is finished. */
 bool table_failed(const mgre_table *table);

@@ -60,15 +60,25 @@ static bool group_changes(const mgre_table *table, size_t i)
     return before && group ? strcmp(before, group) != 0 : before != group;
 }
 
-static void write_summary(const mgre_table *table, struct line *line)
+/* A reader takes an error for a bound, and is told only if it is none. */
+static bool goes_without_saying(const mgre_table *table, const struct field *field)
+{
+    return strcmp(field->path, ERROR_KIND) == 0 && !table_is_estimate(table);
+}
+
+/* Returns whether there was anything to write. */
+static bool write_summary(const mgre_table *table, struct line *line)
 {
     size_t width = 0;
     for (size_t i = 0; i < table->field_count; i++) {
         const struct field *field = &table->fields[i];
-        width = larger(width, padded_width(field->name) + (field->group ? GUTTER : 0));
+        if (!goes_without_saying(table, field))
+            width = larger(width, padded_width(field->name) + (field->group ? GUTTER : 0));
     }
     for (size_t i = 0; i < table->field_count; i++) {
         const struct field *field = &table->fields[i];
+        if (goes_without_saying(table, field))
+            continue;
         if (field->group && group_changes(table, i)) {
             put_at(line, 0, field->group);
             end_line(line);
@@ -78,6 +88,7 @@ static void write_summary(const mgre_table *table, struct line *line)
         put_at(line, width + GUTTER, cell_reading(&field->cell, room));
         end_line(line);
     }
+    return width > 0;
 }
 
 static bool is_numeric(const struct cell *cell)
@@ -111,15 +122,15 @@ static struct column_width measure_column(const mgre_table *table, size_t column
 
 static mgre_status write_aligned(const mgre_table *table, FILE *out, mgre_error *err)
 {
-    size_t columns = table->columns.count;
+    size_t columns = table->columns.count - table->repeats_error_kind;
     size_t rows = mgre_table_rows(table);
     struct column_width *widths = memory_array(columns, sizeof *widths);
     if (!widths)
         return NO_MEMORY(err);
     struct line line = {.out = out};
-    write_summary(table, &line);
+    bool has_summary = write_summary(table, &line);
     if (rows > 0) {
-        if (table->field_count > 0)
+        if (has_summary)
             end_line(&line);
         for (size_t c = 0, start = 0; c < columns; start += widths[c++].whole + GUTTER) {
             widths[c] = measure_column(table, c);

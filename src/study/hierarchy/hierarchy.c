@@ -54,6 +54,7 @@ static mgre_status tabulate(const struct hierarchy *h, bool exact, mgre_table **
         table_add(table, cell_number(h->times[t]));
         table_add(table, cell_probability(h->reliability[t].value, h->reliability[t].error));
     }
+    table_error_kind(table, exact); /* the integrator estimates its error */
     return table_finish(table, result, err);
 }
 
@@ -88,11 +89,12 @@ mgre_status mgre_hierarchy_solve(const mgre_level *levels, size_t count,
         return FAIL(err, MGRE_EARGUMENT, "a hierarchy needs at least one level");
     TRY(check_times(how.times, how.time_count, err));
     struct hierarchy h = {0};
+    levels_enter(levels, count);
     mgre_status status = hierarchy_open(&h, levels, count, how.cell, err);
     for (size_t j = 0; status == MGRE_OK && j < count; j++)
         h.levels[j].model->settings = levels[j].model->settings; /* with threads and progress */
     if (status == MGRE_OK)
         status = solve_one(&h, &how, table, err);
     hierarchy_release(&h);
-    return status;
+    return levels_leave(levels, count, status, table, err);
 }

@@ -70,6 +70,20 @@ mgre_status level_blame(const struct level *level, mgre_status status, mgre_erro
     return status;
 }
 
+void levels_enter(const mgre_level *levels, size_t count)
+{
+    while (count-- > 0)
+        model_enter(levels[count].model);
+}
+
+mgre_status levels_leave(const mgre_level *levels, size_t count, mgre_status status,
+                         mgre_table **table, mgre_error *err)
+{
+    for (size_t j = 0; j < count; j++)
+        status = model_leave_with(levels[j].model, status, table, err);
+    return status;
+}
+
 mgre_status hierarchy_open(struct hierarchy *hierarchy, const mgre_level *levels, size_t count,
                            const char *cell, mgre_error *err)
 {
@@ -84,6 +98,8 @@ mgre_status hierarchy_open(struct hierarchy *hierarchy, const mgre_level *levels
         *level = (struct level){.label = levels[j].label,
                                 .size = fmax((double)levels[j].size, 1),
                                 .pace = j > 0 ? level[-1].size : 1};
+        for (size_t below = 0; below < j; below++)
+            TRY(model_check_same_unit(levels[below].model, levels[j].model, err));
         TRY(model_clone(levels[j].model, &level->model, err));
         if (j > 0)
             TRY(level_blame(level, find_cell(level, cell, err), err));

@@ -30,6 +30,11 @@ mgre_status hierarchy_open(struct hierarchy *hierarchy, const mgre_level *levels
                            const char *cell, mgre_error *err);
 void hierarchy_release(struct hierarchy *hierarchy);
 
+/* model_enter and model_leave_with, for all the models of a public call. */
+void levels_enter(const mgre_level *levels, size_t count);
+mgre_status levels_leave(const mgre_level *levels, size_t count, mgre_status status,
+                         mgre_table **table, mgre_error *err);
+
 /* Puts the level's label before the message of a failure. */
 mgre_status level_blame(const struct level *level, mgre_status status, mgre_error *err);
 

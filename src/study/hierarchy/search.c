@@ -114,7 +114,8 @@ static mgre_status rank(struct search *s, size_t count, mgre_table **result, mgr
         solved++;
     }
     if (solved)
-        return table_finish(table, result, err);
+        table_error_kind(table, s->options.exact); /* the integrator estimates its error */
+    return table_finish(table, result, err);
     mgre_table_free(table);
     return FAIL(err, s->candidates[0].status, "no hierarchy can be solved; %s",
                 s->candidates[0].name);
@@ -152,10 +153,11 @@ mgre_status mgre_hierarchy_search(const mgre_level *schemes, size_t count, size_
                     LARGEST_SIDE, DEEPEST_SEARCH);
     if (s.options.time_count)
         return FAIL(err, MGRE_EARGUMENT, "--times does not apply to a search, which ranks by MTTF");
+    levels_enter(schemes, count);
     mgre_status status = search(&s, side, table, err);
     for (size_t i = 0; s.candidates && i < s.splits * s.choices; i++)
         memory_free(s.candidates[i].name);
     memory_free(s.candidates);
     memory_free(s.sizes);
-    return status;
+    return levels_leave(schemes, count, status, table, err);
 }

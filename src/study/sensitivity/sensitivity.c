@@ -248,6 +248,7 @@ static mgre_status study(struct study *s, mgre_error *err)
 mgre_status mgre_model_sensitivity(mgre_model *model, const double *time, mgre_table **table,
                                    mgre_error *err)
 {
+    model_enter(model);
     struct study s = {.subject = {.model = model, .time = time, .sign = 1}, .table = table_new()};
     mgre_status status = study(&s, err);
     firings_release(&s.subject.firings);
@@ -255,7 +256,8 @@ mgre_status mgre_model_sensitivity(mgre_model *model, const double *time, mgre_t
     memory_free(s.factors.all);
     pool_release(&s.factors.pool);
     if (status == MGRE_OK)
-        return table_finish(s.table, table, err);
-    mgre_table_free(s.table);
-    return status;
+        status = table_finish(s.table, table, err);
+    else
+        mgre_table_free(s.table);
+    return model_leave_with(model, status, table, err);
 }

@@ -229,6 +229,7 @@ static mgre_status tabulate(struct simulation *s, mgre_table **result, mgre_erro
     table_summary(table, "runs", cell_count(s->options.runs));
     add_mttf(s, table);
     add_rows(s, alive, table);
+    table_error_kind(table, true);
     return table_finish(table, result, err);
 }
 
@@ -259,7 +260,7 @@ mgre_status mgre_model_simulate(mgre_model *model, const mgre_simulate_options *
     struct simulation s = {.model = model};
     if (options)
         s.options = *options;
-    mgre_status status = simulate(&s, table, err);
+    mgre_status status = MODEL_RESULT(model, simulate(&s, table, err), table, err);
     generator_release(&s.generator);
     pool_release(&s.pool);
     return status;

@@ -245,26 +245,44 @@ static mgre_status run(struct sweep *s, mgre_model *model, mgre_error *err)
     return jobs_run(&jobs, &s->grid.model->settings, err);
 }
 
+static mgre_status sweep(struct sweep *s, mgre_model *model, mgre_table **table, mgre_error *err)
+{
+    mgre_status status = run(s, model, err);
+    for (size_t i = s->written; s->outcomes && i < s->grid.count; i++) {
+        memory_free(s->outcomes[i].cells);
+        memory_free(s->outcomes[i].message);
+    }
+    for (size_t i = 0; i < MAX_THREADS; i++)
+        mgre_model_free(s->workers[i].model);
+    pool_release(&s->figures.curves.pool);
+    memory_free(s->outcomes);
+    pool_release(&s->grid.pool);
+    if (status == MGRE_OK)
+        return table_finish(s->table, table, err);
+    mgre_table_free(s->table);
+    return status;
+}
+
 mgre_status mgre_model_sweep(mgre_model *model, const mgre_sweep_options *options,
                              mgre_table **table, mgre_error *err)
 {
     struct sweep s = {.options = options, .figures.options = options};
+    mgre_axis all = {.models = &model, .count = model != NULL};
+    for (size_t a = 0; !model && a < options->axis_count; a++)
+        if (!options->axes[a].values)
+            all = options->axes[a];
     *table = NULL;
-    mgre_status status = run(&s, model, err);
-    for (size_t i = s.written; s.outcomes && i < s.grid.count; i++) {
-        memory_free(s.outcomes[i].cells);
-        memory_free(s.outcomes[i].message);
-    }
-    for (size_t i = 0; i < MAX_THREADS; i++)
-        mgre_model_free(s.workers[i].model);
-    pool_release(&s.figures.curves.pool);
-    memory_free(s.outcomes);
-    pool_release(&s.grid.pool);
-    if (status != MGRE_OK) {
-        mgre_table_free(s.table);
-        return status;
-    }
-    TRY(table_finish(s.table, table, err));
+    mgre_status status = MGRE_OK;
+    for (size_t i = all.count; i-- > 0;)
+        model_enter(all.models[i]);
+    for (size_t i = 0; i < all.count && status == MGRE_OK; i++)
+        for (size_t k = 0; k < i && status == MGRE_OK; k++)
+            status = model_check_same_unit(all.models[k], all.models[i], err);
+    if (status == MGRE_OK)
+        status = sweep(&s, model, table, err);
+    for (size_t i = 0; i < all.count; i++)
+        status = model_leave_with(all.models[i], status, table, err);
+    TRY(status);
     return s.failures ? FAIL(err, s.worst, "%zu of %zu points failed", s.failures, s.grid.count)
                       : MGRE_OK;
 }

@@ -1,0 +1,74 @@
+#include "model/call.h"
+
+#include "model/model.h"
+#include "report/table/table.h"
+
+void model_enter(mgre_model *model)
+{
+    if (model->depth++ > 0)
+        return;
+    model->callers_account = account_switch(model->account);
+    model->estimated = false;
+}
+
+mgre_status model_leave(mgre_model *model, mgre_status status)
+{
+    if (--model->depth == 0)
+        account_switch(model->callers_account);
+    return status;
+}
+
+void model_report_to_original(mgre_model *clone)
+{
+    mgre_model *original = clone->original;
+    pthread_mutex_lock(&original->lock);
+    original->estimated |= clone->estimated;
+    original->notes_lost |= clone->notes_lost;
+    for (uint32_t i = 0; i < clone->notes.said.count; i++)
+        original->notes_lost |=
+            names_add(&original->notes.said, clone->notes.said.text[i]) == NO_NAME;
+    pthread_mutex_unlock(&original->lock);
+}
+
+const char *mgre_model_note(const mgre_model *model, size_t index)
+{
+    return index < model->notes.said.count ? model->notes.said.text[index] : NULL;
+}
+
+void model_annotate(const mgre_model *model, mgre_table *table)
+{
+    table_unit(table, model->unit);
+    table_notes(table, &model->notes);
+}
+
+static mgre_status complete(mgre_model *model, mgre_table **table, mgre_error *err)
+{
+    mgre_table *result = *table;
+    *table = NULL;
+    if (model->notes_lost) {
+        model->notes_lost = false;
+        mgre_table_free(result);
+        return NO_MEMORY(err);
+    }
+    if (model->estimated && !table_is_estimate(result))
+        table_note(result, "the error of these figures is an estimate, not a proven bound");
+    table_error_kind(result, model->estimated);
+    model_annotate(model, result);
+    return table_finish(result, table, err);
+}
+
+mgre_status model_leave_with(mgre_model *model, mgre_status status, mgre_table **table,
+                             mgre_error *err)
+{
+    if (status == MGRE_OK && model->depth == 1)
+        status = complete(model, table, err);
+    return model_leave(model, status);
+}
+
+mgre_status model_check_same_unit(const mgre_model *a, const mgre_model *b, mgre_error *err)
+{
+    if (!a->unit || !b->unit || a->unit == b->unit)
+        return MGRE_OK;
+    return FAIL(err, MGRE_EARGUMENT, "one model is in %s and another in %s; give them one unit",
+                a->unit->plural, b->unit->plural);
+}

@@ -6,23 +6,23 @@
 #define LAYOUT_LAYOUT_H
 
 #include "base/memory.h"
-#include "layout/diagram.h"
-#include "layout/signature.h"
+#include "layout/signature/signature.h"
+#include "layout/signature/transfer.h"
 
 #include <mgre/layout.h>
 
-/* A closed form in the odds that a cell works. */
-struct formula {
+/* A closed form in the probability that a cell works. */
+struct closed_form {
     struct probability (*up)(const void *model, struct probability cell);
     double (*level)(const void *model, struct probability cell); /* expected; for a graded layout */
     const char *column;                                          /* NULL if it is not shown */
 };
 
-/* One system whose cells fail in turn. `reset` and `strike` return its level. */
-struct trial {
+/* One system whose cells fail in turn. `reset` and `add_fault` return its level. */
+struct fault_trial {
     void *(*open)(const void *model, struct pool *pool); /* NULL if memory runs out */
     uint32_t (*reset)(void *trial);
-    uint32_t (*strike)(void *trial, uint32_t cell);
+    uint32_t (*add_fault)(void *trial, uint32_t cell);
     double bytes;      /* of what `open` makes */
     double fault_cost; /* roughly, in nanoseconds */
 };
@@ -41,21 +41,21 @@ struct layout {
     size_t most_faults; /* patterns with more are at level 0, but for a share of `neglected` */
     double neglected;
 
-    /* Exact ways, any of which may be NULL. They give MGRE_ELIMIT beyond the effort. */
-    struct formula closed;
-    mgre_status (*draw)(const void *model, const struct effort *effort, struct diagram *diagram,
-                        mgre_error *err);
+    /* Exact methods, any of which may be NULL. They give MGRE_ELIMIT beyond the limits. */
+    struct closed_form closed;
+    mgre_status (*build)(const void *model, const struct transfer_limits *limits,
+                         struct transfer *transfer, mgre_error *err);
     mgre_status (*count)(const struct layout *layout, const mgre_settings *settings,
                          struct signature *signature, mgre_error *err);
 
-    struct formula lower[MOST_BOUNDS], upper;
+    struct closed_form lower[MOST_BOUNDS], upper;
     double bound_steps; /* the most roundings in a row in one of these */
 
-    /* A published approximation to show beside the answer, with its own idea of coverage. */
-    double (*aside)(const void *model, struct probability cell, double coverage);
-    const char *aside_column;
+    /* A published approximation to show beside the answer, which treats coverage in its own way. */
+    double (*approximation)(const void *model, struct probability cell, double coverage);
+    const char *approximation_column;
 
-    struct trial trial;
+    struct fault_trial trial;
 };
 
 /* Coverage c turns a reliability R(p) into u^cells R(p/u), where u = p + q c. */

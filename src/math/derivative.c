@@ -1,15 +1,16 @@
-/* Richardson's extrapolation of difference quotients to a step of 0. The noise goes through the
- * same table, and tells when a shorter step can no longer help. */
+/* Ridders' method (1982): Richardson's extrapolation of difference quotients to a step of 0. The
+ * noise goes through the same tableau, and tells when a shorter step can no longer help. The error
+ * is an estimate: the noise plus the change between two orders. */
 #include "math/derivative.h"
 
 #include <math.h>
 #include <stdbool.h>
 
-#define GROWTH 256.0
-#define SHRINKAGE 4.0
-#define CLEAR 1e-9 /* noise in a change, at which the step is long enough */
-#define AIM 2e-8   /* relative error */
-#define ROUGH 1e-3 /* likewise: beyond it, quotients that never settle mean no slope */
+#define GROWTH 256.0  /* of a step that is too short, so that few tries reach any scale */
+#define SHRINKAGE 4.0 /* of the step from one row to the next */
+#define CLEAR 1e-9    /* noise in a change, at which the step is long enough */
+#define AIM 2e-8      /* relative error */
+#define ROUGH 1e-3    /* likewise: beyond it, quotients that never settle mean no slope */
 
 enum {
     MOST_LEVELS = 48,

@@ -21,7 +21,7 @@ struct derivative {
 };
 
 /* Starts from `step`, which has the sign of the side, and lengthens it up to `longest` while the
- * change drowns in noise. Returns 0, or at once what `function` returned instead. */
+ * change is lost in noise. Returns 0, or at once what `function` returned instead. */
 int derivative_find(difference_function *function, void *context, double step, double longest,
                     struct derivative *derivative);
 

@@ -1,5 +1,6 @@
-/* Binomial and hypergeometric laws, with small values right in relative terms.
- * Counts are whole numbers held in doubles. Impossible parameters give NaN. */
+/* Binomial and hypergeometric distributions, by Loader's saddle-point form (2000). Tails are summed
+ * from their own end, so small values are right in relative terms. Counts are whole numbers held in
+ * doubles. Impossible parameters give NaN. */
 #ifndef MATH_DISTRIBUTIONS_H
 #define MATH_DISTRIBUTIONS_H
 
@@ -30,11 +31,11 @@ enum {
     TABULATED_VALUES = 256
 };
 
-/* All the tails of the law last asked for, so that a run of them costs no more than one.
+/* All the tails of the distribution last asked for, so that a run of them costs no more than one.
  * Start from {0}. */
 struct hypergeom_tails {
     double population, marked, draws;
-    double lowest, count; /* the values that the law can take; no count means no table */
+    double lowest, count; /* the values that it can take; no count means no table */
     double at_least[TABULATED_VALUES], below[TABULATED_VALUES];
 };
 

@@ -1,15 +1,19 @@
-/* With events at rate 1, g(t) = e^(-s t) has y[k] = (1 + s)^-k. So the linear map from y to g(t)
- * takes z^k to e^(t (1 - 1/z)): it is the "mean" over a k whose n-th cumulant is -(-1)^n t. That
- * is exact for polynomials. One is fitted to y around k = t, in Gram's orthogonal basis. */
+/* Extrapolation of Erlangized figures to a fixed time. The means y[k] are the approximants of Post
+ * and Widder's inversion of the Laplace transform; this way of extrapolating them is our own.
+ *
+ * With events at rate 1, g(t) = e^(-s t) has y[k] = (1 + s)^-k. So the linear map from y to g(t)
+ * takes z^k to e^(t (1 - 1/z)): it is the "mean" over a k whose n-th cumulant is -(-1)^n t. That is
+ * exact for polynomials. One is fitted to y around k = t by least squares, in Gram's orthogonal
+ * basis. The error is estimated from the residual of that fit. */
 #include "math/extrapolation.h"
 
 #include <math.h>
 
 #define REACH 5.3 /* of the fit, in standard deviations; a shorter one magnifies rounding more */
-#define SAFETY 4
+#define SAFETY 4  /* a margin, since the residual is only a sample of the error */
 
 enum {
-    TERMS = 19
+    TERMS = 19 /* of the polynomial; more would magnify rounding */
 };
 
 static size_t half_width(double events)

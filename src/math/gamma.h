@@ -1,4 +1,5 @@
-/* The regularized incomplete gamma functions, for a > 0 and x >= 0. */
+/* The regularized incomplete gamma functions, for a > 0 and x >= 0: by the power series below
+ * x = a + 1, and by Legendre's continued fraction above. */
 #ifndef MATH_GAMMA_H
 #define MATH_GAMMA_H
 

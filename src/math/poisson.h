@@ -1,4 +1,5 @@
-/* The terms of a Poisson law that matter. */
+/* The terms of a Poisson distribution that matter, by recurrence from the mode as in Fox and Glynn
+ * (1988), with a bound on the rest. */
 #ifndef MATH_POISSON_H
 #define MATH_POISSON_H
 

@@ -1,4 +1,5 @@
-/* Numerical integration. */
+/* Gauss-Legendre rules, and adaptive Stieltjes integrals on Chebyshev fits. Errors are estimates.
+ */
 #ifndef MATH_QUADRATURE_H
 #define MATH_QUADRATURE_H
 

@@ -3,8 +3,9 @@
 #ifndef PROPAGATE_EFFORT_H
 #define PROPAGATE_EFFORT_H
 
+#include "base/error.h"
+
 #include <mgre/settings.h>
-#include <mgre/status.h>
 
 struct effort {
     const mgre_settings *settings;
@@ -29,14 +30,9 @@ static inline bool effort_spend(struct effort *effort, double work)
     return true;
 }
 
-static inline bool effort_fits(struct effort *effort, double bytes)
-{
-    return effort_require(effort, bytes <= (double)effort->settings->max_memory, MGRE_ELIMIT);
-}
-
 static inline bool effort_got(struct effort *effort, bool has_memory)
 {
-    return effort_require(effort, has_memory, MGRE_ENOMEM);
+    return effort_require(effort, has_memory, has_memory ? MGRE_OK : NO_MEMORY(NULL));
 }
 
 #endif

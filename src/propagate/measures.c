@@ -1,6 +1,6 @@
-/* The tables of propagation, containment and damage. */
+/* The tables of propagation, containment and damage, as Shin and Lin (1988) define them. */
 #include "base/settings.h"
-#include "propagate/question.h"
+#include "propagate/methods.h"
 #include "report/plot/plot.h"
 #include "text/number.h"
 
@@ -9,7 +9,7 @@
 
 enum {
     LABEL_SIZE = 160,
-    BYTES_PER_ROW = 256
+    BYTES_PER_ROW = 128 /* at least, so that a table that cannot fit is refused before the work */
 };
 
 static const char *const method_names[] = {
@@ -20,9 +20,9 @@ static const char *const method_names[] = {
 };
 
 /* A question, its answers, and the table that is made of them. */
-struct inquiry {
-    struct question question;
-    struct answer *answer;
+struct results {
+    struct spread_question question;
+    struct spread_answer *answer;
     size_t answers;
     size_t runs;   /* if any answer was simulated */
     bool is_mixed; /* the answers have different methods */
@@ -30,12 +30,12 @@ struct inquiry {
     struct pool pool;
 };
 
-static const char *module_name(const struct inquiry *inquiry, uint32_t module)
+static const char *module_name(const struct results *results, uint32_t module)
 {
-    return inquiry->question.graph->modules.text[module];
+    return results->question.graph->modules.text[module];
 }
 
-static mgre_status check_question(const struct question *question, mgre_error *err)
+static mgre_status check_question(const struct spread_question *question, mgre_error *err)
 {
     const mgre_propagate_options *options = question->options;
     if (!options || !options->from)
@@ -56,96 +56,101 @@ static mgre_status check_question(const struct question *question, mgre_error *e
 }
 
 /* `target` is NO_NODE for each module but the source. */
-static mgre_status list_targets(struct inquiry *inquiry, uint32_t target, mgre_error *err)
+static mgre_status list_targets(struct results *results, uint32_t target, mgre_error *err)
 {
-    const struct question *question = &inquiry->question;
+    const struct spread_question *question = &results->question;
     size_t count = target == NO_NODE ? question->graph->modules.count - 1 : 1;
-    TRY(settings_check_memory(&question->graph->settings,
-                              (double)count * (double)question->count * BYTES_PER_ROW, "the table",
-                              err));
-    inquiry->answer = POOL_NEW(&inquiry->pool, struct answer, count);
-    struct chance *at = POOL_NEW(&inquiry->pool, struct chance, count * question->count);
-    if (inquiry->pool.failed)
+    TRY(memory_check((double)count * (double)question->count * BYTES_PER_ROW, "the table", err));
+    results->answer = POOL_NEW(&results->pool, struct spread_answer, count);
+    struct spread_chance *at =
+        POOL_NEW(&results->pool, struct spread_chance, count * question->count);
+    if (results->pool.failed)
         return NO_MEMORY(err);
     for (uint32_t i = 0; i < count; i++) {
-        inquiry->answer[i].target = target == NO_NODE ? i + (i >= question->source) : target;
-        inquiry->answer[i].at = at + i * question->count;
+        results->answer[i].target = target == NO_NODE ? i + (i >= question->source) : target;
+        results->answer[i].at = at + i * question->count;
     }
-    inquiry->answers = count;
+    results->answers = count;
     return MGRE_OK;
 }
 
 /* Starts the table by saying how the answers were found. A module out of reach needs no method. */
-static void describe_methods(struct inquiry *inquiry)
+static void describe_methods(struct results *results)
 {
     bool used[COUNT_OF(method_names)] = {false};
-    for (const struct answer *a = inquiry->answer; a < inquiry->answer + inquiry->answers; a++) {
+    for (const struct spread_answer *a = results->answer; a < results->answer + results->answers;
+         a++) {
         used[a->method] |= isfinite(a->mean.value);
-        inquiry->runs = a->runs ? a->runs : inquiry->runs;
+        results->runs = a->runs ? a->runs : results->runs;
     }
     char names[LABEL_SIZE] = "exact";
     size_t length = 0;
     for (size_t m = 0; m < COUNT_OF(method_names); m++) {
         if (!used[m])
             continue;
-        inquiry->is_mixed = length > 0;
+        results->is_mixed = length > 0;
         length += (size_t)snprintf(names + length, sizeof names - length, "%s%s",
                                    length ? ", " : "", method_names[m]);
     }
-    inquiry->table = table_new();
-    table_summary(inquiry->table, "from",
-                  cell_text(module_name(inquiry, inquiry->question.source)));
-    table_summary(inquiry->table, "method", cell_text(names));
-    if (inquiry->runs)
-        table_summary(inquiry->table, "runs", cell_count(inquiry->runs));
+    results->table = table_new();
+    table_summary(results->table, "from",
+                  cell_text(module_name(results, results->question.source)));
+    table_summary(results->table, "method", cell_text(names));
+    if (results->runs)
+        table_summary(results->table, "runs", cell_count(results->runs));
 }
 
 /* A name spelt in two ways makes two modules, and shows here. */
-static void note_unreached(const struct inquiry *inquiry)
+static void note_unreached(const struct results *results)
 {
     uint32_t first = NO_NODE;
     size_t count = 0;
-    for (const struct answer *a = inquiry->answer; a < inquiry->answer + inquiry->answers; a++)
+    for (const struct spread_answer *a = results->answer; a < results->answer + results->answers;
+         a++)
         if (isinf(a->mean.value) && count++ == 0)
             first = a->target;
-    const char *source = module_name(inquiry, inquiry->question.source);
+    const char *source = module_name(results, results->question.source);
     if (count > 0 && first == EVERY_NODE)
-        table_note(inquiry->table,
+        table_note(results->table,
                    "some modules cannot be reached from '%.80s', so not all are contaminated",
                    source);
     else if (count == 1)
-        table_note(inquiry->table, "'%.80s' cannot be reached from '%.80s'",
-                   module_name(inquiry, first), source);
+        table_note(results->table, "'%.80s' cannot be reached from '%.80s'",
+                   module_name(results, first), source);
     else if (count > 1)
-        table_note(inquiry->table, "'%.80s' and %zu more cannot be reached from '%.80s'",
-                   module_name(inquiry, first), count - 1, source);
+        table_note(results->table, "'%.80s' and %zu more cannot be reached from '%.80s'",
+                   module_name(results, first), count - 1, source);
 }
 
-static mgre_status ask(struct inquiry *inquiry, bool of_every_module, mgre_error *err)
+static mgre_status ask(struct results *results, bool of_every_module, mgre_error *err)
 {
-    struct question *question = &inquiry->question;
+    struct spread_question *question = &results->question;
     uint32_t target;
     TRY(check_question(question, err));
     TRY(graph_find(question->graph, question->options->from, "--from", &question->source, err));
     TRY(graph_find(question->graph, question->options->to, "--to", &target, err));
     if (of_every_module && target != NO_NODE)
         return FAIL(err, MGRE_EARGUMENT, "--to does not apply to --containment");
-    TRY(list_targets(inquiry, of_every_module ? EVERY_NODE : target, err));
-    TRY(question_answer(question, inquiry->answer, inquiry->answers, err));
-    describe_methods(inquiry);
-    note_unreached(inquiry);
+    TRY(list_targets(results, of_every_module ? EVERY_NODE : target, err));
+    TRY(question_answer(question, results->answer, results->answers, err));
+    describe_methods(results);
+    note_unreached(results);
     return MGRE_OK;
 }
 
-static mgre_status conclude(struct inquiry *inquiry, mgre_status status,
-                            void (*fill)(const struct inquiry *), mgre_table **table,
+static mgre_status tabulate(struct spread_question question, bool of_every_module,
+                            void (*fill)(const struct results *), mgre_table **table,
                             mgre_error *err)
 {
+    struct account *outer = account_switch(question.graph->account);
+    struct results results = {.question = question};
+    mgre_status status = ask(&results, of_every_module, err);
     if (status == MGRE_OK) {
-        fill(inquiry);
-        status = table_finish(inquiry->table, table, err);
+        fill(&results);
+        status = table_finish(results.table, table, err);
     }
-    pool_release(&inquiry->pool);
+    pool_release(&results.pool);
+    account_switch(outer);
     return status;
 }
 
@@ -155,47 +160,48 @@ static void add_columns(mgre_table *table, const char *const *names, size_t coun
         table_column(table, names[c]);
 }
 
-static void start_plot(const struct inquiry *inquiry, enum plot_kind kind, const char *subject,
+static void start_plot(const struct results *results, enum plot_kind kind, const char *subject,
                        const char *x_label, const char *y_label)
 {
     char title[LABEL_SIZE];
-    const struct question *question = &inquiry->question;
+    const struct spread_question *question = &results->question;
     bool has_target = question->options->to;
     snprintf(title, sizeof title, "%s from module %.40s%s%.40s", subject,
-             module_name(inquiry, question->source), has_target ? " to " : "",
-             has_target ? module_name(inquiry, inquiry->answer->target) : "");
-    table_plot(inquiry->table, kind, title, x_label, y_label);
+             module_name(results, question->source), has_target ? " to " : "",
+             has_target ? module_name(results, results->answer->target) : "");
+    table_plot(results->table, kind, title, x_label, y_label);
 }
 
-static void add_chance_columns(const struct inquiry *inquiry, const char *name)
+static void add_chance_columns(const struct results *results, const char *name)
 {
-    table_column(inquiry->table, name);
-    table_column(inquiry->table, "error");
-    table_plot_column(inquiry->table, name, PLOT_Y);
-    if (inquiry->runs)
-        add_columns(inquiry->table, (const char *const[]){"low", "high"}, 2);
-    if (inquiry->is_mixed)
-        table_column(inquiry->table, "method");
+    table_column(results->table, name);
+    table_column(results->table, "error");
+    table_plot_column(results->table, name, PLOT_Y);
+    if (results->runs)
+        add_columns(results->table, (const char *const[]){"low", "high"}, 2);
+    if (results->is_mixed)
+        table_column(results->table, "method");
 }
 
 /* For a chance, or an end of its interval. */
-static struct cell chance_cell(const struct answer *answer, struct chance chance, double value)
+static struct cell chance_cell(const struct spread_answer *answer, struct spread_chance chance,
+                               double value)
 {
     return cell_probability(value,
                             answer->runs ? interval_grain(chance.likely, value) : chance.error);
 }
 
-static void add_chance(const struct inquiry *inquiry, const struct answer *answer,
-                       struct chance chance)
+static void add_chance(const struct results *results, const struct spread_answer *answer,
+                       struct spread_chance chance)
 {
-    table_add(inquiry->table, chance_cell(answer, chance, chance.value));
-    table_add(inquiry->table, cell_error(chance.error));
-    if (inquiry->runs) {
-        table_add(inquiry->table, chance_cell(answer, chance, chance.likely.low));
-        table_add(inquiry->table, chance_cell(answer, chance, chance.likely.high));
+    table_add(results->table, chance_cell(answer, chance, chance.value));
+    table_add(results->table, cell_error(chance.error));
+    if (results->runs) {
+        table_add(results->table, chance_cell(answer, chance, chance.likely.low));
+        table_add(results->table, chance_cell(answer, chance, chance.likely.high));
     }
-    if (inquiry->is_mixed)
-        table_add(inquiry->table, cell_text(method_names[answer->method]));
+    if (results->is_mixed)
+        table_add(results->table, cell_text(method_names[answer->method]));
 }
 
 static void add_mean(mgre_table *table, mgre_estimate mean)
@@ -204,48 +210,49 @@ static void add_mean(mgre_table *table, mgre_estimate mean)
     table_summary(table, "mean_error", cell_error(mean.error));
 }
 
-static void fill_means(const struct inquiry *inquiry)
+static void fill_means(const struct results *results)
 {
-    mgre_table *table = inquiry->table;
-    if (inquiry->question.options->to)
-        add_mean(table, inquiry->answer->mean);
+    mgre_table *table = results->table;
+    if (results->question.options->to)
+        add_mean(table, results->answer->mean);
     add_columns(table, (const char *const[]){"to", "mean", "error", "method"}, 4);
-    for (const struct answer *a = inquiry->answer; a < inquiry->answer + inquiry->answers; a++) {
-        table_add(table, cell_text(module_name(inquiry, a->target)));
+    for (const struct spread_answer *a = results->answer; a < results->answer + results->answers;
+         a++) {
+        table_add(table, cell_text(module_name(results, a->target)));
         table_add(table, cell_estimate(a->mean.value, a->mean.error));
         table_add(table, cell_error(a->mean.error));
         table_add(table, cell_text(method_names[a->method]));
     }
-    start_plot(inquiry, PLOT_BARS, "Propagation", "module", "mean propagation time");
+    start_plot(results, PLOT_BARS, "Propagation", "module", "mean propagation time");
     table_plot_column(table, "to", PLOT_X);
     table_plot_column(table, "mean", PLOT_Y);
 }
 
-static void fill_distributions(const struct inquiry *inquiry)
+static void fill_distributions(const struct results *results)
 {
-    const struct question *question = &inquiry->question;
-    const struct answer *end = inquiry->answer + inquiry->answers;
-    mgre_table *table = inquiry->table;
+    const struct spread_question *question = &results->question;
+    const struct spread_answer *end = results->answer + results->answers;
+    mgre_table *table = results->table;
     if (question->options->to)
-        add_mean(table, inquiry->answer->mean);
-    for (const struct answer *a = inquiry->answer; a < end && !question->options->to; a++)
-        table_summary_in(table, "mean", module_name(inquiry, a->target),
+        add_mean(table, results->answer->mean);
+    for (const struct spread_answer *a = results->answer; a < end && !question->options->to; a++)
+        table_summary_in(table, "mean", module_name(results, a->target),
                          cell_estimate(a->mean.value, a->mean.error));
-    start_plot(inquiry, PLOT_LINES, "Propagation", "time", "probability of contamination");
+    start_plot(results, PLOT_LINES, "Propagation", "time", "probability of contamination");
     add_columns(table, (const char *const[]){"time", "to"}, 2);
-    add_chance_columns(inquiry, "probability");
+    add_chance_columns(results, "probability");
     table_plot_column(table, "time", PLOT_X);
     if (!question->options->to)
         table_plot_column(table, "to", PLOT_GROUP);
-    if (inquiry->runs) {
+    if (results->runs) {
         table_plot_column(table, "low", PLOT_LOW);
         table_plot_column(table, "high", PLOT_HIGH);
     }
     for (size_t k = 0; k < question->count; k++) {
-        for (const struct answer *a = inquiry->answer; a < end; a++) {
+        for (const struct spread_answer *a = results->answer; a < end; a++) {
             table_add(table, cell_number(question->times[k]));
-            table_add(table, cell_text(module_name(inquiry, a->target)));
-            add_chance(inquiry, a, a->at[k]);
+            table_add(table, cell_text(module_name(results, a->target)));
+            add_chance(results, a, a->at[k]);
         }
     }
 }
@@ -254,13 +261,12 @@ mgre_status mgre_graph_propagate(const mgre_graph *graph, const mgre_propagate_o
                                  const double *times, size_t count, mgre_table **table,
                                  mgre_error *err)
 {
-    struct inquiry inquiry = {.question = {graph, options, .times = times, .count = count}};
-    return conclude(&inquiry, ask(&inquiry, false, err), count ? fill_distributions : fill_means,
-                    table, err);
+    struct spread_question question = {graph, options, .times = times, .count = count};
+    return tabulate(question, false, count ? fill_distributions : fill_means, table, err);
 }
 
-/* The paper's EC: no edge out of the source has carried the error yet. */
-static struct cell containment_at(const struct question *question, double t)
+/* Error containment, EC: no edge out of the source has carried the error yet. */
+static struct cell containment_at(const struct spread_question *question, double t)
 {
     const struct digraph *edges = &question->graph->edges;
     double chance = 1;
@@ -275,22 +281,22 @@ static struct cell containment_at(const struct question *question, double t)
     return cell_probability(chance, chance * rounding);
 }
 
-static void fill_containment(const struct inquiry *inquiry)
+static void fill_containment(const struct results *results)
 {
-    const struct question *question = &inquiry->question;
-    mgre_table *table = inquiry->table;
-    add_mean(table, inquiry->answer->mean);
+    const struct spread_question *question = &results->question;
+    mgre_table *table = results->table;
+    add_mean(table, results->answer->mean);
     if (question->count == 0)
         return;
-    start_plot(inquiry, PLOT_LINES, "Spread", "time", "probability");
+    start_plot(results, PLOT_LINES, "Spread", "time", "probability");
     add_columns(table, (const char *const[]){"time", "containment"}, 2);
-    add_chance_columns(inquiry, "all_contaminated");
+    add_chance_columns(results, "all_contaminated");
     table_plot_column(table, "time", PLOT_X);
     table_plot_column(table, "containment", PLOT_Y);
     for (size_t k = 0; k < question->count; k++) {
         table_add(table, cell_number(question->times[k]));
         table_add(table, containment_at(question, question->times[k]));
-        add_chance(inquiry, inquiry->answer, inquiry->answer->at[k]);
+        add_chance(results, results->answer, results->answer->at[k]);
     }
 }
 
@@ -298,40 +304,40 @@ mgre_status mgre_graph_containment(const mgre_graph *graph, const mgre_propagate
                                    const double *times, size_t count, mgre_table **table,
                                    mgre_error *err)
 {
-    struct inquiry inquiry = {.question = {graph, options, .times = times, .count = count}};
-    return conclude(&inquiry, ask(&inquiry, true, err), fill_containment, table, err);
+    struct spread_question question = {graph, options, .times = times, .count = count};
+    return tabulate(question, true, fill_containment, table, err);
 }
 
 /* The areas are H(Tj - Ti) and H(T - Ti) - H(Tj - Ti), where H is the integral of G. */
-static void add_damage(const struct inquiry *inquiry, const struct answer *answer)
+static void add_damage(const struct results *results, const struct spread_answer *answer)
 {
-    double span = inquiry->question.times[1];
-    struct chance before = answer->at[0];
-    struct chance since = answer->at[1];
-    table_add(inquiry->table, cell_text(module_name(inquiry, answer->target)));
-    add_chance(
-        inquiry, answer,
-        (struct chance){since.value / span, since.error / span,
-                        (struct interval){since.likely.low / span, since.likely.high / span}});
+    double span = results->question.times[1];
+    struct spread_chance before = answer->at[0];
+    struct spread_chance since = answer->at[1];
+    table_add(results->table, cell_text(module_name(results, answer->target)));
+    add_chance(results, answer,
+               (struct spread_chance){
+                   since.value / span, since.error / span,
+                   (struct interval){since.likely.low / span, since.likely.high / span}});
 
-    double untested = span - inquiry->question.times[0];
+    double untested = span - results->question.times[0];
     double clean = fmax(untested, span - before.value);
     double given = untested > 0 ? since.value / clean : 0;
     double error = since.error + given * before.error;
     error = untested > 0 ? fmin(1, error / fmax(untested, clean - before.error)) : 0;
-    table_add(inquiry->table, cell_probability(given, error));
-    table_add(inquiry->table, cell_error(error));
+    table_add(results->table, cell_probability(given, error));
+    table_add(results->table, cell_error(error));
 }
 
-static void fill_damage(const struct inquiry *inquiry)
+static void fill_damage(const struct results *results)
 {
-    start_plot(inquiry, PLOT_BARS, "Damage", "module", "probability of damage since the last test");
-    table_column(inquiry->table, "to");
-    table_plot_column(inquiry->table, "to", PLOT_X);
-    add_chance_columns(inquiry, "damage");
-    add_columns(inquiry->table, (const char *const[]){"conditional", "conditional_error"}, 2);
-    for (size_t i = 0; i < inquiry->answers; i++)
-        add_damage(inquiry, &inquiry->answer[i]);
+    start_plot(results, PLOT_BARS, "Damage", "module", "probability of damage since the last test");
+    table_column(results->table, "to");
+    table_plot_column(results->table, "to", PLOT_X);
+    add_chance_columns(results, "damage");
+    add_columns(results->table, (const char *const[]){"conditional", "conditional_error"}, 2);
+    for (size_t i = 0; i < results->answers; i++)
+        add_damage(results, &results->answer[i]);
 }
 
 mgre_status mgre_graph_damage(const mgre_graph *graph, const mgre_propagate_options *options,
@@ -344,7 +350,7 @@ mgre_status mgre_graph_damage(const mgre_graph *graph, const mgre_propagate_opti
                     "and %s",
                     NUMBER(found), NUMBER(source_tested), NUMBER(module_tested));
     double times[] = {fmax(0, module_tested - source_tested), found - source_tested};
-    struct inquiry inquiry = {
-        .question = {graph, options, .times = times, .count = 2, .wants_areas = true}};
-    return conclude(&inquiry, ask(&inquiry, false, err), fill_damage, table, err);
+    struct spread_question question = {graph, options, .times = times, .count = 2,
+                                       .wants_areas = true};
+    return tabulate(question, false, fill_damage, table, err);
 }

@@ -1,7 +1,7 @@
 /* recheck_bench mesh COLUMNS ROWS WIDE HIGH RUNS, or recheck_bench ring ROWS STAGES NEED RUNS:
  * the plain simulation, which checks the whole layout again after every fault. */
 #include "bench/bench.h"
-#include "layout/wiring.h"
+#include "layout/pipeline/wiring.h"
 #include "math/random.h"
 
 #include <string.h>

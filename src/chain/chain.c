@@ -13,38 +13,15 @@ struct chain *chain_new(uint32_t states, size_t edges)
         .states = states,
         .row = memory_array((size_t)states + 1, sizeof *chain->row),
         .target = memory_array(edges, sizeof *chain->target),
-        .rate = memory_array(edges, sizeof *chain->rate),
-        .failure = memory_array(states, sizeof *chain->failure),
+        .rate = states ? memory_array(edges, sizeof *chain->rate) : NULL,
+        .failure = states ? memory_array(states, sizeof *chain->failure) : NULL,
         .coverage = 1,
         .baseline = NAN,
     };
-    if (chain->row && chain->target && chain->rate && chain->failure)
+    if (chain->row && chain->target && (!states || (chain->rate && chain->failure)))
         return chain;
     chain_free(chain);
     return NULL;
-}
-
-bool chain_append(struct chain *chain, const struct new_row *row)
-{
-    size_t i = chain->states;
-    size_t first = chain->row[i];
-    bool had_cut = chain->cut;
-    bool has_cut = had_cut || row->cut.rate.plain + row->cut.rate.covered > 0;
-    if (!RESERVE(chain->row, chain->row_capacity, i + 2) ||
-        !RESERVE(chain->target, chain->target_capacity, first + row->count) ||
-        !RESERVE(chain->rate, chain->rate_capacity, first + row->count) ||
-        !RESERVE(chain->failure, chain->failure_capacity, i + 1) ||
-        (has_cut && !RESERVE(chain->cut, chain->cut_capacity, i + 1)))
-        return false;
-    for (size_t e = 0; e < row->count; e++) {
-        chain->target[first + e] = row->target[e];
-        chain->rate[first + e] = row->rate[e];
-    }
-    for (size_t k = had_cut ? i : 0; has_cut && k <= i; k++)
-        chain->cut[k] = k == i ? row->cut : (struct cut){{0, 0}, 0};
-    chain->failure[i] = row->failure;
-    chain->row[++chain->states] = first + row->count;
-    return true;
 }
 
 static void values_release(struct values *values)
@@ -70,6 +47,9 @@ void chain_free(struct chain *chain)
     memory_free(chain->row);
     memory_free(chain->target);
     memory_free(chain->rate);
+    memory_free(chain->code);
+    memory_free(chain->table.rate);
+    memory_free(chain->table.slot);
     memory_free(chain->failure);
     memory_free(chain->cut);
     memory_free(chain->down);
@@ -114,19 +94,19 @@ size_t chain_transitions(const struct chain *chain)
 {
     double c = chain->coverage;
     size_t count = chain->row[chain->states];
-    if (c == 0)
-        for (size_t e = 0; e < chain->row[chain->states]; e++)
-            count -= chain->rate[e].plain == 0;
     for (uint32_t i = 0; i < chain->states; i++) {
-        count += chain->failure[i].fatal > 0 || (c < 1 && chain->failure[i].exposed > 0);
-        count += chain->cut && rate_at(chain->cut[i].rate, c) > 0;
+        struct chain_row row = chain_row(chain, i);
+        for (size_t e = 0; c == 0 && e < row.count; e++)
+            count -= row_rate(&row, e).plain == 0;
+        count += row.failure.fatal > 0 || (c < 1 && row.failure.exposed > 0);
+        count += rate_at(row.cut.rate, c) > 0;
     }
     return count;
 }
 
 bool chain_has_coverage(const struct chain *chain)
 {
-    for (uint32_t i = 0; i < chain->states; i++)
+    for (uint32_t i = 0; chain->failure && i < chain->states; i++)
         if (chain->failure[i].exposed > 0)
             return true;
     return false;

@@ -45,22 +45,34 @@ struct columns {
     double **column;
 };
 
-struct chain {
-    uint32_t states;  /* without the failure state; 0 if the chain starts there */
-    size_t *row;      /* the edges of state i are row[i] .. row[i+1]-1 */
-    uint32_t *target; /* each at most once in a row, and never the row's own state */
+/* The distinct rates of a chain. */
+struct rate_table {
     struct rate *rate;
-    struct failure *failure;
-    struct cut *cut; /* NULL unless pruned */
-    bool *down;      /* out of service but still changing; NULL if no state is */
-    bool ordered;    /* every edge leads to a higher number, so there is no cycle */
+    uint32_t count;
+    uint16_t *slot; /* by hash: 1 + a place in `rate`, or 0 */
+    size_t slots;
+};
+
+/* Read edges through chain_row or chain_rate, since their rates are held in one of two ways. */
+struct chain {
+    uint32_t states;   /* without the failure state; 0 if the chain starts there */
+    size_t *row;       /* the edges of state i are row[i] .. row[i+1]-1 */
+    uint32_t *target;  /* each at most once in a row, and never the row's own state */
+    struct rate *rate; /* of each edge; NULL if they are coded */
+    uint16_t *code;    /* each edge's place in `table`; NULL unless they are */
+    struct rate_table table;
+    struct failure *failure; /* may be NULL if no state fails */
+    struct cut *cut;         /* NULL unless pruned */
+    bool *down;              /* out of service but still changing; NULL if no state is */
+    bool ordered;            /* every edge leads to a higher number, so there is no cycle */
     double coverage;
 
     /* The initial distribution. If `initial` is NULL, state 0 has all that has not failed. */
     double *initial;
     double initially_failed;
 
-    size_t row_capacity, target_capacity, rate_capacity, failure_capacity, cut_capacity;
+    size_t row_capacity, target_capacity, rate_capacity, code_capacity, failure_capacity,
+        cut_capacity;
 
     /* What the chain says about itself. Each part may be empty. */
     char *name;
@@ -78,14 +90,21 @@ static inline double chain_initial(const struct chain *chain, uint32_t state)
     return chain->initial ? chain->initial[state] : state == 0 ? 1 - chain->initially_failed : 0;
 }
 
+static inline struct rate chain_rate(const struct chain *chain, size_t edge)
+{
+    return chain->code ? chain->table.rate[chain->code[edge]] : chain->rate[edge];
+}
+
 /* One state's way out. */
 struct chain_row {
     size_t count;
     const uint32_t *target;
-    const struct rate *rate;
+    const struct rate *rate; /* as in the chain: use row_rate */
     struct failure failure;
     struct cut cut; /* zero unless pruned */
     bool down;
+    const uint16_t *code;
+    const struct rate *table;
 };
 
 static inline struct chain_row chain_row(const struct chain *chain, uint32_t state)
@@ -93,15 +112,17 @@ static inline struct chain_row chain_row(const struct chain *chain, uint32_t sta
     size_t first = chain->row[state];
     return (struct chain_row){chain->row[state + 1] - first,
                               chain->target + first,
-                              chain->rate + first,
-                              chain->failure[state],
+                              chain->code ? NULL : chain->rate + first,
+                              chain->failure ? chain->failure[state] : (struct failure){0, 0},
                               chain->cut ? chain->cut[state] : (struct cut){{0, 0}, 0},
-                              chain->down && chain->down[state]};
+                              chain->down && chain->down[state],
+                              chain->code ? chain->code + first : NULL,
+                              chain->table.rate};
 }
 
 static inline struct rate row_rate(const struct chain_row *row, size_t edge)
 {
-    return row->rate[edge];
+    return row->code ? row->table[row->code[edge]] : row->rate[edge];
 }
 
 /* One state's way out, as it is handed to chain_append. */
@@ -120,7 +141,8 @@ struct new_row {
 struct chain *chain_new(uint32_t states, size_t edges);
 void chain_free(struct chain *chain);
 
-/* Adds a state to a chain that began as chain_new(0, 0). Targets may be states still to come. */
+/* Adds a state to a chain that began as chain_new(0, 0). Targets may be states still to come.
+ * An edge takes 6 bytes while the chain has fewer than 65,536 distinct rates, and otherwise 20. */
 bool chain_append(struct chain *chain, const struct new_row *row);
 
 /* Adds the name, or replaces its value. */
@@ -136,6 +158,7 @@ size_t chain_transitions(const struct chain *chain);
 bool chain_has_coverage(const struct chain *chain);
 
 /* Keeps only the states order[0], order[1], ..., numbered in that order, and updates `ordered`.
+ * The rows of a large chain with cycles and coded rates end up sorted, so solvers need no copy.
  * No edge may lead from them to another state, and no other may be initial. On failure the chain
  * can only be freed. */
 mgre_status chain_renumber(struct chain *chain, const uint32_t *order, uint32_t count,

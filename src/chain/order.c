@@ -1,13 +1,21 @@
 /* Numbering the states of a chain. */
 #include "base/error.h"
 #include "base/memory.h"
+#include "chain/adjacency.h"
 #include "chain/chain.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    LOOKAHEAD = 8, /* rows that are fetched early */
+    SHORT_ROW = 64,
+    SORTED_FROM = 1000 /* states; a smaller chain keeps its edges as they were written */
+};
+
 /* Replaces the array whose pointer is at `array_at`, unless NULL, by its selected elements. */
-static bool select_elements(void *array_at, size_t size, const uint32_t *order, uint32_t count)
+static inline bool select_elements(void *array_at, size_t size, const uint32_t *order,
+                                   uint32_t count)
 {
     char *array;
     memcpy(&array, array_at, sizeof array);
@@ -54,79 +62,139 @@ static bool select_descriptions(struct chain *chain, const uint32_t *order, uint
            select_columns(&chain->labels, order, count);
 }
 
-static double *term_of(struct rate *rate, bool covered)
+/* The rows of a chain, before and after. */
+struct renumbering {
+    const uint32_t *order;
+    uint32_t count;
+    const size_t *old;
+    size_t *row;
+};
+
+/* Copies `size` bytes of each edge, which lie `stride` apart, to their new place in `to`. */
+static inline void gather_edges(const struct renumbering *r, const void *from, size_t stride,
+                                size_t size, void *to)
 {
-    return covered ? &rate->covered : &rate->plain;
+    for (uint32_t i = 0; i < r->count; i++) {
+        if (i + 2 * LOOKAHEAD < r->count) {
+            __builtin_prefetch(r->old + r->order[i + 2 * LOOKAHEAD]);
+            __builtin_prefetch((const char *)from + r->old[r->order[i + LOOKAHEAD]] * stride);
+        }
+        const char *edge = (const char *)from + r->old[r->order[i]] * stride;
+        for (size_t e = r->row[i], end = r->row[i + 1]; e < end; e++, edge += stride)
+            memcpy((char *)to + e * size, edge, size);
+    }
 }
 
-/* In place, by way of a spare array that holds one part of each edge at a time. */
-static bool select_edges(struct chain *chain, const uint32_t *order, uint32_t count,
-                         const uint32_t *number, size_t *row)
+/* Replaces the array with an element per edge whose pointer is at `array_at`. */
+static inline bool select_edges(const struct renumbering *r, void *array_at, size_t size)
 {
-    const size_t *old = chain->row;
-    double *spare = memory_array(old[chain->states], sizeof *spare);
+    void *array;
+    memcpy(&array, array_at, sizeof array);
+    void *selected = memory_array(r->row[r->count], size);
+    if (!selected)
+        return false;
+    gather_edges(r, array, size, size, selected);
+    memory_free(array);
+    memcpy(array_at, &selected, sizeof selected);
+    return true;
+}
+
+/* In place, by way of a spare array that holds one term of each rate at a time. */
+static bool select_rates(const struct renumbering *r, struct rate *rate)
+{
+    size_t edges = r->row[r->count];
+    double *spare = memory_array(edges, sizeof *spare);
     if (!spare)
         return false;
-    for (uint32_t i = 0; i < count; i++)
-        row[i + 1] = row[i] + (old[order[i] + 1] - old[order[i]]);
-
-    chain->ordered = true;
-    for (uint32_t i = 0; i < count; i++)
-        for (size_t e = row[i], from = old[order[i]]; e < row[i + 1]; e++, from++) {
-            spare[e] = number[chain->target[from]];
-            chain->ordered &= spare[e] > i;
-        }
-    for (size_t e = 0; e < row[count]; e++)
-        chain->target[e] = (uint32_t)spare[e];
-
-    for (int covered = 0; covered <= 1; covered++) {
-        for (uint32_t i = 0; i < count; i++)
-            for (size_t e = row[i], from = old[order[i]]; e < row[i + 1]; e++, from++)
-                spare[e] = *term_of(&chain->rate[from], covered);
-        for (size_t e = 0; e < row[count]; e++)
-            *term_of(&chain->rate[e], covered) = spare[e];
+    for (int covered = 0; covered <= 1 && edges > 0; covered++) {
+        gather_edges(r, covered ? &rate->covered : &rate->plain, sizeof *rate, sizeof *spare,
+                     spare);
+        for (size_t e = 0; e < edges; e++)
+            *(covered ? &rate[e].covered : &rate[e].plain) = spare[e];
     }
     memory_free(spare);
     return true;
 }
 
+static void renumber_targets(struct chain *chain, const uint32_t *number)
+{
+    uint32_t *target = chain->target;
+    bool ordered = true;
+    for (uint32_t i = 0; i < chain->states; i++)
+        for (size_t e = chain->row[i], end = chain->row[i + 1]; e < end; e++)
+            ordered &= (target[e] = number[target[e]]) > i;
+    chain->ordered = ordered;
+}
+
+/* Shell's sort, which for a short row is an insertion sort. */
+static void sort_row(uint32_t *target, uint16_t *code, size_t count)
+{
+    size_t gap = 1;
+    while (gap * SHORT_ROW < count)
+        gap = 3 * gap + 1;
+    for (; gap > 0; gap /= 3)
+        for (size_t e = gap; e < count; e++) {
+            uint32_t moving = target[e];
+            uint16_t its_code = code[e];
+            size_t at = e;
+            for (; at >= gap && target[at - gap] > moving; at -= gap) {
+                target[at] = target[at - gap];
+                code[at] = code[at - gap];
+            }
+            target[at] = moving;
+            code[at] = its_code;
+        }
+}
+
 mgre_status chain_renumber(struct chain *chain, const uint32_t *order, uint32_t count,
                            mgre_error *err)
 {
+    struct renumbering r = {order, count, chain->row,
+                            memory_array((size_t)count + 1, sizeof *r.row)};
     uint32_t *number = memory_array(chain->states, sizeof *number);
-    size_t *row = memory_array((size_t)count + 1, sizeof *row);
-    for (uint32_t i = 0; number && i < count; i++)
+    bool done = number && r.row;
+    for (uint32_t i = 0; done && i < count; i++) {
         number[order[i]] = i;
-    bool done = number && row && select_edges(chain, order, count, number, row) &&
-                select_elements(&chain->failure, sizeof *chain->failure, order, count) &&
-                select_elements(&chain->cut, sizeof *chain->cut, order, count) &&
-                select_elements(&chain->down, sizeof *chain->down, order, count) &&
-                select_elements(&chain->initial, sizeof *chain->initial, order, count) &&
-                select_descriptions(chain, order, count);
-    memory_free(number);
+        r.row[i + 1] = r.row[i] + (r.old[order[i] + 1] - r.old[order[i]]);
+    }
+    done = done &&
+           (chain->code ? select_edges(&r, &chain->code, sizeof *chain->code)
+                        : select_rates(&r, chain->rate)) &&
+           select_edges(&r, &chain->target, sizeof *chain->target);
     memory_free(chain->row);
-    chain->row = row;
+    chain->row = r.row;
     chain->states = count;
+    chain->row_capacity = chain->target_capacity = chain->code_capacity = 0;
+    chain->failure_capacity = chain->cut_capacity = 0;
+    if (done)
+        renumber_targets(chain, number);
+    memory_free(number);
+    bool sorts = done && chain->code && !chain->ordered && count >= SORTED_FROM;
+    for (uint32_t i = 0; sorts && i < count; i++)
+        sort_row(chain->target + r.row[i], chain->code + r.row[i], r.row[i + 1] - r.row[i]);
+    done = done && select_elements(&chain->failure, sizeof *chain->failure, order, count) &&
+           select_elements(&chain->cut, sizeof *chain->cut, order, count) &&
+           select_elements(&chain->down, sizeof *chain->down, order, count) &&
+           select_elements(&chain->initial, sizeof *chain->initial, order, count) &&
+           select_descriptions(chain, order, count);
     return done ? MGRE_OK : NO_MEMORY(err);
 }
 
 /* Sets entries[i] to 1 + the edges into i from reachable states; 0 if i is unreachable. */
 static uint32_t count_entries(const struct chain *chain, uint32_t first, uint32_t *entries,
-                              uint32_t *queue)
+                              uint32_t *queue, bool *seen)
 {
     uint32_t found = 0;
     for (uint32_t i = 0; i < chain->states; i++)
         if (chain->initial ? chain->initial[i] > 0 : i == first)
-            entries[queue[found++] = i] = 1;
-    for (uint32_t next = 0; next < found; next++)
-        for (size_t e = chain->row[queue[next]]; e < chain->row[queue[next] + 1]; e++) {
-            uint32_t j = chain->target[e];
-            if (entries[j] == 0) {
-                entries[j] = 1;
-                queue[found++] = j;
-            }
-            entries[j]++;
-        }
+            queue[found++] = i;
+    struct adjacency graph = {.states = chain->states, .row = chain->row, .target = chain->target};
+    found = adjacency_search(&graph, queue, found, seen, NULL);
+    for (uint32_t i = 0; i < chain->states; i++) {
+        entries[i] += seen[i];
+        for (size_t e = chain->row[i]; seen[i] && e < chain->row[i + 1]; e++)
+            entries[chain->target[e]]++;
+    }
     return found;
 }
 
@@ -163,11 +231,12 @@ mgre_status chain_order(struct chain *chain, uint32_t first, mgre_error *err)
     struct pool pool = {0};
     uint32_t *entries = POOL_NEW(&pool, uint32_t, chain->states);
     uint32_t *order = POOL_NEW(&pool, uint32_t, chain->states);
-    if (!entries || !order) {
+    bool *seen = POOL_NEW(&pool, bool, chain->states);
+    if (pool.failed) {
         pool_release(&pool);
         return NO_MEMORY(err);
     }
-    uint32_t count = count_entries(chain, first, entries, order);
+    uint32_t count = count_entries(chain, first, entries, order, seen);
     if (sort_topologically(chain, entries, order) < count) {
         chain->ordered = false;
         uint32_t placed = 0;

@@ -18,7 +18,6 @@ struct growing {
     struct space *space;
     struct chain *chain;
     size_t most_edges;
-    size_t row_capacity, failure_capacity;
     bool to_foresee;
 };
 
@@ -32,14 +31,16 @@ static mgre_status append_row(void *context, const struct row *row, bool *enough
         g->to_foresee = false;
         TRY(growth_foresee(g->space, "the net", err));
     }
-    if (!RESERVE(chain->row, g->row_capacity, i + 2) ||
-        !RESERVE(chain->failure, g->failure_capacity, i + 1))
+    struct new_row fresh = {.count = g->space->edges - row->first, .failure = row->exits.failure};
+    if (fresh.count) {
+        fresh.target = g->space->target + row->first;
+        fresh.rate = g->space->rate + row->first;
+    }
+    if (!chain_append(chain, &fresh))
         return NO_MEMORY(err);
-    chain->row[i + 1] = g->space->edges;
-    chain->failure[chain->states++] = row->exits.failure;
     if (i % PROGRESS_EVERY == 0)
         settings_progress(g->space->settings, "generating states", (double)i, 0);
-    *enough = g->space->edges > g->most_edges;
+    *enough = chain->row[i + 1] > g->most_edges;
     return MGRE_OK;
 }
 
@@ -53,14 +54,6 @@ static bool list_markings(const struct space *space, uint32_t *order, uint32_t c
 
 static void take_over(struct space *space, struct chain *chain)
 {
-    if (space->edges) {
-        memory_free(chain->target);
-        memory_free(chain->rate);
-        chain->target = space->target;
-        chain->rate = space->rate;
-        space->target = NULL;
-        space->rate = NULL;
-    }
     chain->markings = space->markings;
     space->markings = (struct markings){0};
     space_release(space);
@@ -92,7 +85,7 @@ static mgre_status explore(struct space *space, size_t most_edges, struct chain 
         return machine_describe(space->machine, chain, err);
     }
     TRY(space_init(space, space->machine, space->settings, err));
-    struct growing growing = {space, chain, most_edges, 1, 0, most_edges == SIZE_MAX};
+    struct growing growing = {space, chain, most_edges, most_edges == SIZE_MAX};
     TRY(crew_expand_all(space, append_row, &growing, err));
     *complete = chain->states == space->markings.keys.count;
     return *complete ? finish(space, chain, err) : MGRE_OK;

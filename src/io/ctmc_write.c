@@ -67,7 +67,7 @@ static void put_exits(struct output *out, struct chain_row row)
 {
     for (size_t e = 0; e < row.count; e++) {
         put_count(out, " ", row.target[e]);
-        put_sum(out, row.rate[e].plain, row.rate[e].covered, 'c');
+        put_sum(out, row_rate(&row, e).plain, row_rate(&row, e).covered, 'c');
     }
     if (row.failure.fatal != 0 || row.failure.exposed != 0) {
         put_text(out, " fail");

@@ -14,7 +14,7 @@ bool next_exit(const struct chain *chain, uint32_t state, struct exit *exit)
     while (exit->passed <= row.count) {
         size_t e = exit->passed++;
         exit->to = e < row.count ? row.target[e] : chain->states;
-        exit->rate = e < row.count ? rate_at(row.rate[e], c)
+        exit->rate = e < row.count ? rate_at(row_rate(&row, e), c)
                                    : row.failure.fatal + row.failure.exposed * complement(c);
         if (exit->rate > 0)
             return true;

@@ -18,7 +18,7 @@ static void spread_row(struct rewards *read, bool clears)
 {
     struct chain_row row = chain_row(read->prism->import->chain, read->from);
     for (size_t e = 0; e < row.count; e++)
-        read->rate_to[row.target[e]] = clears ? 0 : row.rate[e].plain;
+        read->rate_to[row.target[e]] = clears ? 0 : row_rate(&row, e).plain;
     read->rate_to[read->from] = clears ? 0 : prism_loop(read->prism, read->from);
 }
 

@@ -133,7 +133,7 @@ static void add_restarts(struct long_run *run, uint32_t state, struct sum *frequ
     struct chain_row row = chain_row(run->chain, state);
     for (size_t e = 0; e < row.count; e++)
         if (!is_down(run->chain, row.target[e])) {
-            double rate = rate_at(row.rate[e], run->chain->coverage);
+            double rate = rate_at(row_rate(&row, e), run->chain->coverage);
             add_term(frequency, run->probability[state], rate);
             run->entry[row.target[e]] += run->probability[state].value * rate;
         }

@@ -2,18 +2,18 @@
 #ifndef SOLVE_GENERATOR_H
 #define SOLVE_GENERATOR_H
 
+#include "chain/adjacency.h"
 #include "chain/chain.h"
 
 struct generator {
     uint32_t states;
-    size_t *row;
-    uint32_t *target;
-    double *rate;
-    double *fail;     /* the rate into failure */
-    double *cut;      /* the rate into states left out */
-    double *exit;     /* the sum of all these */
-    uint32_t *origin; /* each state's number in the chain, in rising order */
+    struct adjacency edges; /* may be the chain's own arrays */
+    double *fail;           /* the rate into failure */
+    double *cut;            /* the rate into states left out */
+    double *exit;           /* the sum of all these */
+    uint32_t *origin;       /* each state's number in the chain, in rising order */
     bool ordered;
+    bool rooted; /* state 0 is known to lead to every other */
 
     /* The initial distribution, with its parts that are in no state here. */
     double *initial; /* NULL means state 0 */
@@ -35,7 +35,7 @@ enum down_role {
 /* Takes the states that can be reached from the distribution `start`; NULL means the chain's own.
  * Of an ordered chain it takes only those entered with a chance above `negligible`, and edges
  * to the others join the cut, as do edges that carry far less. There are no states if the chain
- * starts failed. */
+ * starts failed. The chain must outlive the generator. */
 mgre_status generator_build(const struct chain *chain, enum down_role role, const double *start,
                             double negligible, struct generator *generator, mgre_error *err);
 

@@ -97,48 +97,29 @@ static int by_rate(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* The states that lead to j are source[first[j]] .. source[first[j+1] - 1]. */
-static void reverse_edges(const struct generator *g, size_t *first, uint32_t *source)
-{
-    for (size_t e = 0; e < g->row[g->states]; e++)
-        first[g->target[e]]++;
-    for (uint32_t j = 0; j < g->states; j++)
-        first[j + 1] += first[j];
-    for (uint32_t i = 0; i < g->states; i++)
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++)
-            source[--first[g->target[e]]] = i;
-}
-
 /* The most extreme rate goes to all that reach its state, the next to those that are left, and
  * so on. That also serves for a chain with cycles. */
 static mgre_status spread_extremes(struct reduction *r, mgre_error *err)
 {
     const struct generator *g = &r->g;
-    size_t *first = POOL_NEW(&r->pool, size_t, (size_t)g->states + 1);
-    uint32_t *source = POOL_NEW(&r->pool, uint32_t, g->row[g->states]);
+    struct adjacency reversed;
     struct ranked *ranks = POOL_NEW(&r->pool, struct ranked, g->states);
-    uint32_t *stack = POOL_NEW(&r->pool, uint32_t, (size_t)g->states + 1);
-    if (r->pool.failed)
+    uint32_t *queue = POOL_NEW(&r->pool, uint32_t, g->states);
+    bool *seen[SIDES] = {POOL_NEW(&r->pool, bool, g->states), POOL_NEW(&r->pool, bool, g->states)};
+    if (!adjacency_transpose(&g->edges, &r->pool, &reversed))
         return NO_MEMORY(err);
-    reverse_edges(g, first, source);
-    for (uint32_t i = 0; i < g->states; i++) {
+    for (uint32_t i = 0; i < g->states; i++)
         ranks[i] = (struct ranked){failure_rate(g, i), i};
-        r->extreme[LOWER][i] = r->extreme[UPPER][i] = NAN;
-    }
     qsort(ranks, g->states, sizeof *ranks, by_rate);
     for (int side = 0; side < SIDES; side++)
         for (uint32_t k = 0; k < g->states; k++) {
             struct ranked rank = ranks[side == UPPER ? k : g->states - 1 - k];
-            double *extreme = r->extreme[side];
-            if (!isnan(extreme[rank.state]))
+            if (seen[side][rank.state])
                 continue;
-            extreme[stack[0] = rank.state] = rank.rate;
-            for (size_t height = 1; height > 0;) {
-                uint32_t j = stack[--height];
-                for (size_t e = first[j]; e < first[j + 1]; e++)
-                    if (isnan(extreme[source[e]]))
-                        extreme[stack[height++] = source[e]] = rank.rate;
-            }
+            queue[0] = rank.state;
+            for (uint32_t found = adjacency_search(&reversed, queue, 1, seen[side], NULL);
+                 found-- > 0;)
+                r->extreme[side][queue[found]] = rank.rate;
         }
     return MGRE_OK;
 }
@@ -152,9 +133,9 @@ static mgre_status add_edges(const struct reduction *r, enum side side, struct b
         for (; i + 1 < g->states && r->lump[i + 1] == r->lump[i]; i++)
             rate = (side == LOWER ? fmax : fmin)(rate, r->extreme[side][i + 1]);
         TRY(builder_add(builder, r->lump[i], FAILURE_STATE, (struct rate){rate, 0}, err));
-        for (size_t e = g->row[i]; !r->unlikely[i] && e < g->row[i + 1]; e++)
-            TRY(builder_add(builder, r->lump[i], r->lump[g->target[e]],
-                            (struct rate){g->rate[e], 0}, err));
+        for (size_t e = g->edges.row[i]; !r->unlikely[i] && e < g->edges.row[i + 1]; e++)
+            TRY(builder_add(builder, r->lump[i], r->lump[g->edges.target[e]],
+                            (struct rate){adjacency_rate(&g->edges, e), 0}, err));
     }
     return MGRE_OK;
 }

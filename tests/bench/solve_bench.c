@@ -25,22 +25,22 @@ static double textbook(const struct generator *g, const double *times, size_t co
 {
     uint32_t n = g->states;
     uint32_t *row = must_allocate((size_t)n + 2, sizeof *row);
-    uint32_t *source = must_allocate(g->row[n], sizeof *source);
-    double *chance = must_allocate(g->row[n], sizeof *chance);
+    uint32_t *source = must_allocate(g->edges.row[n], sizeof *source);
+    double *chance = must_allocate(g->edges.row[n], sizeof *chance);
     double *stay = must_allocate(3 * (size_t)n, sizeof *stay);
     struct poisson *weights = must_allocate(count, sizeof *weights);
     double rate = 0;
     for (uint32_t i = 0; i < n; i++)
         rate = fmax(rate, g->exit[i]);
-    for (size_t e = 0; e < g->row[n]; e++)
-        row[g->target[e] + 2]++;
+    for (size_t e = 0; e < g->edges.row[n]; e++)
+        row[g->edges.target[e] + 2]++;
     for (uint32_t i = 0; i < n; i++)
         row[i + 2] += row[i + 1];
     for (uint32_t i = 0; i < n; i++) {
         stay[i] = 1 - g->exit[i] / rate;
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++) {
-            source[row[g->target[e] + 1]] = i;
-            chance[row[g->target[e] + 1]++] = g->rate[e] / rate;
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++) {
+            source[row[g->edges.target[e] + 1]] = i;
+            chance[row[g->edges.target[e] + 1]++] = adjacency_rate(&g->edges, e) / rate;
         }
     }
 
@@ -115,9 +115,10 @@ static void dump(const struct generator *g, const char *path)
     FILE *out = fopen(path, "wb");
     if (!out)
         give_up("cannot write the dump");
-    fwrite(g->row, sizeof *g->row, (size_t)g->states + 1, out);
-    fwrite(g->target, sizeof *g->target, g->row[g->states], out);
-    fwrite(g->rate, sizeof *g->rate, g->row[g->states], out);
+    fwrite(g->edges.row, sizeof *g->edges.row, (size_t)g->states + 1, out);
+    fwrite(g->edges.target, sizeof *g->edges.target, g->edges.row[g->states], out);
+    for (size_t e = 0; e < g->edges.row[g->states]; e++)
+        fwrite(&(double){adjacency_rate(&g->edges, e)}, sizeof(double), 1, out);
     fwrite(g->exit, sizeof *g->exit, g->states, out);
     if (fclose(out) != 0)
         give_up("cannot write the dump");
@@ -151,7 +152,7 @@ int main(int argc, char **argv)
         open_chain(argv[2], argc > 4 ? (unsigned)strtoul(argv[4], NULL, 10) : 1, &model);
     struct generator g;
     must(generator_build(chain, DOWN_IS_FAILURE, NULL, 0, &g, &err), &err);
-    printf("{\"states\": %u, \"edges\": %zu", g.states, g.row[g.states]);
+    printf("{\"states\": %u, \"edges\": %zu", g.states, g.edges.row[g.states]);
     if (steady) {
         long_run(model);
     } else if (strcmp(argv[1], "dump") == 0) {

@@ -26,9 +26,10 @@ int main(int argc, char **argv)
     char *end = text;
     for (uint32_t i = 0; i < chain->states; i++) {
         for (size_t e = chain->row[i]; e < chain->row[i + 1]; e++)
-            end = print_line(end, i, chain->target[e], rate_at(chain->rate[e], c));
+            end = print_line(end, i, chain->target[e], rate_at(chain_rate(chain, e), c));
         end = print_line(end, i, chain->states,
-                         chain->failure[i].fatal + chain->failure[i].exposed * (1 - c));
+                         chain_row(chain, i).failure.fatal +
+                             chain_row(chain, i).failure.exposed * (1 - c));
     }
     size_t lines = 0;
     for (char *at = text; at < end; at++) {

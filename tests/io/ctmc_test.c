@@ -40,8 +40,14 @@ static void assert_same_chain(const struct chain *a, const struct chain *b)
     assert_int_equal(states, b->states);
     assert_same_bytes(a->row, b->row, (states + 1) * sizeof *a->row);
     assert_same_bytes(a->target, b->target, a->row[states] * sizeof *a->target);
-    assert_same_bytes(a->rate, b->rate, a->row[states] * sizeof *a->rate);
-    assert_same_bytes(a->failure, b->failure, states * sizeof *a->failure);
+    for (size_t e = 0; e < a->row[states]; e++) {
+        struct rate rates[] = {chain_rate(a, e), chain_rate(b, e)};
+        assert_same_bytes(&rates[0], &rates[1], sizeof *rates);
+    }
+    for (uint32_t i = 0; i < states; i++) {
+        struct failure failures[] = {chain_row(a, i).failure, chain_row(b, i).failure};
+        assert_same_bytes(&failures[0], &failures[1], sizeof *failures);
+    }
     assert_same_bytes(a->cut, b->cut, states * sizeof *a->cut);
     assert_same_bytes(a->down, b->down, states * sizeof *a->down);
     assert_true(a->ordered == b->ordered && a->coverage == b->coverage);

@@ -47,7 +47,7 @@ static double spread(const struct chain *chain, uint32_t state, const bool *gone
     double failure = row.failure.fatal + row.failure.exposed * (1 - chain->coverage);
     for (size_t e = 0; e < row.count; e++)
         *(gone[row.target[e]] ? &failure : &rate_to[row.target[e]]) +=
-            rate_at(row.rate[e], chain->coverage);
+            rate_at(row_rate(&row, e), chain->coverage);
     return failure;
 }
 
@@ -73,7 +73,7 @@ static void assert_equivalent(const struct chain *chain, const struct chain *rea
             count += !gone[chain->target[e]];
         assert_int_equal(row.count, count);
         for (size_t e = 0; e < row.count; e++) {
-            assert_true(row.rate[e].plain == rate_to[origin[row.target[e]]]);
+            assert_true(row_rate(&row, e).plain == rate_to[origin[row.target[e]]]);
             rate_to[origin[row.target[e]]] = 0;
         }
         if (has_rewards && chain->rewards.names.count)

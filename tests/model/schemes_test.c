@@ -94,11 +94,11 @@ TEST(a_row_of_sre_is_as_its_rules_give)
     const struct chain *chain = whole_chain(scheme_model(NULL, "sre", 4));
     struct chain_row row = chain_row(chain, find_marking(chain, (int64_t[]){12, 24, 20, 4, 9, 11}));
     assert_int_equal(row.count, 2);
-    size_t drop = row.rate[0].covered > 0 ? 0 : 1;
+    size_t drop = row_rate(&row, 0).covered > 0 ? 0 : 1;
     assert_int_equal(row.target[drop], find_marking(chain, (int64_t[]){8, 16, 20, 8, 6, 7}));
     assert_int_equal(row.target[!drop], find_marking(chain, (int64_t[]){12, 24, 20, 4, 9, 10}));
-    assert_close(row.rate[drop].covered, 8.22, 1e-14);
-    assert_close(row.rate[!drop].plain, 0.11, 1e-14);
+    assert_close(row_rate(&row, drop).covered, 8.22, 1e-14);
+    assert_close(row_rate(&row, !drop).plain, 0.11, 1e-14);
     assert_close(row.failure.fatal, 4.35, 1e-14);
     assert_close(row.failure.exposed, 8.22, 1e-14);
 }

@@ -24,10 +24,10 @@ static double chance_of(const char *declarations, const char *body, int64_t toke
         NULL,
         "place P = 3; place Q = 0; place GO = 1 rate 1\n%s\ntransition t on GO { GO = 0; %s }",
         declarations, body));
-    double chance = tokens == FAILS ? chain->failure[0].fatal : 0;
+    double chance = tokens == FAILS ? chain_row(chain, 0).failure.fatal : 0;
     for (size_t e = 0; e < chain->row[1]; e++)
         if (markings_tokens(&chain->markings, chain->target[e], 1) == tokens)
-            chance += chain->rate[e].plain;
+            chance += chain_rate(chain, e).plain;
     return chance;
 }
 
@@ -215,9 +215,9 @@ TEST(guards_rates_and_coverage_shape_a_row)
                         "down C == 1\nlabel moved = C"));
     assert_int_equal(chain->states, 2);
     assert_int_equal(chain->row[2], 1);
-    assert_close(chain->rate[0].covered, 12.5, 0);
-    assert_close(chain->rate[0].plain, 7, 0);
-    assert_close(chain->failure[0].exposed, 12.5, 0);
+    assert_close(chain_rate(chain, 0).covered, 12.5, 0);
+    assert_close(chain_rate(chain, 0).plain, 7, 0);
+    assert_close(chain_row(chain, 0).failure.exposed, 12.5, 0);
     assert_close(chain->coverage, 0.9, 0);
     assert_true(!chain->down[0] && chain->down[1] && chain->labels.column[0][1] == 1);
 }
@@ -256,7 +256,7 @@ TEST(lines_break_and_nets_are_named_as_one_would_expect)
                                     "failed P\n    < 2\n"));
     assert_string_equal(chain->name, "2-out-of-3");
     assert_int_equal(chain->states, 2);
-    assert_close(chain->failure[1].fatal, 1, 0);
+    assert_close(chain_row(chain, 1).failure.fatal, 1, 0);
     assert_string_equal(whole_chain(net_model(NULL, "net \"a b\"; place P = 1"))->name, "a b");
 }
 

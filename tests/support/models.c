@@ -107,11 +107,11 @@ static long double shifted_generator(const struct chain *chain, long double *shi
     long double fastest = 0;
     for (uint32_t i = 0; i < chain->states; i++) {
         long double *row = shifted + i * size;
-        row[size - 1] =
-            chain->failure[i].fatal + chain->failure[i].exposed * (1.0L - chain->coverage);
+        row[size - 1] = chain_row(chain, i).failure.fatal +
+                        chain_row(chain, i).failure.exposed * (1.0L - chain->coverage);
         row[i] = -row[size - 1];
         for (size_t e = chain->row[i]; e < chain->row[i + 1]; e++)
-            row[i] -= row[chain->target[e]] = rate_at(chain->rate[e], chain->coverage);
+            row[i] -= row[chain->target[e]] = rate_at(chain_rate(chain, e), chain->coverage);
         fastest = fmaxl(fastest, -row[i]);
     }
     for (size_t i = 0; i < size; i++)

@@ -64,8 +64,8 @@ static void step_forward(const struct pass *pass, const struct snapshot *from, s
             continue;
         double moving = from->p[i] * pass->step;
         p[i] += from->p[i] * (1 - g->exit[i] * pass->step);
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++)
-            p[g->target[e]] += moving * g->rate[e];
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++)
+            p[g->edges.target[e]] += moving * adjacency_rate(&g->edges, e);
     }
 }
 
@@ -79,9 +79,9 @@ static mgre_estimate leave_state(const struct pass *pass, uint32_t i, double pro
     double time = probability * pass->step;
     mgre_estimate flow = {g->fail[i] * gradient->failed * pass->weight_left,
                           g->cut[i] * pass->weight_left};
-    for (size_t e = g->row[i], end = g->row[i + 1]; e < end; e++) {
-        mgre_estimate u = later[g->target[e]];
-        double rate = g->rate[e];
+    for (size_t e = g->edges.row[i], end = g->edges.row[i + 1]; e < end; e++) {
+        mgre_estimate u = later[g->edges.target[e]];
+        double rate = adjacency_rate(&g->edges, e);
         flow = (mgre_estimate){flow.value + rate * u.value, flow.error + rate * u.error};
         through[e] =
             (mgre_estimate){through[e].value + time * u.value, through[e].error + time * u.error};
@@ -165,8 +165,9 @@ static mgre_status set_up(struct pass *pass, const mgre_settings *settings, mgre
     pass->between = pass->checkpoints + stretch;
     for (uint32_t i = 0; i < g->states; i++) {
         pass->reach[i] = i + 1;
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++)
-            pass->reach[i] = g->target[e] < pass->reach[i] ? pass->reach[i] : g->target[e] + 1;
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++)
+            pass->reach[i] =
+                g->edges.target[e] < pass->reach[i] ? pass->reach[i] : g->edges.target[e] + 1;
     }
     return MGRE_OK;
 }
@@ -176,7 +177,7 @@ mgre_status adjoint_integrate(struct gradient *gradient, double time, double neg
 {
     const struct generator *g = &gradient->g;
     double steps = fmax(RATE_MARGIN * fastest_exit(g) * time, 1);
-    double work = steps * (double)(g->row[g->states] + g->states);
+    double work = steps * (double)(g->edges.row[g->states] + g->states);
     if (steps > MOST_STEPS || work > MOST_WORK * (g->ordered ? WINDOW_SAVING : 1))
         return FAIL(err, MGRE_ELIMIT, "the time is too many steps away to go there and back");
     struct pass pass = {.gradient = gradient,

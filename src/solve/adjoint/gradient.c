@@ -18,7 +18,7 @@ static mgre_status begin(const struct chain *chain, double negligible, struct gr
     gradient->number = POOL_NEW(&g->pool, uint32_t, chain->states);
     gradient->time = POOL_NEW(&g->pool, double, g->states);
     gradient->stay = POOL_NEW(&g->pool, mgre_estimate, g->states);
-    gradient->through = POOL_NEW(&g->pool, mgre_estimate, g->row[g->states]);
+    gradient->through = POOL_NEW(&g->pool, mgre_estimate, g->edges.row[g->states]);
     gradient->place_in_row = POOL_NEW(&g->pool, uint32_t, g->states);
     if (g->pool.failed)
         return NO_MEMORY(err);
@@ -76,9 +76,9 @@ mgre_status gradient_of_mttf(const struct chain *chain, const mgre_settings *set
     for (uint32_t i = 0; i < g->states; i++) {
         double time = gradient->time[i];
         gradient->stay[i] = (mgre_estimate){time * life[i], time * error[i]};
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++)
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++)
             gradient->through[e] =
-                (mgre_estimate){time * life[g->target[e]], time * error[g->target[e]]};
+                (mgre_estimate){time * life[g->edges.target[e]], time * error[g->edges.target[e]]};
     }
     add_cut(gradient);
     return MGRE_OK;
@@ -105,8 +105,8 @@ void gradient_leave(struct gradient *gradient, uint32_t state)
 {
     const struct generator *g = &gradient->g;
     gradient->from = state;
-    for (size_t e = g->row[state]; e < g->row[state + 1]; e++)
-        gradient->place_in_row[g->target[e]] = (uint32_t)(e - g->row[state]);
+    for (size_t e = g->edges.row[state]; e < g->edges.row[state + 1]; e++)
+        gradient->place_in_row[g->edges.target[e]] = (uint32_t)(e - g->edges.row[state]);
 }
 
 static mgre_estimate half_into(const struct gradient *gradient, uint32_t to)
@@ -117,8 +117,8 @@ static mgre_estimate half_into(const struct gradient *gradient, uint32_t to)
     if (to == FAILURE_STATE || (to != NO_STATE && down && down[to]))
         return (mgre_estimate){time * gradient->failed, 0};
     uint32_t j = to == NO_STATE ? NO_STATE : gradient->number[to];
-    size_t e = j == NO_STATE ? SIZE_MAX : g->row[gradient->from] + gradient->place_in_row[j];
-    if (e < g->row[gradient->from + 1] && g->target[e] == j)
+    size_t e = j == NO_STATE ? SIZE_MAX : g->edges.row[gradient->from] + gradient->place_in_row[j];
+    if (e < g->edges.row[gradient->from + 1] && g->edges.target[e] == j)
         return gradient->through[e];
     return (mgre_estimate){0, time * gradient->largest};
 }
@@ -141,7 +141,7 @@ mgre_estimate gradient_by_coverage(struct gradient *gradient)
         struct chain_row row = chain_row(gradient->chain, gradient->g.origin[i]);
         gradient_leave(gradient, i);
         for (size_t e = 0; e < row.count; e++)
-            gradient_add(gradient, row.target[e], row.rate[e].covered, &sum);
+            gradient_add(gradient, row.target[e], row_rate(&row, e).covered, &sum);
         gradient_add(gradient, NO_STATE, row.cut.rate.covered, &sum);
         gradient_add(gradient, FAILURE_STATE, -row.failure.exposed, &sum);
     }

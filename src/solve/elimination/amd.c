@@ -232,7 +232,7 @@ static void eliminate_node(struct graph *g, uint32_t p)
     pivot->weight = weight;
 }
 
-static void add_neighbours(struct graph *g, const struct adjacency *edges, uint32_t v)
+static void add_neighbours(struct graph *g, const struct rows *edges, uint32_t v)
 {
     struct node *node = &g->node[v];
     for (size_t e = edges->row[v]; e < edges->row[v + 1]; e++) {

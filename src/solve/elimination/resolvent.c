@@ -120,11 +120,12 @@ static size_t find_crossings(struct resolvent *r)
     size_t count = 0;
     for (uint32_t k = 0; k < g->states; k++) {
         uint32_t i = components->member[k];
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++) {
-            if (components->of[g->target[e]] == components->of[i])
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++) {
+            if (components->of[g->edges.target[e]] == components->of[i])
                 continue;
             if (r->crossings)
-                r->crossings[count] = (struct crossing){i, g->target[e], g->rate[e]};
+                r->crossings[count] =
+                    (struct crossing){i, g->edges.target[e], adjacency_rate(&g->edges, e)};
             count++;
         }
         r->first_crossing[components->of[i] + 1] = count;
@@ -138,7 +139,7 @@ mgre_status resolvent_init(struct resolvent *r, const struct generator *generato
 {
     *r = (struct resolvent){.generator = generator, .components = components, .rate = rate};
     struct budget rest = *budget;
-    double edges = (double)generator->row[generator->states];
+    double edges = (double)generator->edges.row[generator->states];
     rest.held += 40.0 * generator->states + sizeof(struct crossing) * edges;
     struct maker m = {r, &rest, uses, NULL};
     TRY(check_work(&m, err));

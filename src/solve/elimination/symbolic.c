@@ -23,7 +23,7 @@ struct planner {
     size_t stacked, zeros; /* cells on the stack; cells of padding in the open front */
 };
 
-static void link_subtrees(struct planner *p, const struct adjacency *edges, uint32_t v)
+static void link_subtrees(struct planner *p, const struct rows *edges, uint32_t v)
 {
     uint32_t *shortcut = p->scratch;
     for (size_t e = edges->row[v]; e < edges->row[v + 1]; e++)
@@ -89,7 +89,7 @@ static void include(struct planner *p, uint32_t v)
     }
 }
 
-static void include_later(struct planner *p, const struct adjacency *edges, uint32_t v)
+static void include_later(struct planner *p, const struct rows *edges, uint32_t v)
 {
     for (size_t e = edges->row[v]; e < edges->row[v + 1]; e++)
         if (p->rank[edges->state[e]] > p->rank[v])

@@ -14,7 +14,7 @@ enum {
 
 struct sweeps {
     uint32_t states;
-    struct adjacency edges;
+    struct rows edges;
     size_t *middle;  /* in each row, the first edge to a higher state */
     double *holding; /* 1 / exit */
     double *vector[SWEEP_VECTORS];

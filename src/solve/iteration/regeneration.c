@@ -38,7 +38,7 @@ struct iteration {
 static long double residual_of(const struct iteration *it, uint32_t i, double b,
                                const long double *x, long double *rounding)
 {
-    const struct adjacency *edges = &it->sweeps.edges;
+    const struct rows *edges = &it->sweeps.edges;
     long double in = b;
     for (size_t e = edges->row[i]; e < edges->row[i + 1]; e++)
         in += edges->rate[e] * x[edges->state[e]];
@@ -157,7 +157,7 @@ static bool solve_for(struct iteration *it, const double *b, double *solution)
 /* The time in each state per unit of time in the hub; for life, the chance of reaching the hub. */
 static bool solve_visit(struct iteration *it)
 {
-    const struct adjacency *edges = &it->sweeps.edges;
+    const struct rows *edges = &it->sweeps.edges;
     for (uint32_t i = 1; i < it->system->states; i++) {
         it->b[i] = 0;
         for (size_t e = edges->row[i]; e < edges->row[i + 1] && edges->state[e] == 0; e++)
@@ -169,7 +169,7 @@ static bool solve_visit(struct iteration *it)
 
 static long double into_hub(const struct iteration *it, const double *x)
 {
-    const struct adjacency *edges = &it->sweeps.edges;
+    const struct rows *edges = &it->sweeps.edges;
     long double sum = 0;
     for (size_t e = 0; e < edges->row[1]; e++)
         sum += (long double)edges->rate[e] * x[edges->state[e]];

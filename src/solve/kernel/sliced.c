@@ -12,13 +12,6 @@ enum {
     RECENT_BITS = 15
 };
 
-/* The edges that feed each state, by rows. */
-struct feeds {
-    const size_t *row;
-    const uint32_t *source;
-    const double *rate;
-};
-
 /* The edges of the present block whose source is the same distance from their target. */
 struct diagonal {
     uint32_t block; /* 1 + the block that this describes */
@@ -29,7 +22,7 @@ struct diagonal {
 struct layout {
     struct sliced_matrix *matrix;
     uint32_t states;
-    struct feeds feeds;
+    struct adjacency feeds;     /* by rows, the edges that feed each state */
     struct diagonal *diagonals; /* by the source that lane 0 would have, plus LANES */
     struct slots end;           /* of the slots so far */
     double *patterns;           /* those so far, and then the rates of the present block's runs */
@@ -37,28 +30,6 @@ struct layout {
     uint32_t *recent; /* by hash: the latest pattern that has it */
     size_t recent_mask;
 };
-
-static bool transpose(const struct generator *g, struct pool *pool, struct feeds *feeds)
-{
-    size_t edges = g->row[g->states];
-    size_t *row = POOL_NEW(pool, size_t, (size_t)g->states + 2);
-    uint32_t *source = POOL_NEW(pool, uint32_t, edges);
-    double *rate = POOL_NEW(pool, double, edges);
-    if (pool->failed)
-        return false;
-    for (size_t e = 0; e < edges; e++)
-        row[g->target[e] + 2]++;
-    for (size_t i = 0; i < g->states; i++)
-        row[i + 2] += row[i + 1];
-    for (uint32_t i = 0; i < g->states; i++)
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++) {
-            size_t at = row[g->target[e] + 1]++;
-            source[at] = i;
-            rate[at] = g->rate[e];
-        }
-    *feeds = (struct feeds){row, source, rate};
-    return true;
-}
 
 static size_t lanes_in(const struct layout *layout, size_t block)
 {
@@ -68,7 +39,7 @@ static size_t lanes_in(const struct layout *layout, size_t block)
 
 static struct diagonal *diagonal_of(const struct layout *layout, size_t edge, size_t lane)
 {
-    return &layout->diagonals[layout->feeds.source[edge] + LANES - lane];
+    return &layout->diagonals[layout->feeds.target[edge] + LANES - lane];
 }
 
 /* Numbers the block's runs, and counts for each lane the edges that are in none. */
@@ -122,11 +93,11 @@ static size_t choose_depth(const size_t *loose)
 static void fill_lane(struct layout *layout, size_t b, size_t lane, size_t long_row)
 {
     struct sliced_matrix *matrix = layout->matrix;
-    const struct feeds *feeds = &layout->feeds;
+    const struct adjacency *feeds = &layout->feeds;
     const struct slots *block = &matrix->block[b];
     size_t placed = 0;
     for (size_t e = feeds->row[b * LANES + lane]; e < feeds->row[b * LANES + lane + 1]; e++) {
-        size_t from = feeds->source[e] / LANES;
+        size_t from = feeds->target[e] / LANES;
         if (from > b + matrix->lag)
             matrix->lag = from - b;
         if (matrix->reach[from] <= b)
@@ -134,16 +105,17 @@ static void fill_lane(struct layout *layout, size_t b, size_t lane, size_t long_
 
         uint32_t run = diagonal_of(layout, e, lane)->run;
         if (run) {
-            matrix->runs[block->run + run - 1].source = (int32_t)feeds->source[e] - (int32_t)lane;
-            layout->patterns[(layout->pattern_count + run - 1) * LANES + lane] = feeds->rate[e];
+            matrix->runs[block->run + run - 1].source = (int32_t)feeds->target[e] - (int32_t)lane;
+            layout->patterns[(layout->pattern_count + run - 1) * LANES + lane] =
+                adjacency_rate(feeds, e);
             continue;
         }
         bool across = placed < block->lane_gathers;
         size_t beyond = placed - block->lane_gathers;
         struct gather *gather =
             &matrix->gathers[across ? block->gather + placed : long_row + beyond / LANES];
-        gather->source[across ? lane : beyond % LANES] = feeds->source[e];
-        gather->rate[across ? lane : beyond % LANES] = feeds->rate[e];
+        gather->source[across ? lane : beyond % LANES] = feeds->target[e];
+        gather->rate[across ? lane : beyond % LANES] = adjacency_rate(feeds, e);
         placed++;
     }
 }
@@ -244,12 +216,12 @@ static bool build(const struct generator *g, enum direction direction, struct sl
     struct layout layout = {
         .matrix = matrix,
         .states = g->states,
-        .feeds = {g->row, g->target, g->rate},
+        .feeds = g->edges,
         .diagonals = POOL_NEW(scratch, struct diagonal, (size_t)g->states + LANES),
     };
     matrix->block = POOL_NEW(pool, struct slots, matrix->blocks + 1);
     if (!layout.diagonals || !matrix->block ||
-        (direction == FORWARD && !transpose(g, scratch, &layout.feeds)))
+        (direction == FORWARD && !adjacency_transpose(&g->edges, scratch, &layout.feeds)))
         return false;
     lay_out_blocks(&layout, false);
 

@@ -68,7 +68,7 @@ bool substitution_row(struct substitution *s, const struct chain_row *row)
     double exit = row->failure.fatal + row->failure.exposed * s->uncovered + cut;
     uint32_t farthest = 0;
     for (size_t e = 0; e < row->count; e++) {
-        exit += rate_at(row->rate[e], c);
+        exit += rate_at(row_rate(row, e), c);
         farthest = farthest > row->target[e] ? farthest : row->target[e];
     }
     if (exit == 0) {
@@ -84,7 +84,7 @@ bool substitution_row(struct substitution *s, const struct chain_row *row)
     if (cut > 0)
         add_cut(&s->result, per_rate.chance * cut, row->cut.life);
     for (size_t e = 0; e < row->count; e++) {
-        double rate = rate_at(row->rate[e], c);
+        double rate = rate_at(row_rate(row, e), c);
         s->inflow[row->target[e]].chance += per_rate.chance * rate + (rate > 0 ? TRACE : 0);
         s->inflow[row->target[e]].jumps += per_rate.jumps * rate;
     }

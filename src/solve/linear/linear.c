@@ -33,7 +33,7 @@ static mgre_status solver_start(struct solver *s, const struct generator *g,
                                 const mgre_settings *settings, double *x, mgre_error *err)
 {
     /* The generator, the chain behind it, the caller's vectors and ours. */
-    double held = 140.0 * g->states + 32.0 * (double)g->row[g->states];
+    double held = 140.0 * g->states + 32.0 * (double)g->edges.row[g->states];
     *s = (struct solver){.g = g, .budget = {settings, held, 0}, .x = x};
     if (!scc_find(g, &s->pool, &s->components))
         return NO_MEMORY(err);
@@ -109,7 +109,7 @@ static mgre_status solve_cycles(struct solver *s, uint32_t c, enum linear_proble
     struct budget budget = s->budget;
     for (uint32_t k = components->first[c]; k < components->first[c + 1]; k++) {
         uint32_t i = components->member[k];
-        budget.held += subsystem_bytes(1, (double)(g->row[i + 1] - g->row[i]));
+        budget.held += subsystem_bytes(1, (double)(g->edges.row[i + 1] - g->edges.row[i]));
     }
     TRY(budget_check_memory(&budget, 0, err));
 
@@ -162,11 +162,11 @@ static void pass_flow_on(struct solver *s, uint32_t c)
     const struct generator *g = s->g;
     for (uint32_t k = s->components.first[c]; k < s->components.first[c + 1]; k++) {
         uint32_t i = s->components.member[k];
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++) {
-            uint32_t next = s->components.of[g->target[e]];
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++) {
+            uint32_t next = s->components.of[g->edges.target[e]];
             if (next == c)
                 continue;
-            s->x[g->target[e]] += s->x[i] * g->rate[e];
+            s->x[g->edges.target[e]] += s->x[i] * adjacency_rate(&g->edges, e);
             if (s->error[next] < s->error[c])
                 s->error[next] = s->error[c];
         }
@@ -214,13 +214,13 @@ static bool collect_gain(struct solver *s, uint32_t c, const double *gain)
         double sum = gain ? gain[i] : 1;
         if (isinf(sum))
             return false;
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++) {
-            uint32_t next = s->components.of[g->target[e]];
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++) {
+            uint32_t next = s->components.of[g->edges.target[e]];
             if (next == c)
                 continue;
-            if (isinf(s->x[g->target[e]]))
+            if (isinf(s->x[g->edges.target[e]]))
                 return false;
-            sum += g->rate[e] * s->x[g->target[e]];
+            sum += adjacency_rate(&g->edges, e) * s->x[g->edges.target[e]];
             error = s->error[next] > error ? s->error[next] : error;
         }
         s->x[i] = sum;

@@ -19,7 +19,7 @@ static void enter(struct search *s, uint32_t state)
 {
     s->open[s->height++] = state;
     s->low[state] = s->height;
-    s->path[s->depth++] = (struct visit){state, s->height, s->g->row[state]};
+    s->path[s->depth++] = (struct visit){state, s->height, s->g->edges.row[state]};
 }
 
 /* Numbers the components as they are completed, which is last first. */
@@ -28,8 +28,8 @@ static void search_from(struct search *s, uint32_t root, struct scc *found)
     enter(s, root);
     while (s->depth > 0) {
         struct visit *at = &s->path[s->depth - 1];
-        if (at->edge < s->g->row[at->state + 1]) {
-            uint32_t next = s->g->target[at->edge];
+        if (at->edge < s->g->edges.row[at->state + 1]) {
+            uint32_t next = s->g->edges.target[at->edge];
             if (s->low[next] == 0) {
                 enter(s, next);
                 continue;
@@ -57,9 +57,9 @@ static bool is_plainly_connected(const struct generator *g, uint32_t *entered)
 {
     for (uint32_t i = 0; i < g->states; i++) {
         bool returns = false;
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++) {
-            returns |= g->target[e] < i;
-            entered[g->target[e]] = 1;
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++) {
+            returns |= g->edges.target[e] < i;
+            entered[g->edges.target[e]] = 1;
         }
         if (i > 0 && !(returns && entered[i]))
             return false;
@@ -118,8 +118,8 @@ bool scc_is_closed(const struct generator *generator, const struct scc *componen
         uint32_t i = components->member[k];
         if (generator->fail[i] > 0 || generator->cut[i] > 0)
             return false;
-        for (size_t e = generator->row[i]; e < generator->row[i + 1]; e++)
-            if (components->of[generator->target[e]] != c)
+        for (size_t e = generator->edges.row[i]; e < generator->edges.row[i + 1]; e++)
+            if (components->of[generator->edges.target[e]] != c)
                 return false;
     }
     return true;

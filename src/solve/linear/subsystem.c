@@ -19,21 +19,21 @@ struct source {
 
 static bool stays_inside(const struct source *s, size_t edge)
 {
-    return s->of[s->g->target[edge]] == s->component;
+    return s->of[s->g->edges.target[edge]] == s->component;
 }
 
 static uint32_t random_successor(const struct source *s, uint32_t state, struct random *random)
 {
     const struct generator *g = s->g;
     double rest = 0;
-    for (size_t e = g->row[state]; e < g->row[state + 1]; e++)
-        rest += stays_inside(s, e) ? g->rate[e] : 0;
+    for (size_t e = g->edges.row[state]; e < g->edges.row[state + 1]; e++)
+        rest += stays_inside(s, e) ? adjacency_rate(&g->edges, e) : 0;
     rest *= random_uniform(random);
     uint32_t next = state;
-    for (size_t e = g->row[state]; e < g->row[state + 1] && !(rest < 0); e++)
+    for (size_t e = g->edges.row[state]; e < g->edges.row[state + 1] && !(rest < 0); e++)
         if (stays_inside(s, e)) {
-            next = g->target[e];
-            rest -= g->rate[e];
+            next = g->edges.target[e];
+            rest -= adjacency_rate(&g->edges, e);
         }
     return next;
 }
@@ -46,7 +46,7 @@ static uint32_t find_regeneration_state(const struct source *s, uint32_t state, 
     uint32_t first = state;
     uint32_t hub = state;
     for (size_t seen = 0; seen < edges; state = random_successor(s, state, &random)) {
-        seen += s->g->row[state + 1] - s->g->row[state];
+        seen += s->g->edges.row[state + 1] - s->g->edges.row[state];
         if (++visits[state] > visits[hub])
             hub = state;
     }
@@ -64,8 +64,8 @@ static bool keep_order(const struct source *s, const uint32_t *member, struct su
         s->number[member[i]] = i;
     for (uint32_t i = 0; i < b->states; i++) {
         bool returns = false;
-        for (size_t e = g->row[member[i]]; e < g->row[member[i] + 1]; e++) {
-            uint32_t j = stays_inside(s, e) ? s->number[g->target[e]] : i;
+        for (size_t e = g->edges.row[member[i]]; e < g->edges.row[member[i] + 1]; e++) {
+            uint32_t j = stays_inside(s, e) ? s->number[g->edges.target[e]] : i;
             returns |= j < i;
             if (j > i && (distance[j] == 0 || distance[j] > distance[i]))
                 distance[j] = distance[i] + 1;
@@ -96,10 +96,10 @@ static void order_breadth_first(const struct source *s, const uint32_t *member, 
             b->width = found - i > b->width ? found - i : b->width;
             level_end = found;
         }
-        for (size_t e = g->row[b->origin[i]]; e < g->row[b->origin[i] + 1]; e++)
-            if (stays_inside(s, e) && s->number[g->target[e]] == NO_STATE) {
-                s->number[g->target[e]] = found;
-                b->origin[found++] = g->target[e];
+        for (size_t e = g->edges.row[b->origin[i]]; e < g->edges.row[b->origin[i] + 1]; e++)
+            if (stays_inside(s, e) && s->number[g->edges.target[e]] == NO_STATE) {
+                s->number[g->edges.target[e]] = found;
+                b->origin[found++] = g->edges.target[e];
             }
     }
 }
@@ -113,15 +113,15 @@ static bool copy_rows(const struct source *s, struct subsystem *b)
     for (uint32_t i = 0; i < b->states; i++) {
         uint32_t state = b->origin[i];
         b->leak[i] = g->fail[state] + g->cut[state];
-        for (size_t e = g->row[state]; e < g->row[state + 1]; e++) {
+        for (size_t e = g->edges.row[state]; e < g->edges.row[state + 1]; e++) {
             if (!stays_inside(s, e)) {
-                b->leak[i] += g->rate[e];
+                b->leak[i] += adjacency_rate(&g->edges, e);
                 continue;
             }
-            uint32_t j = s->number[g->target[e]];
+            uint32_t j = s->number[g->edges.target[e]];
             sorted &= edges == b->out.row[i] || b->out.state[edges - 1] < j;
             b->out.state[edges] = j;
-            b->out.rate[edges++] = g->rate[e];
+            b->out.rate[edges++] = adjacency_rate(&g->edges, e);
         }
         b->out.row[i + 1] = edges;
         b->fastest = g->exit[state] > b->fastest ? g->exit[state] : b->fastest;
@@ -129,7 +129,7 @@ static bool copy_rows(const struct source *s, struct subsystem *b)
     return sorted;
 }
 
-static void transpose(uint32_t states, const struct adjacency *from, const struct adjacency *to)
+static void transpose(uint32_t states, const struct rows *from, const struct rows *to)
 {
     for (uint32_t i = 0; i <= states; i++)
         to->row[i] = 0;
@@ -145,10 +145,10 @@ static void transpose(uint32_t states, const struct adjacency *from, const struc
         }
 }
 
-static struct adjacency new_edges(struct pool *pool, size_t states, size_t edges)
+static struct rows new_edges(struct pool *pool, size_t states, size_t edges)
 {
-    return (struct adjacency){POOL_NEW(pool, size_t, states + 1), POOL_NEW(pool, uint32_t, edges),
-                              POOL_NEW(pool, double, edges)};
+    return (struct rows){POOL_NEW(pool, size_t, states + 1), POOL_NEW(pool, uint32_t, edges),
+                         POOL_NEW(pool, double, edges)};
 }
 
 bool subsystem_build(const struct generator *generator, const struct scc *components, uint32_t c,
@@ -158,7 +158,7 @@ bool subsystem_build(const struct generator *generator, const struct scc *compon
     uint32_t n = components->first[c + 1] - components->first[c];
     size_t edges = 0;
     for (uint32_t k = 0; k < n; k++)
-        edges += generator->row[member[k] + 1] - generator->row[member[k]];
+        edges += generator->edges.row[member[k] + 1] - generator->edges.row[member[k]];
 
     *system = (struct subsystem){.states = n};
     system->out = new_edges(&system->pool, n, edges);

@@ -5,7 +5,7 @@
 #include "solve/linear/scc.h"
 
 /* Row i is row[i] .. row[i+1]-1, in rising order of `state`. */
-struct adjacency {
+struct rows {
     size_t *row;
     uint32_t *state; /* at the other end */
     double *rate;
@@ -15,7 +15,7 @@ struct adjacency {
  */
 struct subsystem {
     uint32_t states;
-    struct adjacency out, in;
+    struct rows out, in;
     double *leak;     /* the rate out of the system */
     uint32_t *origin; /* each state's number in the generator */
     double fastest;   /* the highest rate */

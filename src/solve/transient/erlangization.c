@@ -281,7 +281,7 @@ mgre_status erlangization_solve(const struct transient_problem *problem, double 
                                 double overrun, bool *done, mgre_error *err)
 {
     const struct generator *g = problem->generator;
-    double held = 160.0 * g->states + 32.0 * (double)g->row[g->states];
+    double held = 160.0 * g->states + 32.0 * (double)g->edges.row[g->states];
     struct erlangization l = {.problem = problem,
                               .budget = {problem->settings, held, overrun * most_work},
                               .width = FIXED_FIGURES + 2 * problem->reward_count};

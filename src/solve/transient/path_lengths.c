@@ -15,9 +15,9 @@ static double greatest_depth(const struct generator *g, uint32_t *queue, double 
         for (; head < tail; head++) {
             uint32_t i = queue[head];
             greatest = fmax(greatest, depth[i]);
-            for (size_t e = g->row[i]; e < g->row[i + 1]; e++)
-                if (depth[g->target[e]] == 0)
-                    depth[queue[tail++] = g->target[e]] = depth[i] + 1;
+            for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++)
+                if (depth[g->edges.target[e]] == 0)
+                    depth[queue[tail++] = g->edges.target[e]] = depth[i] + 1;
         }
     }
     return greatest;
@@ -27,7 +27,7 @@ mgre_status path_lengths_measure(const struct generator *generator, const struct
                                  const struct budget *budget, struct path_lengths *lengths,
                                  mgre_error *err)
 {
-    double edges = (double)generator->row[generator->states];
+    double edges = (double)generator->edges.row[generator->states];
     TRY(budget_check_memory(budget, subsystem_bytes(generator->states, edges), err));
     struct pool pool = {0};
     uint32_t *number = POOL_NEW(&pool, uint32_t, generator->states);

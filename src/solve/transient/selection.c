@@ -88,7 +88,7 @@ mgre_status select_and_solve(const struct transient_problem *problem, mgre_error
         .problem = *problem,
         .steps = fastest_exit(g) * problem->times[problem->count - 1],
         .accurate_steps = fmax(tolerance / 2 / (rounding_after(1) - rounding_after(0)), FEW_STEPS),
-        .step_cost = STEP_COST * ((double)g->row[g->states] + g->states) + STEP_OVERHEAD,
+        .step_cost = STEP_COST * ((double)g->edges.row[g->states] + g->states) + STEP_OVERHEAD,
         .may_leap = !problem->distribution};
     /* With cycles a smaller budget only lengthens the series, which beats a second attempt. */
     double smallest = c.steps > FEW_STEPS ? SMALLEST_PROMISED : SMALL_FIGURE;

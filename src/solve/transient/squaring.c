@@ -69,7 +69,7 @@ double squaring_cost(const struct transient_problem *problem)
     double levels = levels_for(problem->times[problem->count - 1], base_interval(problem));
     double scalar_handicap = 16;
     double terms = 8 - log10(series_tail(problem)) / 2.3;
-    double series = scalar_handicap * terms * ((double)g->row[g->states] + 3 * size);
+    double series = scalar_handicap * terms * ((double)g->edges.row[g->states] + 3 * size);
     return levels * size * size * (size + count) + (size + count) * series;
 }
 
@@ -80,8 +80,8 @@ static void take_step(const struct squaring *s, const double *x, double *y)
         y[i] = i < s->states ? x[i] * (1 - g->exit[i] * s->step) : x[i];
     for (size_t i = 0; i < s->states; i++) {
         double moving = x[i] * s->step;
-        for (size_t e = g->row[i]; moving > 0 && e < g->row[i + 1]; e++)
-            y[g->target[e]] += moving * g->rate[e];
+        for (size_t e = g->edges.row[i]; moving > 0 && e < g->edges.row[i + 1]; e++)
+            y[g->edges.target[e]] += moving * adjacency_rate(&g->edges, e);
         y[s->states] += moving * g->fail[i];
         y[s->states + 1] += moving * g->cut[i];
     }

@@ -69,9 +69,10 @@ static double measure_in(const struct chain *chain, const struct measure *measur
     case MEASURE_DOWN:
         return down;
     default: { /* at least the failure rate */
-        double exit = chain->failure[state].fatal + chain->failure[state].exposed;
-        for (size_t e = chain->row[state]; e < chain->row[state + 1]; e++)
-            exit += chain->rate[e].plain;
+        struct chain_row row = chain_row(chain, state);
+        double exit = row.failure.fatal + row.failure.exposed;
+        for (size_t e = 0; e < row.count; e++)
+            exit += row_rate(&row, e).plain;
         return exit;
     }
     }

@@ -92,8 +92,8 @@ static mgre_status relax(struct aging *a, struct generator *g, double leave, dou
             x[i] *= leave;
         for (uint32_t i = 0; i < g->states; i++) {
             double chance = x[i] /= leave + g->exit[i];
-            for (size_t e = g->row[i]; e < g->row[i + 1]; e++)
-                x[g->target[e]] += chance * g->rate[e];
+            for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++)
+                x[g->edges.target[e]] += chance * adjacency_rate(&g->edges, e);
         }
         return MGRE_OK;
     }

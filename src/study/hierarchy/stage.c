@@ -17,12 +17,21 @@ static mgre_status take_rates(const struct level *level, double cell_rate, struc
     TRY(generator_build(chain, DOWN_IS_FAILURE, NULL, 0, g, err));
     if (g->states == 0)
         return FAIL(err, MGRE_EINPUT, "it starts failed");
-    size_t edges = g->row[g->states];
+    size_t edges = g->edges.row[g->states];
     rates->count = edges + 2 * (size_t)g->states;
     rates->all = POOL_NEW(pool, double, rates->count);
     if (!rates->all)
         return NO_MEMORY(err);
-    memcpy(rates->all, g->rate, edges * sizeof(double));
+    size_t *row = POOL_NEW(&g->pool, size_t, (size_t)g->states + 1);
+    uint32_t *target = POOL_NEW(&g->pool, uint32_t, edges);
+    if (g->pool.failed)
+        return NO_MEMORY(err);
+    for (size_t e = 0; e < edges; e++)
+        rates->all[e] = adjacency_rate(&g->edges, e);
+    /* The model's chain is about to be replaced. */
+    g->edges = (struct adjacency){
+        g->states, memcpy(row, g->edges.row, ((size_t)g->states + 1) * sizeof *row),
+        memcpy(target, g->edges.target, edges * sizeof *target), NULL, rates->all};
     for (uint32_t i = 0; i < g->states; i++) {
         rates->all[edges + i] = g->fail[i] + g->cut[i];
         rates->all[edges + g->states + i] = g->exit[i];
@@ -45,8 +54,9 @@ static mgre_status take_same_edges(const struct level *level, double cell_rate,
     struct generator g = {0};
     mgre_status status = take_rates(level, cell_rate, &g, rates, pool, err);
     if (status == MGRE_OK &&
-        (g.states != like->states || g.row[g.states] != like->row[g.states] ||
-         memcmp(g.target, like->target, g.row[g.states] * sizeof *g.target) != 0))
+        (g.states != like->states || g.edges.row[g.states] != like->edges.row[g.states] ||
+         memcmp(g.edges.target, like->edges.target,
+                g.edges.row[g.states] * sizeof *g.edges.target) != 0))
         status = refuse_nonlinear(level, err);
     generator_release(&g);
     return status;
@@ -68,8 +78,8 @@ mgre_status stage_build(const struct level *level, struct stage *stage, struct p
         stage->per_hazard.all[k] = b;
     }
     struct generator *g = &stage->g;
-    g->rate = stage->now = middle.all;
-    g->fail = g->rate + g->row[g->states];
+    stage->now = middle.all;
+    g->fail = stage->now + g->edges.row[g->states];
     g->exit = g->fail + g->states;
     return MGRE_OK;
 }

@@ -230,23 +230,25 @@ mgre_status factor_by_firings(const struct subject *subject, struct factor *fact
     return MGRE_OK;
 }
 
-/* A clone borrows the arrays of a chain, so the one to be changed is replaced by a copy. */
+/* A clone borrows the arrays of a chain, so its rates are replaced by copies. */
 static bool own_edge(struct probe *p, struct pool *pool)
 {
     struct chain *chain = p->model->whole;
-    bool fatal = p->factor->kind == FACTOR_FAILURE;
-    size_t size = fatal ? chain->states * sizeof *chain->failure
-                        : chain->row[chain->states] * sizeof *chain->rate;
-    void *copy = pool_array(pool, size, 1);
-    if (!copy)
+    struct failure *failure = POOL_NEW(pool, struct failure, chain->states);
+    struct rate *rate = POOL_NEW(pool, struct rate, chain->row[chain->states]);
+    if (pool->failed)
         return false;
-    if (fatal) {
-        chain->failure = memcpy(copy, chain->failure, size);
-        p->edge = &chain->failure[p->factor->index].fatal;
-    } else {
-        chain->rate = memcpy(copy, chain->rate, size);
-        p->edge = &chain->rate[p->factor->index].plain;
+    for (uint32_t i = 0; i < chain->states; i++) {
+        struct chain_row row = chain_row(chain, i);
+        failure[i] = row.failure;
+        for (size_t e = 0; e < row.count; e++)
+            rate[chain->row[i] + e] = row_rate(&row, e);
     }
+    chain->failure = failure;
+    chain->rate = rate;
+    chain->code = NULL;
+    size_t index = p->factor->index;
+    p->edge = p->factor->kind == FACTOR_FAILURE ? &failure[index].fatal : &rate[index].plain;
     return true;
 }
 

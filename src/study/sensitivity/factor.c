@@ -48,7 +48,7 @@ static double rate_scale(const struct subject *subject, double tokens)
     struct chain_row row = chain_row(subject->chain, 0);
     double exit = row.failure.fatal + row.failure.exposed;
     for (size_t e = 0; e < row.count; e++)
-        exit += row.rate[e].plain;
+        exit += row_rate(&row, e).plain;
     return fmax(exit, TYPICAL_FAULTS / horizon_of(subject)) / fmax(tokens, 1);
 }
 
@@ -102,10 +102,12 @@ static mgre_status add_edges(struct factors *f, mgre_error *err)
         if (gradient_has(f->subject, i))
             gradient_leave(&f->subject->gradient, f->subject->gradient.number[i]);
         for (size_t e = chain->row[i]; e < chain->row[i + 1]; e++) {
-            struct factor edge = {.kind = FACTOR_EDGE, .index = e, .value = chain->rate[e].plain};
+            struct factor edge = {
+                .kind = FACTOR_EDGE, .index = e, .value = chain_rate(chain, e).plain};
             TRY(add_edge(f, edge, i, chain->target[e], err));
         }
-        struct factor last = {.kind = FACTOR_FAILURE, .index = i, .value = chain->failure[i].fatal};
+        struct factor last = {
+            .kind = FACTOR_FAILURE, .index = i, .value = chain_row(chain, i).failure.fatal};
         if (last.value > 0)
             TRY(add_edge(f, last, i, FAILURE_STATE, err));
     }

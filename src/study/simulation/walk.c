@@ -73,12 +73,16 @@ static void jump_in_chain(struct walker *w)
 {
     const struct generator *g = w->generator;
     uint32_t from = w->state;
-    size_t edge = g->row[from] + draw(w, g->rate + g->row[from], g->row[from + 1] - g->row[from]);
-    w->failed = edge == g->row[from + 1];
+    double drawn = random_uniform(w->random) * w->exit;
+    double sum = 0;
+    size_t edge = g->edges.row[from];
+    while (edge < g->edges.row[from + 1] && (sum += adjacency_rate(&g->edges, edge)) < drawn)
+        edge++;
+    w->failed = edge == g->edges.row[from + 1];
     if (w->failed) {
         w->cut = random_uniform(w->random) * (g->fail[from] + g->cut[from]) < g->cut[from];
     } else {
-        w->state = g->target[edge];
+        w->state = g->edges.target[edge];
         w->exit = g->exit[w->state];
     }
 }

@@ -14,6 +14,7 @@
 struct sample {
     mgre_settings settings;
     struct builder builder;
+    struct chain *chain;
     struct generator g;
     double *x, error;
 };
@@ -32,20 +33,19 @@ static void edge(struct sample *s, uint32_t from, uint32_t to, double rate)
 /* Every state is kept, under its own number. */
 static void finish(struct sample *s, uint32_t states)
 {
-    struct chain *chain;
-    assert_ok(builder_finish(&s->builder, states, &chain, &test_error));
+    assert_ok(builder_finish(&s->builder, states, &s->chain, &test_error));
     s->x = memory_array(states, sizeof *s->x);
     for (uint32_t i = 0; i < states; i++)
         s->x[i] = 1;
-    assert_ok(generator_build(chain, DOWN_GOES_ON, s->x, 0, &s->g, &test_error));
+    assert_ok(generator_build(s->chain, DOWN_GOES_ON, s->x, 0, &s->g, &test_error));
     s->g.initial = NULL;
-    chain_free(chain);
     builder_release(&s->builder);
 }
 
 static void release(struct sample *s)
 {
     generator_release(&s->g);
+    chain_free(s->chain);
     memory_free(s->x);
 }
 
@@ -105,8 +105,9 @@ static void invert(const struct generator *g, bool pinned, long double inverse[M
         }
     for (uint32_t i = 0; i < g->states; i++) {
         rate[i][MOST] = g->fail[i];
-        for (size_t e = g->row[i]; e < g->row[i + 1]; e++)
-            rate[i][pinned && g->target[e] == 0 ? MOST : g->target[e]] += g->rate[e];
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++)
+            rate[i][pinned && g->edges.target[e] == 0 ? MOST : g->edges.target[e]] +=
+                adjacency_rate(&g->edges, e);
     }
     for (uint32_t k = pinned; k < g->states; k++) {
         long double exit = rate[k][k] = 0;
@@ -139,8 +140,8 @@ static void expect(const struct generator *g, enum linear_problem problem, const
             for (uint32_t j = 0; j < g->states; j++)
                 y[i] += b[j] * (problem == PROBLEM_LIFE ? inverse[i][j] : inverse[j][i]);
         else
-            for (size_t e = 0; e < g->row[1]; e++)
-                y[i] += g->rate[e] * inverse[g->target[e]][i];
+            for (size_t e = 0; e < g->edges.row[1]; e++)
+                y[i] += adjacency_rate(&g->edges, e) * inverse[g->edges.target[e]][i];
         total += y[i];
     }
     for (uint32_t i = 0; i < g->states; i++)

@@ -21,6 +21,7 @@ struct answer {
 
 struct sample {
     mgre_settings settings;
+    struct chain *chain;
     struct generator generator;
     double start[MOST], reward[MOST], times[TIMES];
     const double *rewards[1];
@@ -47,10 +48,8 @@ static void draw(struct sample *s, struct random *random, double slowest)
                                   (struct rate){rate, 0}, &test_error));
         s->reward[from] = random_below(random, 4) ? 0 : between(random, 1e-3, 1);
     }
-    struct chain *chain;
-    assert_ok(builder_finish(&builder, n, &chain, &test_error));
-    assert_ok(generator_build(chain, DOWN_GOES_ON, NULL, 0, &s->generator, &test_error));
-    chain_free(chain);
+    assert_ok(builder_finish(&builder, n, &s->chain, &test_error));
+    assert_ok(generator_build(s->chain, DOWN_GOES_ON, NULL, 0, &s->generator, &test_error));
     builder_release(&builder);
     for (int t = 0; t < TIMES; t++)
         s->times[t] = t ? s->times[t - 1] * between(random, 1, 1e3) : between(random, 1e-2, 1e9);
@@ -109,6 +108,7 @@ static int count_solved(mgre_status (*method)(const struct transient_problem *, 
             assert_agrees_with_squaring(&s, &answer);
         solved += done;
         generator_release(&s.generator);
+        chain_free(s.chain);
     }
     return solved;
 }

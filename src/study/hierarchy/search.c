@@ -113,9 +113,10 @@ static mgre_status rank(struct search *s, size_t count, mgre_table **result, mgr
         table_add(table, cell_estimate(c->mttf.value, c->mttf.error));
         solved++;
     }
-    if (solved)
+    if (solved) {
         table_error_kind(table, s->options.exact); /* the integrator estimates its error */
-    return table_finish(table, result, err);
+        return table_finish(table, result, err);
+    }
     mgre_table_free(table);
     return FAIL(err, s->candidates[0].status, "no hierarchy can be solved; %s",
                 s->candidates[0].name);

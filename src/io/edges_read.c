@@ -4,15 +4,14 @@
 #include "io/formats.h"
 #include "io/import.h"
 #include "io/words.h"
-#include "text/sheet.h"
+#include "text/csv/reader.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static const struct sheet_column columns[] = {
-    {"from|source|src|origin|start|current", SHEET_NAME},
-    {"to|target|destination|dest|dst|end|next", SHEET_NAME},
-    {"rate|lambda|intensity|value|weight", SHEET_NUMBER}};
+static const struct csv_column columns[] = {{"from|source|src|origin|start|current", CSV_NAME},
+                                            {"to|target|destination|dest|dst|end|next", CSV_NAME},
+                                            {"rate|lambda|intensity|value|weight", CSV_NUMBER}};
 
 #define NOT_RATES "mttf|mtbf|mttr|time|delay|duration|probability|prob"
 
@@ -24,7 +23,7 @@ enum condition {
 
 struct table {
     struct import *import;
-    struct sheet *sheet;
+    struct csv_reader *csv;
     unsigned char *condition; /* of each state */
     size_t capacity;
 };
@@ -45,7 +44,7 @@ static mgre_status number_state(struct table *table, const char *name, uint32_t 
 
 static mgre_status read_condition(struct table *table, uint32_t state, mgre_error *err)
 {
-    const char *word = sheet_extra(table->sheet, CONDITION_TITLE);
+    const char *word = csv_extra_cell(table->csv, CONDITION_TITLE);
     if (!word || !*word)
         return MGRE_OK;
     struct import *import = table->import;
@@ -64,11 +63,11 @@ static mgre_status read_rows(struct table *table, mgre_error *err)
 {
     for (;;) {
         char **cell;
-        TRY(sheet_row(table->sheet, &cell, err));
+        TRY(csv_next_row(table->csv, &cell, err));
         if (!cell)
             return MGRE_OK;
         double rate;
-        TRY(sheet_number(table->sheet, cell[2], "rate", &rate, err));
+        TRY(csv_parse_number(table->csv, cell[2], "rate", &rate, err));
         if (rate < 0)
             return TEXT_FAIL(table->import->text, err, "the rate '%.80s' is negative", cell[2]);
         uint32_t from, to;
@@ -168,8 +167,8 @@ static mgre_status settle_as_typed(struct table *table, uint32_t initial, mgre_e
 static mgre_status read_table(struct table *table, mgre_error *err)
 {
     struct import *import = table->import;
-    TRY(sheet_open(import->text, columns, COUNT_OF(columns), &table->sheet, err));
-    const char *title = sheet_mistitled(table->sheet, 2, NOT_RATES);
+    TRY(csv_open(import->text, columns, COUNT_OF(columns), &table->csv, err));
+    const char *title = csv_mistitled(table->csv, 2, NOT_RATES);
     if (title)
         return FAIL(err, MGRE_EINPUT,
                     "%s: the column '%.80s' does not seem to hold rates, which are one over a mean "
@@ -191,7 +190,7 @@ mgre_status edges_read(struct import *import, mgre_error *err)
 {
     struct table table = {.import = import};
     mgre_status status = read_table(&table, err);
-    sheet_close(table.sheet);
+    csv_close(table.csv);
     memory_free(table.condition);
     return status;
 }

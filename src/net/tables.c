@@ -1,7 +1,7 @@
 /* Loading the files of `table NAME from "file"`. */
 #include "base/memory.h"
 #include "net/syntax.h"
-#include "text/sheet.h"
+#include "text/csv/reader.h"
 
 #include <stdlib.h>
 
@@ -46,8 +46,8 @@ static mgre_status load_table(struct net *net, struct symbol *table, const mgre_
     char *path;
     TRY(text_beside(net->source.path, table->file, &path, err));
     struct numbers numbers = {0};
-    mgre_status status = sheet_read_numbers(path, settings, name_keys(table, names) ? names : NULL,
-                                            table->first_use ? table->arity + 1 : 0, &numbers, err);
+    mgre_status status = csv_read_numbers(path, settings, name_keys(table, names) ? names : NULL,
+                                          table->first_use ? table->arity + 1 : 0, &numbers, err);
     if (status == MGRE_OK)
         status = index_rows(table, &numbers, path, err);
     numbers_release(&numbers);

@@ -1,4 +1,4 @@
-#include "cli/commands/roster.h"
+#include "cli/commands/model_list.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -62,36 +62,37 @@ static mgre_status read_size(char *level, size_t *size, mgre_error *err)
     return MGRE_OK;
 }
 
-static mgre_status solve(struct call *call, struct roster *roster, mgre_level *levels,
+static mgre_status solve(struct call *call, struct model_list *list, mgre_level *levels,
                          mgre_error *err)
 {
-    for (size_t j = 0; level_list && j < roster->count; j++)
-        TRY(read_size(roster->text + (roster->names[j] - roster->text), &levels[j].size, err));
-    TRY(roster_open(roster, level_list ? "--levels" : "--schemes", call, err));
-    for (size_t j = 0; j < roster->count; j++)
-        levels[j] = (mgre_level){roster->models[j], roster->names[j], levels[j].size};
+    for (size_t j = 0; level_list && j < list->count; j++)
+        TRY(read_size(list->text + (list->names[j] - list->text), &levels[j].size, err));
+    TRY(model_list_open(list, level_list ? "--levels" : "--schemes", call, err));
+    for (size_t j = 0; j < list->count; j++)
+        levels[j] = (mgre_level){list->models[j], list->names[j], levels[j].size};
     wanted.times = times.values;
     wanted.time_count = times.count;
     wanted.choose_times = option_given("plot");
     if (level_list)
-        return mgre_hierarchy_solve(levels, roster->count, &wanted, &call->table, err);
-    return mgre_hierarchy_search(levels, roster->count, side, depth, &wanted, &call->table, err);
+        return mgre_hierarchy_solve(levels, list->count, &wanted, &call->table, err);
+    return mgre_hierarchy_search(levels, list->count, side, depth, &wanted, &call->table, err);
 }
 
 static mgre_status run(struct call *call, mgre_error *err)
 {
     TRY(check_options(call, err));
-    struct roster roster = {0};
-    mgre_status status = level_list ? roster_split(&roster, "--levels", level_list, err)
-                                    : roster_split(&roster, "--schemes",
-                                                   scheme_list ? scheme_list : REPORT_SCHEMES, err);
-    mgre_level *levels = calloc(roster.count + 1, sizeof *levels);
+    struct model_list list = {0};
+    mgre_status status =
+        level_list
+            ? model_list_split(&list, "--levels", level_list, err)
+            : model_list_split(&list, "--schemes", scheme_list ? scheme_list : REPORT_SCHEMES, err);
+    mgre_level *levels = calloc(list.count + 1, sizeof *levels);
     if (!levels)
         status = NO_MEMORY(err);
     if (status == MGRE_OK)
-        status = solve(call, &roster, levels, err);
+        status = solve(call, &list, levels, err);
     free(levels);
-    roster_release(&roster);
+    model_list_release(&list);
     return status;
 }
 

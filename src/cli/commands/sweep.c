@@ -1,4 +1,4 @@
-#include "cli/commands/roster.h"
+#include "cli/commands/model_list.h"
 #include "cli/framework.h"
 
 #include <stdlib.h>
@@ -32,7 +32,7 @@ struct owned {
 struct plan {
     mgre_axis *axes;
     struct owned *owned;
-    struct roster schemes;
+    struct model_list schemes;
 };
 
 static mgre_status read_shard(mgre_error *err)
@@ -58,8 +58,8 @@ static mgre_status read_schemes(const struct call *call, const char *list, struc
         return FAIL(err, MGRE_EARGUMENT,
                     "--vary " SCHEME_AXIS "= names the models, so give no other model, and no "
                     "--initial or --failed");
-    TRY(roster_split(&plan->schemes, "--vary", list, err));
-    TRY(roster_open(&plan->schemes, "--vary", call, err));
+    TRY(model_list_split(&plan->schemes, "--vary", list, err));
+    TRY(model_list_open(&plan->schemes, "--vary", call, err));
     axis->models = plan->schemes.models;
     axis->labels = plan->schemes.names;
     axis->count = plan->schemes.count;
@@ -133,7 +133,7 @@ static mgre_status run(struct call *call, mgre_error *err)
     }
     free(plan.axes);
     free(plan.owned);
-    roster_release(&plan.schemes);
+    model_list_release(&plan.schemes);
     return status;
 }
 

@@ -51,11 +51,11 @@ struct times {
     size_t count, capacity;
 };
 
-static mgre_status add_number(struct sheet *sheet, struct text *text, const char *word,
+static mgre_status add_number(struct csv_reader *sheet, struct text *text, const char *word,
                               const char *what, struct times *times, mgre_error *err)
 {
     double value;
-    TRY(sheet_number(sheet, word, what, &value, err));
+    TRY(csv_parse_number(sheet, word, what, &value, err));
     if (value < 0)
         return TEXT_FAIL(text, err, "the %s '%.80s' is negative", what, word);
     if (!RESERVE(times->value, times->capacity, times->count + 1))
@@ -64,13 +64,13 @@ static mgre_status add_number(struct sheet *sheet, struct text *text, const char
     return MGRE_OK;
 }
 
-static mgre_status read_column(struct sheet *sheet, struct text *text, bool allows_zero,
+static mgre_status read_column(struct csv_reader *sheet, struct text *text, bool allows_zero,
                                struct times *times, mgre_error *err)
 {
     bool is_numbered = true; /* "1,35" and "2,12" may be row numbers and times */
     for (;;) {
         char **cells;
-        TRY(sheet_row(sheet, &cells, err));
+        TRY(csv_next_row(sheet, &cells, err));
         if (!cells)
             break;
         mgre_status status = add_number(sheet, text, cells[0], "time", times, err);
@@ -95,15 +95,15 @@ static mgre_status read_column(struct sheet *sheet, struct text *text, bool allo
 static mgre_status read_sample(const char *path, const mgre_settings *settings, bool allows_zero,
                                struct times *times, mgre_error *err)
 {
-    static const struct sheet_column column = {
-        "time|times|delay|delays|latency|duration|value|values|sample|samples", SHEET_NUMBER};
+    static const struct csv_column column = {
+        "time|times|delay|delays|latency|duration|value|values|sample|samples", CSV_NUMBER};
     struct text *text;
     TRY(text_open(path, settings, &text, err));
-    struct sheet *sheet = NULL;
-    mgre_status status = sheet_open(text, &column, 1, &sheet, err);
+    struct csv_reader *sheet = NULL;
+    mgre_status status = csv_open(text, &column, 1, &sheet, err);
     if (status == MGRE_OK)
         status = read_column(sheet, text, allows_zero, times, err);
-    sheet_close(sheet);
+    csv_close(sheet);
     text_close(text);
     return status;
 }
@@ -147,8 +147,8 @@ static mgre_status read_named_sample(struct text *text, char *name, struct times
     return status;
 }
 
-static mgre_status read_numbers(struct sheet *sheet, struct text *text, enum form form, char *words,
-                                struct times *times, mgre_error *err)
+static mgre_status read_numbers(struct csv_reader *sheet, struct text *text, enum form form,
+                                char *words, struct times *times, mgre_error *err)
 {
     /* In "weibull(1,2)" the comma can only part the numbers. In "values 1,2" it is doubtful. */
     char *comma = strpbrk(words, BLANKS ";") ? NULL : strchr(words, ',');
@@ -230,8 +230,8 @@ static mgre_status interpret(struct text *text, enum form form, struct delay *de
     return MGRE_OK;
 }
 
-mgre_status delay_parse(struct sheet *sheet, struct text *text, char *phrase, struct delay *delay,
-                        mgre_error *err)
+mgre_status delay_parse(struct csv_reader *sheet, struct text *text, char *phrase,
+                        struct delay *delay, mgre_error *err)
 {
     *delay = (struct delay){0};
     enum form form;

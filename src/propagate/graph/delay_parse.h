@@ -3,11 +3,11 @@
 #define PROPAGATE_GRAPH_DELAY_PARSE_H
 
 #include "propagate/graph/delay.h"
-#include "text/sheet.h"
+#include "text/csv/reader.h"
 
 /* Reads `phrase`, a cell in the current row of `sheet`, and overwrites it. The caller frees
  * delay->value whatever the status. */
-mgre_status delay_parse(struct sheet *sheet, struct text *text, char *phrase, struct delay *delay,
-                        mgre_error *err);
+mgre_status delay_parse(struct csv_reader *sheet, struct text *text, char *phrase,
+                        struct delay *delay, mgre_error *err);
 
 #endif

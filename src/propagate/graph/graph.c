@@ -12,7 +12,7 @@
 /* The rows so far, with modules numbered as they came. */
 struct reading {
     struct text *text;
-    struct sheet *sheet;
+    struct csv_reader *sheet;
     struct names modules, phrases;
     struct arc *arc;
     size_t arcs, capacity;
@@ -91,15 +91,15 @@ static bool arrange(const struct reading *reading, mgre_graph *graph)
 
 static mgre_status read_edges(struct reading *reading, mgre_graph *graph, mgre_error *err)
 {
-    static const struct sheet_column columns[] = {
-        {"from|source|src|tail|sender", SHEET_NAME},
-        {"to|target|destination|dest|dst|head|receiver", SHEET_NAME},
-        {"delay|distribution|latency|law|time", SHEET_PHRASE},
+    static const struct csv_column columns[] = {
+        {"from|source|src|tail|sender", CSV_NAME},
+        {"to|target|destination|dest|dst|head|receiver", CSV_NAME},
+        {"delay|distribution|latency|law|time", CSV_WORDS},
     };
-    TRY(sheet_open(reading->text, columns, COUNT_OF(columns), &reading->sheet, err));
+    TRY(csv_open(reading->text, columns, COUNT_OF(columns), &reading->sheet, err));
     for (;;) {
         char **cells;
-        TRY(sheet_row(reading->sheet, &cells, err));
+        TRY(csv_next_row(reading->sheet, &cells, err));
         if (!cells)
             return arrange(reading, graph) ? MGRE_OK : NO_MEMORY(err);
         TRY(read_edge(reading, cells, graph, err));
@@ -123,7 +123,7 @@ static mgre_status read_graph(const char *bytes, const char *name, const mgre_se
               : text_open(name, &graph->settings, &reading.text, err);
     if (status == MGRE_OK)
         status = read_edges(&reading, graph, err);
-    sheet_close(reading.sheet);
+    csv_close(reading.sheet);
     text_close(reading.text);
     names_release(&reading.modules);
     names_release(&reading.phrases);

@@ -1,6 +1,6 @@
 /* The records of a table, and their cells. */
-#ifndef TEXT_RECORD_H
-#define TEXT_RECORD_H
+#ifndef TEXT_CSV_RECORD_H
+#define TEXT_CSV_RECORD_H
 
 #include "text/text.h"
 

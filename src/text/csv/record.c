@@ -1,4 +1,4 @@
-#include "text/record.h"
+#include "text/csv/record.h"
 
 #include "base/memory.h"
 #include "base/names.h"

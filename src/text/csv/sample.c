@@ -1,4 +1,4 @@
-#include "text/survey.h"
+#include "text/csv/sample.h"
 
 #include <string.h>
 
@@ -15,46 +15,46 @@ static const char *declared_delimiter(const char *line)
     return NULL;
 }
 
-static mgre_status read_ahead(struct survey *survey, mgre_error *err)
+static mgre_status read_ahead(struct csv_sample *sample, mgre_error *err)
 {
-    while (survey->count < SURVEYED) {
+    while (sample->count < SAMPLED_RECORDS) {
         bool found;
-        TRY(record_read(&survey->record, survey->text, &found, err));
+        TRY(record_read(&sample->record, sample->text, &found, err));
         if (!found)
             break;
-        const char *declared = declared_delimiter(survey->record.text);
-        if (declared && survey->count == 0) {
-            survey->delimiters = declared;
+        const char *declared = declared_delimiter(sample->record.text);
+        if (declared && sample->count == 0) {
+            sample->delimiters = declared;
             continue;
         }
-        survey->line_number[survey->count] = text_line_number(survey->text);
-        survey->line[survey->count++] = pool_string(&survey->pool, survey->record.text);
+        sample->line_number[sample->count] = text_line_number(sample->text);
+        sample->line[sample->count++] = pool_string(&sample->pool, sample->record.text);
     }
-    if (survey->count == 0)
-        return FAIL(err, MGRE_EINPUT, "%s: the file is empty", text_name(survey->text));
-    return survey->pool.failed ? NO_MEMORY(err) : MGRE_OK;
+    if (sample->count == 0)
+        return FAIL(err, MGRE_EINPUT, "%s: the file is empty", text_name(sample->text));
+    return sample->pool.failed ? NO_MEMORY(err) : MGRE_OK;
 }
 
-mgre_status survey_take(struct survey *survey, struct text *text, mgre_error *err)
+mgre_status csv_sample_take(struct csv_sample *sample, struct text *text, mgre_error *err)
 {
-    *survey = (struct survey){.text = text, .delimiters = "\t;|, "};
+    *sample = (struct csv_sample){.text = text, .delimiters = "\t;|, "};
     text_mark(text);
-    mgre_status status = read_ahead(survey, err);
+    mgre_status status = read_ahead(sample, err);
     text_rewind(text);
     return status;
 }
 
-void survey_release(struct survey *survey)
+void csv_sample_release(struct csv_sample *sample)
 {
-    record_release(&survey->record);
-    pool_release(&survey->pool);
+    record_release(&sample->record);
+    pool_release(&sample->pool);
 }
 
-const struct record *survey_look(struct survey *survey, size_t at, char delimiter)
+const struct record *csv_sample_record(struct csv_sample *sample, size_t at, char delimiter)
 {
-    struct record *record = &survey->record;
-    if (!record_set(record, survey->line[at]) || !record_split(record, delimiter)) {
-        survey->pool.failed = true;
+    struct record *record = &sample->record;
+    if (!record_set(record, sample->line[at]) || !record_split(record, delimiter)) {
+        sample->pool.failed = true;
         record->cells = 0;
     }
     return record;
@@ -68,7 +68,7 @@ static bool same_letters(const char *a, const char *b, size_t length)
     return true;
 }
 
-int survey_title_fit(const char *cell, const char *titles)
+int csv_title_fit(const char *cell, const char *titles)
 {
     static const char breaks[] = " _-.,/([";
     size_t whole = strcspn(cell, "([");

@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "base/settings.h"
+#include "text/csv/reader.h"
 #include "text/number.h"
-#include "text/sheet.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,30 +11,29 @@
 
 struct kind {
     size_t count;
-    struct sheet_column columns[3];
+    struct csv_column columns[3];
 };
 
 static const struct kind chain = {
-    3, {{"from|source", SHEET_NAME}, {"to|target", SHEET_NAME}, {"rate", SHEET_NUMBER}}};
-static const struct kind graph = {
-    3, {{"from", SHEET_NAME}, {"to", SHEET_NAME}, {"delay", SHEET_PHRASE}}};
-static const struct kind sample = {1, {{"time", SHEET_NUMBER}}};
+    3, {{"from|source", CSV_NAME}, {"to|target", CSV_NAME}, {"rate", CSV_NUMBER}}};
+static const struct kind graph = {3, {{"from", CSV_NAME}, {"to", CSV_NAME}, {"delay", CSV_WORDS}}};
+static const struct kind sample = {1, {{"time", CSV_NUMBER}}};
 
 static mgre_settings settings;
 static char result[1024]; /* cells joined by '/', each row ended by ';' */
 
-static mgre_status join_rows(struct sheet *sheet, const struct kind *kind)
+static mgre_status join_rows(struct csv_reader *sheet, const struct kind *kind)
 {
     for (char *end = result;;) {
         char **cells;
-        TRY(sheet_row(sheet, &cells, &test_error));
+        TRY(csv_next_row(sheet, &cells, &test_error));
         if (!cells)
             return MGRE_OK;
         for (size_t c = 0; c < kind->count; c++) {
             double value = 0;
-            bool is_number = kind->columns[c].kind == SHEET_NUMBER;
+            bool is_number = kind->columns[c].kind == CSV_NUMBER;
             if (is_number)
-                TRY(sheet_number(sheet, cells[c], "rate", &value, &test_error));
+                TRY(csv_parse_number(sheet, cells[c], "rate", &value, &test_error));
             end = stpcpy(end, is_number ? NUMBER(value) : cells[c]);
             end = stpcpy(end, c + 1 < kind->count ? "/" : ";");
         }
@@ -44,12 +43,12 @@ static mgre_status join_rows(struct sheet *sheet, const struct kind *kind)
 static mgre_status read_sheet(const struct kind *kind, const char *bytes)
 {
     struct text *text;
-    struct sheet *sheet = NULL;
+    struct csv_reader *sheet = NULL;
     TRY(text_open_memory(bytes, strlen(bytes), "file", &settings, &text, &test_error));
-    mgre_status status = sheet_open(text, kind->columns, kind->count, &sheet, &test_error);
+    mgre_status status = csv_open(text, kind->columns, kind->count, &sheet, &test_error);
     if (status == MGRE_OK)
         status = join_rows(sheet, kind);
-    sheet_close(sheet);
+    csv_close(sheet);
     text_close(text);
     return status;
 }
@@ -61,7 +60,7 @@ static mgre_status read_numbers(const char *bytes, const char *const *keys, size
     assert_int_equal(write(file, bytes, strlen(bytes)), strlen(bytes));
     close(file);
     struct numbers numbers;
-    mgre_status status = sheet_read_numbers(path, &settings, keys, columns, &numbers, &test_error);
+    mgre_status status = csv_read_numbers(path, &settings, keys, columns, &numbers, &test_error);
     unlink(path);
     char *end = result;
     for (size_t i = 0; i < numbers.rows * numbers.columns; i++)

@@ -58,7 +58,10 @@ typedef struct {
     mgre_scale x_scale;
     mgre_scale y_scale;
     const char *title; /* replaces the table's own; "" for none */
-    size_t reserved[6];
+
+    /* Likewise for the horizontal axis, and for the vertical one of the first panel. */
+    const char *x_label, *y_label;
+    size_t reserved[4];
 } mgre_plot_options;
 
 /* Draws the table as SVG. `options` may be NULL. MGRE_EARGUMENT if there is nothing to draw. */

@@ -66,6 +66,8 @@ static const struct option plot_options[] = {
     {"x-scale", NULL, "the plot's horizontal axis", .choice = &x_scale, .choices = scales},
     {"y-scale", NULL, "the plot's vertical axis", .choice = &y_scale, .choices = scales},
     {"title", "TEXT", "the plot's title; '' for none", .text = &shared.plot.title},
+    {"x-label", "TEXT", "the name of its horizontal axis", .text = &shared.plot.x_label},
+    {"y-label", "TEXT", "the name of its vertical axis", .text = &shared.plot.y_label},
     {0},
 };
 

@@ -91,32 +91,30 @@ static void add_summary(const struct results *r, mgre_table *table)
                    repair_names[o->repair_model]);
 }
 
-static void add_column(mgre_table *table, const char *name, enum plot_role role)
-{
-    table_column(table, name);
-    table_plot_column(table, name, role);
-}
-
 static void add_columns(const struct results *r, mgre_table *table)
 {
     const struct layout *layout = r->solution.layout;
     const mgre_layout_options *o = &r->solution.options;
     bool band = o->method != MGRE_METHOD_EXACT;
     table_plot(table, PLOT_LINES, layout->title, o->yields ? "yield of a cell" : NULL, NULL);
-    add_column(table, o->yields ? "yield" : "time", PLOT_X);
-    add_column(table, "reliability", PLOT_Y);
-    add_column(table, "low", band ? PLOT_LOW : PLOT_UNUSED);
-    add_column(table, "high", band ? PLOT_HIGH : PLOT_UNUSED);
-    if (layout->graded)
-        add_column(table, layout->graded, PLOT_APART);
-    add_column(table, "unreliability", band ? PLOT_UNUSED : PLOT_COMPLEMENT);
+    table_column_as(table, o->yields ? "yield" : "time", PLOT_X);
+    table_column_as(table, "reliability", PLOT_Y);
+    table_column_as(table, "low", band ? PLOT_LOW : PLOT_UNUSED);
+    table_column_as(table, "high", band ? PLOT_HIGH : PLOT_UNUSED);
+    table_plot_label(table, "low",
+                     o->method == MGRE_METHOD_BOUNDS ? "between the bounds" : "95% interval");
+    if (layout->graded) {
+        table_column_as(table, layout->graded, PLOT_APART);
+        table_plot_label(table, layout->graded, "expected pipelines");
+    }
+    table_column_as(table, "unreliability", PLOT_COMPLEMENT);
     for (size_t b = 0; b < MOST_BOUNDS; b++)
         if (r->lower[b] && layout->lower[b].column)
-            add_column(table, layout->lower[b].column, PLOT_Y);
+            table_column_as(table, layout->lower[b].column, PLOT_Y);
     if (layout->approximation)
-        add_column(table, layout->approximation_column, PLOT_Y);
+        table_column_as(table, layout->approximation_column, PLOT_Y);
     if (o->repair > 0) {
-        add_column(table, "availability", PLOT_APART);
+        table_column_as(table, "availability", PLOT_APART);
         table_column(table, "unavailability");
     }
     for (mgre_repair_model m = MGRE_REPAIR_PRINTED; m < MGRE_REPAIR_EXACT; m++)

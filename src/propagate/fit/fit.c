@@ -212,6 +212,7 @@ static void add_test(mgre_table *table, const struct histogram_cell *cells, size
 {
     static const char *const fields[] = {"dof", "chi_square", "threshold", "p_value", "accepted"};
     struct cell values[COUNT_OF(fields)] = {cell_empty()};
+    char caption[4 * NUMBER_SIZE + 80] = "The fit is not tested: there are too few cells.";
     if (count > LOST_DEGREES) {
         double dof = (double)(count - LOST_DEGREES);
         double sum = 0;
@@ -224,12 +225,17 @@ static void add_test(mgre_table *table, const struct histogram_cell *cells, size
         values[2] = cell_fitted(threshold);
         values[3] = cell_probability(p, ACCURACY * p * fmax(1, sum));
         values[4] = cell_flag(sum <= threshold);
+        snprintf(caption, sizeof caption,
+                 "The fit is %s at 5%%: chi-square %s with %zu degree%s of freedom, p = %s.",
+                 sum <= threshold ? "accepted" : "rejected", NUMBER(rounded(sum, 3)),
+                 count - LOST_DEGREES, dof == 1 ? "" : "s", NUMBER(rounded(p, 2)));
     } else {
         table_note(table,
                    "too few cells for a chi-square test: it needs %d that each expect %d times; "
                    "take a larger sample, or another --bin",
                    LOST_DEGREES + 1, LEAST_EXPECTED);
     }
+    table_plot_caption(table, caption);
     for (size_t f = 0; f < COUNT_OF(fields); f++)
         table_summary(table, fields[f], values[f]);
 }
@@ -259,11 +265,17 @@ static void add_plot(mgre_table *table, const struct delay *law, double end)
     char name[3 * NUMBER_SIZE];
     snprintf(name, sizeof name, "Weibull, shape %s, scale %s", NUMBER(rounded(law->shape, 3)),
              NUMBER(rounded(law->scale, 3)));
-    table_plot(table, PLOT_HISTOGRAM, "Measured delays and their fit", "time", "density");
+    double accepted = table_failed(table) ? NAN : mgre_table_summary(table, "accepted");
+    table_plot(table, PLOT_HISTOGRAM,
+               isnan(accepted) ? "Measured delays: Weibull fit"
+               : accepted == 1 ? "Measured delays: Weibull fit accepted"
+                               : "Measured delays: Weibull fit rejected",
+               "time", "density");
     table_plot_column(table, "low", PLOT_LOW);
     table_plot_column(table, "high", PLOT_HIGH);
     table_plot_column(table, "observed", PLOT_Y);
-    table_plot_curve(table, name, density, CURVE_POINTS);
+    table_plot_label(table, "expected", name);
+    table_plot_curve(table, "expected", density, CURVE_POINTS);
 }
 
 static mgre_table *make_table(struct sample *sample, struct bins bins, struct histogram_cell *cells)

@@ -8,15 +8,27 @@
 #define MARGIN 0.025
 #define SLACK 1e-6 /* of a step, for values that rounding has moved off a tick */
 
+/* A logarithmic axis shows at least so many decades below the largest value, and so many times the
+ * decades from there down to the median. Evenly spread values need twice. */
+#define SURE_DECADES 12
+#define MEDIAN_REACH 3
+
 #define TIMES "\xc3\x97"
 #define MINUS "\xe2\x88\x92"
 
-static void note(struct moments *seen, double value)
+static void merge(struct axis_values *seen, struct axis_values more)
 {
-    seen->least = seen->count > 0 ? fmin(seen->least, value) : value;
-    seen->most = seen->count > 0 ? fmax(seen->most, value) : value;
-    seen->sum += value;
-    seen->count++;
+    if (more.count == 0)
+        return;
+    seen->least = seen->count > 0 ? fmin(seen->least, more.least) : more.least;
+    seen->most = seen->count > 0 ? fmax(seen->most, more.most) : more.most;
+    seen->sum += more.sum;
+    seen->count += more.count;
+}
+
+static void note(struct axis_values *seen, double value)
+{
+    merge(seen, (struct axis_values){1, value, value, value});
 }
 
 void axis_include(struct axis *axis, double value)
@@ -25,12 +37,27 @@ void axis_include(struct axis *axis, double value)
         return;
     note(&axis->values, value);
     if (value > 0)
-        note(&axis->logarithms, log10(value));
+        note(&axis->decades[(int)floor(log10(value)) - LOWEST_DECADE], log10(value));
     axis->has_fractions |= value != floor(value);
 }
 
+static void leave_out_outliers(struct axis *axis)
+{
+    double count = 0;
+    for (int d = 0; d < DECADES; d++)
+        count += axis->decades[d].count;
+    struct axis_values *kept = &axis->logarithms;
+    *kept = (struct axis_values){0};
+    double reach = INFINITY;
+    for (int d = DECADES; d-- > 0 && kept->most - (d + LOWEST_DECADE + 1) < reach;) {
+        merge(kept, axis->decades[d]);
+        if (isinf(reach) && 2 * kept->count > count)
+            reach = fmax(SURE_DECADES, MEDIAN_REACH * (kept->most - kept->least));
+    }
+}
+
 /* Where the mean lies between the ends: near 0 if the values crowd at the lower one. */
-static double balance(const struct moments *seen)
+static double balance(const struct axis_values *seen)
 {
     return (seen->sum / seen->count - seen->least) / (seen->most - seen->least);
 }
@@ -192,6 +219,7 @@ static void settle_log(struct axis *axis, enum axis_kind kind, int steps)
 
 void axis_settle(struct axis *axis, enum axis_kind kind, mgre_scale scale, int steps)
 {
+    leave_out_outliers(axis);
     axis->is_log = scale == MGRE_SCALE_AUTO ? calls_for_log(axis, kind) : scale == MGRE_SCALE_LOG;
     axis->tick_count = 0;
     (axis->is_log ? settle_log : settle_linear)(axis, kind, steps);

@@ -7,7 +7,9 @@
 #include <mgre/table.h>
 
 enum {
-    MOST_TICKS = 128
+    MOST_TICKS = 128,
+    DECADES = 640, /* of a positive double */
+    LOWEST_DECADE = -330
 };
 
 struct tick {
@@ -24,11 +26,15 @@ enum axis_kind {
     AXIS_LENGTH       /* of bars, which start at 0 */
 };
 
+struct axis_values {
+    double count, least, most, sum;
+};
+
 /* Start from {0}. */
 struct axis {
-    struct moments {
-        double count, least, most, sum;
-    } values, logarithms; /* the second of the positive values only */
+    struct axis_values values;
+    struct axis_values decades[DECADES]; /* the logarithms of the positive values in each */
+    struct axis_values logarithms;       /* of all those but tiny outliers, once it is settled */
     bool has_fractions;
 
     bool is_log;
@@ -42,7 +48,8 @@ void axis_include(struct axis *axis, double value);
 /* Chooses the scale, the ends, and round ticks for about `steps` intervals. */
 void axis_settle(struct axis *axis, enum axis_kind kind, mgre_scale scale, int steps);
 
-/* From 0 to 1 along the axis, or NaN for a value that has no place on it. */
+/* From 0 to 1 along the axis, or NaN for a value that has no place on it. A tiny outlier
+ * lies below 0. */
 double axis_place(const struct axis *axis, double value);
 
 /* The same, but what lies beyond an end, such as 0 on a logarithmic axis, goes to that end. */

@@ -1,7 +1,8 @@
-/* Plots made of rectangles: horizontal bars, and histograms. */
+/* Horizontal bars. */
 #include "report/plot/figure.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     MOST_BARS = 24,
@@ -9,154 +10,202 @@ enum {
     BAR_THICKNESS = 16,
     NAME_GAP = 8,
     VALUE_DIGITS = 3,
-    VALUE_ROOM = 84
+    VALUE_ROOM = 84,
+    WIDEST_BAR_NAME = 420
 };
 
-static void put_box(FILE *out, struct point a, struct point b, struct paint paint)
-{
-    svg_rectangle(out, fmin(a.x, b.x), fmin(a.y, b.y), fabs(a.x - b.x), fabs(a.y - b.y), paint);
-}
+/* Bars that are so many times longer than all others are cut, if they are few. */
+#define DOMINANT 5
+#define ROOM_FOR_CUT 1.3 /* times the longest of the others */
+
+struct bars {
+    struct figure *figure;
+    struct plotted length;
+    size_t row[MOST_BARS], count;
+    char name[MOST_BARS][LABEL_LENGTH];
+    struct axis axis;
+    double longest; /* a longer bar is cut */
+};
 
 /* The bar's length, rounded further than in the table but with no digit that the table lacks. */
 static const char *value_reading(const struct cell *cell, char *room)
 {
     struct cell rough = *cell;
-    if (cell->kind != CELL_TEXT && cell->value != 1)
-        rough.error =
-            fmax(cell->error, 0.49 * pow(10, floor(log10(fabs(cell->value))) + 1 - VALUE_DIGITS));
+    double unit = pow(10, floor(log10(fabs(cell->value))) + 1 - VALUE_DIGITS);
+    if (cell->kind == CELL_TEXT || cell->value == 1 || !isnormal(unit))
+        return cell_reading(cell, room);
+    if (isinf(cell->error)) /* a bound is rounded to its safe side */
+        rough.value = unit * (cell->error > 0 ? floor : ceil)(cell->value / unit) *
+                      (1 + copysign(1e-15, cell->error));
+    else
+        rough.error = fmax(cell->error, 0.49 * unit);
     return cell_reading(&rough, room);
 }
 
-void draw_bars(const struct figure *figure)
+/* The first rows, or the largest in falling order. */
+static void choose_rows(struct bars *b)
 {
-    const mgre_table *table = figure->table;
-    uint32_t names = figure_column(figure, PLOT_X, 0);
-    uint32_t lengths = figure_column(figure, PLOT_Y, 0);
-    size_t rows = mgre_table_rows(table);
-    size_t bars = rows < MOST_BARS ? rows : MOST_BARS;
-    struct axis axis = {0};
-    double name_width = 0;
-    char room[NUMBER_SIZE];
-    for (size_t row = 0; row < bars; row++) {
-        axis_include(&axis, figure_value(figure, row, lengths));
-        const char *name = cell_reading(table_cell(table, row, names), room);
-        name_width = fmax(name_width, fmin(svg_text_width(name, SVG_FONT_SIZE), WIDEST_NAME));
+    size_t rows = mgre_table_rows(b->figure->table);
+    bool by_size = b->figure->table->drawing.kind == PLOT_LARGEST && rows > MOST_BARS;
+    for (size_t row = 0; row < rows && (by_size || row < MOST_BARS); row++) {
+        size_t at = b->count;
+        while (by_size && at > 0 &&
+               plotted_value(b->length, b->row[at - 1]) < plotted_value(b->length, row))
+            at--;
+        if (at == MOST_BARS)
+            continue;
+        b->count += b->count < MOST_BARS;
+        memmove(b->row + at + 1, b->row + at, (b->count - 1 - at) * sizeof *b->row);
+        b->row[at] = row;
     }
-    mgre_scale scale = figure->options.x_scale; /* there is one scale, so either option sets it */
-    x_axis_settle(&axis, AXIS_LENGTH, scale != MGRE_SCALE_AUTO ? scale : figure->options.y_scale);
-    char footnote[80] = "";
-    if (bars < rows)
-        snprintf(footnote, sizeof footnote, "The first %zu of %zu rows.", bars, rows);
+    if (b->count < rows)
+        figure_footnote(b->figure, "The %s %zu of %zu rows.", by_size ? "largest" : "first",
+                        b->count, rows);
+}
+
+/* Such as "UP = 2, DOWN = 1", without zeros and what all bars have in common; or else PLOT_X. */
+static void name_bar(const struct bars *b, size_t row, char *name)
+{
+    const mgre_table *table = b->figure->table;
+    const struct cell *own = table_cell(table, row, figure_column(b->figure, PLOT_X, 0));
+    mgre_error text = {""};
+    char room[NUMBER_SIZE];
+    bool has_groups = false;
+    for (uint32_t c = 0;
+         own->kind != CELL_TEXT && (c = figure_column(b->figure, PLOT_GROUP, c)) != NO_NAME; c++) {
+        const struct cell *cell = table_cell(table, row, c);
+        bool varies = b->count == 1;
+        for (size_t i = 0; i < b->count; i++)
+            varies |= islessgreater(cell_value(table_cell(table, b->row[i], c)), cell->value);
+        if (varies && cell->value != 0)
+            error_append(&text, "%s%s = %s", *text.message ? ", " : "", table->columns.text[c],
+                         cell_reading(cell, room));
+        has_groups |= varies;
+    }
+    snprintf(name, LABEL_LENGTH, "%.*s", LABEL_LENGTH - 1,
+             *text.message ? text.message
+             : has_groups  ? "all 0"
+                           : cell_reading(own, room));
+}
+
+static double size_of(const struct bars *b, size_t i)
+{
+    double size = fabs(plotted_value(b->length, b->row[i]));
+    return isfinite(size) ? size : 0;
+}
+
+/* The longest bar below a gap of DOMINANT, with at most a third of the bars above it. */
+static double longest_ordinary(const struct bars *b)
+{
+    double longest = INFINITY;
+    for (size_t i = 0; i < b->count; i++) {
+        size_t longer = 0;
+        double next = INFINITY;
+        for (size_t j = 0; j < b->count; j++) {
+            longer += size_of(b, j) > size_of(b, i);
+            next = size_of(b, j) > size_of(b, i) ? fmin(next, size_of(b, j)) : next;
+        }
+        if (size_of(b, i) > 0 && longer > 0 && 3 * longer <= b->count &&
+            next > DOMINANT * size_of(b, i))
+            longest = fmin(longest, size_of(b, i));
+    }
+    return longest;
+}
+
+static void settle(struct bars *b, mgre_scale scale)
+{
+    b->axis = (struct axis){0};
+    for (size_t i = 0; i < b->count; i++) {
+        double value = plotted_value(b->length, b->row[i]);
+        axis_include(&b->axis, size_of(b, i) > b->longest
+                                   ? copysign(ROOM_FOR_CUT * b->longest, value)
+                                   : value);
+    }
+    x_axis_settle(&b->axis, AXIS_LENGTH, scale);
+}
+
+static void choose_axis(struct bars *b)
+{
+    const mgre_plot_options *options = &b->figure->options;
+    mgre_scale scale =
+        options->x_scale ? options->x_scale : options->y_scale; /* there is only one */
+    b->longest = INFINITY;
+    settle(b, scale);
+    if (scale != MGRE_SCALE_AUTO || b->axis.is_log || isinf(b->longest = longest_ordinary(b)))
+        return;
+    settle(b, MGRE_SCALE_LINEAR);
+    figure_footnote(b->figure, "A broken bar is longer than the axis; its value is at the right.");
+}
+
+static bool is_marked(const struct bars *b, size_t i)
+{
+    return plotted_value(figure_plotted(b->figure, PLOT_MARK), b->row[i]) == 1;
+}
+
+static void draw_bar(const struct bars *b, struct frame frame, size_t i)
+{
+    FILE *out = b->figure->out;
+    double value = plotted_value(b->length, b->row[i]);
+    double base = frame_point(frame, axis_place_within(&b->axis, 0), 0).x;
+    double end = frame_point(frame, axis_place_within(&b->axis, value), 0).x;
+    double y = frame.top + BAR_ROW * ((double)i + 0.5);
+    double half = BAR_THICKNESS / 2.0;
+    if (!isnan(value))
+        svg_box(out, (struct point){base, y - half}, (struct point){end, y + half},
+                PAINT(.fill = value < 0 || is_marked(b, i) ? SECOND_COLOUR : FIRST_COLOUR));
+    double gap = end - copysign(2 * half, value);
+    if (size_of(b, i) > b->longest)
+        svg_line(out, gap - 3, y + half + 1, gap + 3, y - half - 1,
+                 PAINT(.stroke = "#ffffff", .width = 5));
+    svg_text(out, frame.left - NAME_GAP, y, b->name[i],
+             LETTERING(.align = ALIGN_END, .room = WIDEST_BAR_NAME));
+    char room[NUMBER_SIZE];
+    struct cell cell = *table_cell(b->figure->table, b->row[i], b->length.column);
+    if (b->length.complemented)
+        cell = cell_probability(value, isinf(cell.error) ? -cell.error : cell.error);
+    svg_text(out, frame.left + frame.width + NAME_GAP, y, value_reading(&cell, room),
+             LETTERING(.colour = "#555555"));
+}
+
+void draw_bars(struct figure *figure)
+{
+    struct plotted given = figure_plotted(figure, PLOT_Y);
+    struct bars b = {figure, .length = plotted_best_view(given)};
+    choose_rows(&b);
+    choose_axis(&b);
+    double name_width = 0;
+    bool has_marks = false;
+    for (size_t i = 0; i < b.count; i++) {
+        name_bar(&b, b.row[i], b.name[i]);
+        name_width =
+            fmax(name_width, fmin(svg_text_width(b.name[i], SVG_FONT_SIZE), WIDEST_BAR_NAME));
+        has_marks |= is_marked(&b, i);
+    }
+    char mark[LABEL_LENGTH] = "";
+    if (has_marks)
+        plotted_label(figure_plotted(figure, PLOT_MARK), NULL, mark);
+    char label[LABEL_LENGTH];
+    bool is_given = b.length.column == given.column && !b.length.complemented;
+    plotted_label(b.length, is_given ? figure->table->drawing.y_label : NULL, label);
+    const char *y_label = figure->options.y_label ? figure->options.y_label : "";
+    double height = BAR_ROW * (double)b.count;
+    double label_room = fmax(height, FRAME_HEIGHT / 3.0); /* beside a bar or two it overhangs */
 
     FILE *out = figure->out;
-    struct frame frame = figure_begin(figure, BAR_ROW * (double)bars, name_width + 4 * NAME_GAP,
-                                      VALUE_ROOM, footnote);
-    frame_x_axis(out, frame, &axis, figure_label(figure, table->drawing.y_label, lengths));
-    double base = frame_point(frame, axis_place_within(&axis, 0), 0).x;
-    for (size_t row = 0; row < bars; row++) {
-        double value = figure_value(figure, row, lengths);
-        double end = frame_point(frame, axis_place_within(&axis, value), 0).x;
-        double y = frame.top + BAR_ROW * ((double)row + 0.5);
-        if (!isnan(value))
-            put_box(out, (struct point){base, y - BAR_THICKNESS / 2.0},
-                    (struct point){end, y + BAR_THICKNESS / 2.0},
-                    PAINT(.fill = value < 0 ? SECOND_COLOUR : FIRST_COLOUR));
-        svg_text(out, frame.left - NAME_GAP, y, cell_reading(table_cell(table, row, names), room),
-                 LETTERING(.align = ALIGN_END, .room = WIDEST_NAME));
-        svg_text(out, frame.left + frame.width + NAME_GAP, y,
-                 value_reading(table_cell(table, row, lengths), room),
-                 LETTERING(.colour = "#555555"));
-    }
+    struct frame frame =
+        figure_begin(figure, height, y_label_width(y_label, label_room) + name_width + 3 * NAME_GAP,
+                     VALUE_ROOM + (has_marks ? legend_width(mark) : 0));
+    frame_x_axis(out, frame, &b.axis, figure->options.x_label ? figure->options.x_label : label);
+    frame_y_label(
+        out, (struct frame){.top = frame.top + (height - label_room) / 2, .height = label_room},
+        y_label);
+    for (size_t i = 0; i < b.count; i++)
+        draw_bar(&b, frame, i);
+    double base = frame_point(frame, axis_place_within(&b.axis, 0), 0).x;
     svg_line(out, base, frame.top, base, frame.top + frame.height, PAINT(.stroke = "#333333"));
     frame_outline(out, frame);
-    svg_end(out);
-}
-
-struct bin {
-    double low, high, density;
-};
-
-/* An endless cell is drawn as far as the curve goes, or else half as wide as all before it. */
-static struct bin bin_of(const struct figure *figure, size_t row, double total)
-{
-    const struct drawing *drawing = &figure->table->drawing;
-    uint32_t lows = figure_column(figure, PLOT_LOW, 0);
-    struct bin bin = {figure_value(figure, row, lows),
-                      figure_value(figure, row, figure_column(figure, PLOT_HIGH, 0)), 0};
-    if (isinf(bin.high)) {
-        double reach = drawing->curve_count ? drawing->curve[drawing->curve_count - 1].x : bin.low;
-        bin.high = reach > bin.low ? reach : 1.5 * bin.low - 0.5 * figure_value(figure, 0, lows);
-    }
-    double count = figure_value(figure, row, figure_column(figure, PLOT_Y, 0));
-    bin.density = count / total / (bin.high - bin.low);
-    return bin;
-}
-
-static void draw_curve(const struct figure *figure, struct frame frame, const struct axis *x,
-                       const struct axis *y, struct paint paint)
-{
-    const struct drawing *drawing = &figure->table->drawing;
-    struct point last = {NAN, NAN};
-    for (size_t i = 0; i < drawing->curve_count; i++) {
-        double across = axis_place(x, drawing->curve[i].x);
-        double up = axis_place(y, drawing->curve[i].y);
-        bool inside = across >= 0 && across <= 1 && up >= 0 && up <= 1;
-        struct point at = frame_point(frame, inside ? across : NAN, up);
-        if (inside && !isnan(last.x))
-            svg_line(figure->out, last.x, last.y, at.x, at.y, paint);
-        last = at;
-    }
-}
-
-void draw_histogram(const struct figure *figure)
-{
-    const struct drawing *drawing = &figure->table->drawing;
-    uint32_t counts = figure_column(figure, PLOT_Y, 0);
-    size_t rows = mgre_table_rows(figure->table);
-    double total = 0;
-    for (size_t row = 0; row < rows; row++)
-        total += figure_value(figure, row, counts);
-    struct axis x = {0};
-    struct axis y = {0};
-    for (size_t row = 0; row < rows; row++) {
-        struct bin bin = bin_of(figure, row, total);
-        axis_include(&x, bin.low);
-        axis_include(&x, bin.high);
-        axis_include(&y, bin.density);
-    }
-    /* A density may have a pole, which must not flatten the cells. */
-    double ceiling = 1.5 * y.values.most;
-    for (size_t i = 0; i < drawing->curve_count; i++)
-        if (drawing->curve[i].y > y.values.most)
-            axis_include(&y, fmin(drawing->curve[i].y, ceiling));
-    /* Only on linear axes does an area show a share. */
-    const mgre_plot_options *options = &figure->options;
-    x_axis_settle(&x, AXIS_INPUT, options->x_scale ? options->x_scale : MGRE_SCALE_LINEAR);
-    axis_settle(&y, AXIS_LENGTH, options->y_scale ? options->y_scale : MGRE_SCALE_LINEAR, Y_STEPS);
-
-    FILE *out = figure->out;
-    const char *bins_name = figure_label(figure, NULL, counts);
-    const char *curve_name = drawing->curve_name ? drawing->curve_name : "fitted";
-    struct paint bins = PAINT(.fill = PALE_COLOUR, .stroke = FIRST_COLOUR, .width = 0.75);
-    struct paint curve = PAINT(.stroke = SECOND_COLOUR, .width = 2.2);
-    struct frame frame = figure_begin(figure, FRAME_HEIGHT, y_axis_width(&y),
-                                      fmax(legend_width(bins_name), legend_width(curve_name)), "");
-    frame_x_axis(out, frame, &x, drawing->x_label ? drawing->x_label : "value");
-    frame_y_axis(out, frame, &y, drawing->y_label ? drawing->y_label : "density");
-    for (size_t row = 0; row < rows; row++) {
-        struct bin bin = bin_of(figure, row, total);
-        put_box(
-            out, frame_point(frame, axis_place_within(&x, bin.low), 0),
-            frame_point(frame, axis_place_within(&x, bin.high), axis_place_within(&y, bin.density)),
-            bins);
-    }
-    draw_curve(figure, frame, &x, &y, curve);
-    frame_outline(out, frame);
-    struct point key = legend_entry(out, frame, 0, bins_name);
-    svg_rectangle(out, key.x, key.y - 6, LEGEND_KEY, 12, bins);
-    if (drawing->curve_count > 0) {
-        key = legend_entry(out, frame, 1, curve_name);
-        svg_line(out, key.x, key.y, key.x + LEGEND_KEY, key.y, curve);
-    }
+    frame.width += VALUE_ROOM;
+    if (has_marks)
+        legend_box(out, legend_entry(out, frame, 0, mark), PAINT(.fill = SECOND_COLOUR));
     svg_end(out);
 }

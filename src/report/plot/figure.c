@@ -1,11 +1,13 @@
 #include "report/plot/figure.h"
 
 #include <math.h>
+#include <stdarg.h>
 
 enum {
     EDGE = 14,
     TITLE_SIZE = 15,
-    TITLE_ROOM = 24,
+    TITLE_ROOM = 26,
+    LINE_ROOM = 18, /* for each line of a title or a label */
     LABEL_SIZE = 14,
     X_AXIS_ROOM = 54,
     FOOTNOTE_SIZE = 11,
@@ -16,47 +18,53 @@ enum {
     LEGEND_GAP = 16
 };
 
+#define BOLD_WIDTH 1.1 /* of bold letters, over plain ones */
 #define INK PAINT(.stroke = "#333333")
 #define GRID PAINT(.stroke = "#e4e4e4")
 
 uint32_t figure_column(const struct figure *figure, enum plot_role role, uint32_t from)
 {
     for (uint32_t column = from; column < figure->table->columns.count; column++)
-        if (figure->table->drawing.roles[column] == role)
+        if (figure->table->drawing.columns[column].role == role)
             return column;
     return NO_NAME;
 }
 
-double figure_value(const struct figure *figure, size_t row, uint32_t column)
+struct plotted figure_plotted(const struct figure *figure, enum plot_role role)
 {
-    if (column == NO_NAME)
-        return NAN;
-    const struct cell *cell = table_cell(figure->table, row, column);
-    bool lost = cell->kind == CELL_PROBABILITY && cell->value <= cell->error && cell->error < 1e-3;
-    return lost ? 0 : cell_value(cell);
+    return (struct plotted){figure->table, figure_column(figure, role, 0), false};
 }
 
-const char *figure_label(const struct figure *figure, const char *label, uint32_t column)
+void figure_footnote(struct figure *figure, const char *format, ...)
 {
-    return label ? label : figure->table->columns.text[column];
+    if (figure->footnotes == MOST_FOOTNOTES)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(figure->footnote[figure->footnotes++], LABEL_LENGTH, format, arguments);
+    va_end(arguments);
 }
 
-struct frame figure_begin(const struct figure *figure, double height, double left, double right,
-                          const char *footnote)
+struct frame figure_begin(const struct figure *figure, double height, double left, double right)
 {
     const char *title = figure->options.title;
-    struct frame frame = {left, EDGE + (*title ? TITLE_ROOM : 0), FRAME_WIDTH, height};
-    double page_width = left + frame.width + fmax(right, LEAST_RIGHT);
+    double page_width = left + FRAME_WIDTH + fmax(right, LEAST_RIGHT);
+    double room = (page_width - 2 * EDGE) / BOLD_WIDTH;
+    double width = fmin(svg_text_width(title, TITLE_SIZE), room);
+    double second_line = svg_text_width(title, TITLE_SIZE) > room ? LINE_ROOM : 0;
+    struct frame frame = {left, EDGE + (*title ? TITLE_ROOM + second_line : 0), FRAME_WIDTH,
+                          height};
     double foot = frame.top + height + X_AXIS_ROOM;
-    svg_begin(figure->out, page_width, foot + (*footnote ? FOOTNOTE_ROOM : 0), title);
+    svg_begin(figure->out, page_width, foot + FOOTNOTE_ROOM * (double)figure->footnotes, title);
     if (*title) {
-        double width = fmin(1.05 * svg_text_width(title, TITLE_SIZE), page_width - 2 * EDGE);
-        double middle = fmax(left + frame.width / 2, EDGE + width / 2);
-        svg_text(figure->out, fmin(middle, page_width - EDGE - width / 2), EDGE + 5, title,
-                 LETTERING(.size = TITLE_SIZE, .align = ALIGN_MIDDLE, .bold = true, .room = width));
+        double margin = EDGE + BOLD_WIDTH * width / 2;
+        double middle = fmin(fmax(left + frame.width / 2, margin), page_width - margin);
+        svg_text(figure->out, middle, EDGE + 5 + second_line / 2, title,
+                 LETTERING(.size = TITLE_SIZE, .align = ALIGN_MIDDLE, .bold = true, .room = room,
+                           .wraps = true));
     }
-    if (*footnote)
-        svg_text(figure->out, EDGE, foot + 3, footnote,
+    for (size_t i = 0; i < figure->footnotes; i++)
+        svg_text(figure->out, EDGE, foot + 3 + FOOTNOTE_ROOM * (double)i, figure->footnote[i],
                  LETTERING(.size = FOOTNOTE_SIZE, .colour = "#555555"));
     return frame;
 }
@@ -91,7 +99,7 @@ void frame_x_axis(FILE *out, struct frame frame, const struct axis *axis, const 
             put_number(out, at.x, at.y + 16, tick, LETTERING(.align = ALIGN_MIDDLE));
     }
     struct point middle = frame_point(frame, 0.5, 0);
-    if (label)
+    if (label && *label)
         svg_text(out, middle.x, middle.y + 38, label,
                  LETTERING(.size = LABEL_SIZE, .align = ALIGN_MIDDLE, .room = frame.width));
 }
@@ -107,9 +115,23 @@ void frame_y_axis(FILE *out, struct frame frame, const struct axis *axis, const 
             put_number(out, at.x - TICK - 3, at.y, tick, LETTERING(.align = ALIGN_END));
         }
     }
-    svg_text(out, EDGE + 2, frame_point(frame, 0, 0.5).y, label,
-             LETTERING(.size = LABEL_SIZE, .align = ALIGN_MIDDLE, .upright = true,
-                       .room = frame.height + 2 * EDGE));
+    frame_y_label(out, frame, label);
+}
+
+double y_label_width(const char *label, double height)
+{
+    return !*label                                             ? 0
+           : svg_text_width(label, LABEL_SIZE) > height + EDGE ? 2 * LINE_ROOM
+                                                               : LINE_ROOM;
+}
+
+void frame_y_label(FILE *out, struct frame frame, const char *label)
+{
+    if (*label)
+        svg_text(out, (EDGE + y_label_width(label, frame.height)) / 2, frame_point(frame, 0, 0.5).y,
+                 label,
+                 LETTERING(.size = LABEL_SIZE, .align = ALIGN_MIDDLE, .upright = true,
+                           .room = frame.height + EDGE, .wraps = true));
 }
 
 static double widest_number(const struct axis *axis)
@@ -121,9 +143,9 @@ static double widest_number(const struct axis *axis)
     return widest;
 }
 
-double y_axis_width(const struct axis *axis)
+double y_axis_width(const struct axis *axis, const char *label, double height)
 {
-    return 2 * EDGE + 2 * TICK + widest_number(axis);
+    return y_label_width(label, height) + EDGE + 3 * TICK + widest_number(axis);
 }
 
 void x_axis_settle(struct axis *axis, enum axis_kind kind, mgre_scale scale)
@@ -147,4 +169,9 @@ struct point legend_entry(FILE *out, struct frame frame, size_t row, const char 
                        frame.top + LEGEND_ROW * ((double)row + 0.5)};
     svg_text(out, at.x + LEGEND_KEY + TICK, at.y, name, LETTERING(.room = WIDEST_NAME));
     return at;
+}
+
+void legend_box(FILE *out, struct point key, struct paint paint)
+{
+    svg_rectangle(out, key.x, key.y - 6, LEGEND_KEY, 12, paint);
 }

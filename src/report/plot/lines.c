@@ -1,5 +1,5 @@
 /* Line plots: one panel for the PLOT_Y columns, and one below it for each that stands apart. */
-#include "report/plot/series.h"
+#include "report/plot/chart.h"
 
 #include <math.h>
 
@@ -10,72 +10,47 @@ enum {
     MOST_MARKED = 25,
     SPARSE_MARKERS = 6,
     MOST_CATEGORIES_NAMED = 10,
-    NAME_SIZE = 512
+    ARROW = 14 /* the length of one that marks a bound */
 };
 
-#define BAND_OPACITY 0.18
+#define OUTSIDE 1e-6 /* of an axis: further beyond its end than rounding can go */
 
-struct panel {
-    const uint32_t *columns;
-    size_t column_count;
-    uint32_t low, high; /* of the band, or NO_NAME */
-    const char *label;
-    struct axis axis;
-    struct frame frame;
-};
-
-struct chart {
-    const struct figure *figure;
-    struct grouping grouping;
-    struct axis x;
-    struct panel *panels;
-    size_t panel_count;
-    struct point *points; /* room for a band around the longest line */
-    size_t hidden;        /* values with no place on the axes */
-};
-
-/* On a plot of y, a complement below a tenth is cramped and one below a thousandth is invisible. */
-static bool stays_near_one(const struct figure *figure, uint32_t complement)
+static void choose_first_panel(const struct figure *figure, struct panel *panel)
 {
-    size_t rows = mgre_table_rows(figure->table);
-    size_t invisible = 0;
-    double largest = 0;
-    for (size_t row = 0; row < rows; row++) {
-        double value = figure_value(figure, row, complement);
-        invisible += value > 0 && value < 1e-3;
-        largest = fmax(largest, value);
+    for (uint32_t c = 0; (c = figure_column(figure, PLOT_Y, c)) != NO_NAME; c++)
+        panel->lines[panel->line_count++] = (struct plotted){figure->table, c, false};
+    panel->low = figure_plotted(figure, PLOT_LOW);
+    panel->high = figure_plotted(figure, PLOT_HIGH);
+    const char *label = figure->table->drawing.y_label;
+    struct plotted view = plotted_best_view(panel->lines[0]);
+    if (view.complemented || view.column != panel->lines[0].column) {
+        panel->lines[0] = view;
+        for (size_t i = 1; i < panel->line_count; i++)
+            panel->lines[i].complemented = true;
+        panel->low.complemented = panel->high.complemented = true;
+        label = NULL;
     }
-    return largest > 0 && (largest < 0.1 || 2 * invisible > rows);
+    if (figure->options.y_label || (label && panel->line_count > 1))
+        snprintf(panel->label, LABEL_LENGTH, "%s",
+                 figure->options.y_label ? figure->options.y_label : label);
+    else
+        plotted_label(panel->lines[0], label, panel->label);
 }
 
-/* `columns` has room for all of the table's. */
-static void choose_panels(struct chart *chart, uint32_t *columns)
+/* `lines` has room for all of the table's columns. */
+static void choose_panels(struct chart *chart, struct plotted *lines)
 {
     const struct figure *figure = chart->figure;
-    struct panel *first = &chart->panels[chart->panel_count++];
-    size_t used = 0;
-    uint32_t complement = figure_column(figure, PLOT_COMPLEMENT, 0);
-    first->columns = columns;
-    first->low = first->high = NO_NAME;
-    if (stays_near_one(figure, complement)) {
-        columns[used++] = complement;
-        first->label = figure_label(figure, NULL, complement);
-    } else {
-        for (uint32_t c = 0; (c = figure_column(figure, PLOT_Y, c)) != NO_NAME; c++)
-            columns[used++] = c;
-        first->label = figure_label(figure, figure->table->drawing.y_label, columns[0]);
-        first->low = figure_column(figure, PLOT_LOW, 0);
-        first->high = figure_column(figure, PLOT_HIGH, 0);
-    }
-    first->column_count = used;
+    struct panel *panel = chart->panels;
+    panel->lines = lines;
+    choose_first_panel(figure, panel);
     for (uint32_t c = 0; (c = figure_column(figure, PLOT_APART, c)) != NO_NAME; c++) {
-        columns[used] = c;
-        chart->panels[chart->panel_count++] =
-            (struct panel){.columns = &columns[used++],
-                           .column_count = 1,
-                           .low = NO_NAME,
-                           .high = NO_NAME,
-                           .label = figure_label(figure, NULL, c)};
+        panel++;
+        panel->lines = panel[-1].lines + panel[-1].line_count;
+        panel->lines[panel->line_count++] =
+            plotted_best_view((struct plotted){figure->table, c, false});
+        panel->low.column = panel->high.column = NO_NAME;
+        plotted_label(panel->lines[0], NULL, panel->label);
     }
 }
 
@@ -89,45 +64,68 @@ static void settle_x(struct chart *chart)
     for (size_t g = 0; g < grouping->names.count; g++)
         for (size_t i = 0; i < grouping->groups[g].count; i++)
             axis_include(&chart->x, grouping->groups[g].samples[i].x);
+    for (const struct panel *p = chart->panels; p < chart->panels + chart->panel_count; p++)
+        for (const struct plotted *q = p->lines; q < p->lines + p->line_count; q++)
+            for (size_t i = 0; i < plotted_curve_length(*q); i++)
+                axis_include(&chart->x, plotted_curve_point(*q, i).x);
     x_axis_settle(&chart->x, AXIS_INPUT, chart->figure->options.x_scale);
 }
 
-/* Also counts the values that will not be seen. An empty cell is no value. */
-static void settle_y(struct chart *chart, struct panel *panel, int steps)
+static void settle_y(const struct figure *figure, struct panel *panel, bool is_log_x, int steps)
 {
-    const struct figure *figure = chart->figure;
-    const struct sample *samples = chart->grouping.groups[0].samples; /* the others follow */
     size_t rows = mgre_table_rows(figure->table);
     enum axis_kind kind = AXIS_RESULT;
-    for (size_t i = 0; i < rows * panel->column_count; i++) {
-        size_t row = i % rows;
-        uint32_t column = panel->columns[i / rows];
-        if (table_cell(figure->table, row, column)->kind == CELL_PROBABILITY)
-            kind = AXIS_PROBABILITY;
-        axis_include(&panel->axis, figure_value(figure, row, column));
-        axis_include(&panel->axis, figure_value(figure, row, panel->low));
-        axis_include(&panel->axis, figure_value(figure, row, panel->high));
+    for (const struct plotted *q = panel->lines; q < panel->lines + panel->line_count; q++) {
+        for (size_t row = 0; row < rows; row++) {
+            if (table_cell(figure->table, row, q->column)->kind == CELL_PROBABILITY)
+                kind = AXIS_PROBABILITY;
+            axis_include(&panel->axis, plotted_value(*q, row));
+            axis_include(&panel->axis, plotted_value(panel->low, row));
+            axis_include(&panel->axis, plotted_value(panel->high, row));
+        }
+        for (size_t i = 0; i < plotted_curve_length(*q); i++)
+            axis_include(&panel->axis, plotted_curve_point(*q, i).y);
     }
-    axis_settle(&panel->axis, kind, figure->options.y_scale, steps);
-    for (size_t i = 0; i < rows * panel->column_count; i++) {
-        const struct sample *sample = &samples[i % rows];
-        double y = figure_value(figure, sample->row, panel->columns[i / rows]);
-        chart->hidden +=
-            !isnan(y) && isnan(axis_place(&chart->x, sample->x) + axis_place(&panel->axis, y));
+    /* A sawtooth comes close to 0 in every period, and a logarithmic axis would hide its shape. */
+    bool is_fine = plotted_curve_length(panel->lines[0]) > 0 && !is_log_x;
+    axis_settle(&panel->axis, kind,
+                figure->options.y_scale || !is_fine ? figure->options.y_scale : MGRE_SCALE_LINEAR,
+                steps);
+}
+
+static bool is_outlier(double x, double y)
+{
+    return x < -OUTSIDE || y < -OUTSIDE;
+}
+
+/* An empty cell is no value. */
+static void count_unseen(struct chart *chart, const struct panel *panel)
+{
+    const struct plot_sample *samples = chart->grouping.groups[0].samples; /* the others follow */
+    size_t rows = mgre_table_rows(chart->figure->table);
+    for (const struct plotted *q = panel->lines; q < panel->lines + panel->line_count; q++) {
+        chart->has_arrows |= plotted_is_mixed(*q);
+        for (const struct plot_sample *s = samples; s < samples + rows; s++) {
+            double value = plotted_value(*q, s->row);
+            double x = axis_place(&chart->x, s->x);
+            double y = axis_place(&panel->axis, value);
+            chart->hidden += !isnan(value) && isnan(x + y);
+            chart->tiny += !isnan(x + y) && is_outlier(x, y);
+        }
     }
 }
 
 /* The upper edge fills `points` from the middle to the right, and the lower one to the left. */
 static void draw_band(const struct chart *chart, const struct panel *panel,
-                      const struct group *group, const struct look *look)
+                      const struct plot_group *group, const struct look *look)
 {
     struct point *middle = chart->points + group->count;
     size_t count = 0;
-    for (const struct sample *s = group->samples; s < group->samples + group->count; s++) {
+    for (const struct plot_sample *s = group->samples; s < group->samples + group->count; s++) {
         double x = axis_place(&chart->x, s->x);
-        double low = figure_value(chart->figure, s->row, panel->low);
-        double high = figure_value(chart->figure, s->row, panel->high);
-        if (isnan(x) || isnan(low) || isnan(high))
+        double low = plotted_value(panel->low, s->row);
+        double high = plotted_value(panel->high, s->row);
+        if (!(x >= -OUTSIDE) || isnan(low) || isnan(high))
             continue;
         middle[count++] = frame_point(panel->frame, x, axis_place_within(&panel->axis, high));
         *(middle - count) = frame_point(panel->frame, x, axis_place_within(&panel->axis, low));
@@ -142,39 +140,85 @@ static void draw_band(const struct chart *chart, const struct panel *panel,
                  PAINT(.stroke = look->colour));
 }
 
-/* Few points are all marked. Among many, a few markers tell the lines apart. */
-static void draw_stretch(const struct chart *chart, const struct look *look, size_t count,
-                         size_t lines)
+/* The point at which the way from a point in the frame to an outlier leaves the frame. */
+static struct point leave_frame(struct point in, struct point out)
 {
-    FILE *out = chart->figure->out;
-    bool joined = count > 1 && chart->grouping.categories.count == 0;
-    if (joined)
-        look_line(out, look, chart->points, count);
-    bool sparse = joined && (count > MOST_MARKED || count * lines > 16 * (size_t)MOST_MARKED);
-    if (sparse && (lines == 1 || lines > MOST_MARKED))
-        return;
-    size_t stride = sparse ? count / SPARSE_MARKERS + 1 : 1;
-    for (size_t i = stride * (look->marker % 4 + 1) / 5; i < count; i += stride)
-        look_marker(out, look, chart->points[i]);
+    double share =
+        fmin(out.x < 0 ? in.x / (in.x - out.x) : 1, out.y < 0 ? in.y / (in.y - out.y) : 1);
+    return (struct point){in.x + share * (out.x - in.x), in.y + share * (out.y - in.y)};
 }
 
-/* A value that cannot be drawn leaves a gap. */
-static void draw_line(const struct chart *chart, const struct panel *panel,
-                      const struct group *group, uint32_t column, const struct look *look)
+static void add_point(const struct chart *chart, const struct panel *panel, struct point place,
+                      size_t *count)
 {
-    size_t lines = chart->grouping.names.count * panel->column_count;
+    chart->points[(*count)++] = frame_point(panel->frame, place.x, place.y);
+}
+
+/* Follows the finer curve if there is one. A value that cannot be drawn leaves a gap. */
+static void draw_line(const struct chart *chart, const struct panel *panel,
+                      const struct plot_group *group, struct plotted quantity,
+                      const struct look *look)
+{
+    size_t fine = plotted_curve_length(quantity);
+    size_t length = fine ? fine : group->count;
     size_t count = 0;
-    for (const struct sample *s = group->samples; s < group->samples + group->count; s++) {
-        double x = axis_place(&chart->x, s->x);
-        double y = axis_place(&panel->axis, figure_value(chart->figure, s->row, column));
-        if (isnan(x + y)) {
-            draw_stretch(chart, look, count, lines);
-            count = 0;
+    struct point last = {NAN, NAN};
+    for (size_t i = 0; i <= length; i++) {
+        struct point at = i == length ? (struct point){NAN, NAN}
+                          : fine      ? plotted_curve_point(quantity, i)
+                                      : (struct point){group->samples[i].x,
+                                                       plotted_value(quantity, group->samples[i].row)};
+        at = (struct point){axis_place(&chart->x, at.x), axis_place(&panel->axis, at.y)};
+        bool has_place = !isnan(at.x + at.y);
+        if (has_place && !is_outlier(at.x, at.y)) {
+            if (count == 0 && !isnan(last.x + last.y))
+                add_point(chart, panel, leave_frame(at, last), &count);
+            add_point(chart, panel, at, &count);
         } else {
-            chart->points[count++] = frame_point(panel->frame, x, y);
+            if (has_place && count > 0)
+                add_point(chart, panel, leave_frame(last, at), &count);
+            if (count > 1)
+                look_line(chart->figure->out, look, chart->points, count);
+            count = 0;
         }
+        last = at;
     }
-    draw_stretch(chart, look, count, lines);
+}
+
+static void draw_arrow(FILE *out, struct point from, int upwards, const struct look *look)
+{
+    double tip = from.y - upwards * ARROW;
+    double base = tip + upwards * ARROW / 3.0;
+    struct point points[] = {
+        from, {from.x, tip}, {from.x - 3, base}, {from.x, tip}, {from.x + 3, base}};
+    svg_path(out, points, COUNT_OF(points), PAINT(.stroke = look->colour, .width = 1.2));
+}
+
+/* Few points are all marked. Among many, a few markers tell the lines apart. */
+static void draw_markers(const struct chart *chart, const struct panel *panel,
+                         const struct plot_group *group, struct plotted quantity,
+                         const struct look *look)
+{
+    size_t lines = chart->grouping.names.count * panel->line_count;
+    size_t count = group->count;
+    bool sparse = chart->grouping.categories.count == 0 && count > 1 &&
+                  (count > MOST_MARKED || count * lines > 16 * (size_t)MOST_MARKED);
+    size_t stride = sparse ? count / SPARSE_MARKERS + 1 : 1;
+    size_t first = stride * (look->marker % 4 + 1) / 5;
+    bool is_marked = !sparse || (lines > 1 && lines <= MOST_MARKED);
+    bool has_arrows = chart->has_arrows && plotted_is_mixed(quantity);
+    for (size_t i = 0; i < count; i++) {
+        size_t row = group->samples[i].row;
+        double x = axis_place(&chart->x, group->samples[i].x);
+        double y = axis_place(&panel->axis, plotted_value(quantity, row));
+        if (isnan(x + y) || is_outlier(x, y))
+            continue;
+        struct point at = frame_point(panel->frame, x, y);
+        if (is_marked && i % stride == first)
+            look_marker(chart->figure->out, look, at);
+        if (has_arrows && plotted_bound(quantity, row))
+            draw_arrow(chart->figure->out, at, plotted_bound(quantity, row), look);
+    }
 }
 
 static void name_categories(const struct chart *chart, struct frame frame)
@@ -192,86 +236,40 @@ static void name_categories(const struct chart *chart, struct frame frame)
 static void draw_panel(const struct chart *chart, const struct panel *panel, bool is_last)
 {
     const struct figure *figure = chart->figure;
+    char room[LABEL_LENGTH];
     const char *x_label =
-        figure_label(figure, figure->table->drawing.x_label, figure_column(figure, PLOT_X, 0));
+        figure->options.x_label ? figure->options.x_label : figure->table->drawing.x_label;
+    x_label =
+        x_label ? x_label : input_label(figure->table, figure_column(figure, PLOT_X, 0), room);
     frame_x_axis(figure->out, panel->frame, &chart->x, is_last ? x_label : NULL);
     frame_y_axis(figure->out, panel->frame, &panel->axis, panel->label);
     if (is_last)
         name_categories(chart, panel->frame);
     frame_outline(figure->out, panel->frame);
     for (size_t g = 0; g < chart->grouping.names.count; g++) {
-        for (size_t c = 0; c < panel->column_count; c++) {
-            struct look look = look_of(&chart->grouping, g, c, panel->column_count);
+        for (size_t c = 0; c < panel->line_count; c++) {
+            struct look look = look_of(&chart->grouping, g, c, panel->line_count);
             if (c == 0)
                 draw_band(chart, panel, &chart->grouping.groups[g], &look);
-            draw_line(chart, panel, &chart->grouping.groups[g], panel->columns[c], &look);
+            if (chart->grouping.categories.count == 0)
+                draw_line(chart, panel, &chart->grouping.groups[g], panel->lines[c], &look);
+            draw_markers(chart, panel, &chart->grouping.groups[g], panel->lines[c], &look);
         }
     }
 }
 
-static size_t count_lines(const struct chart *chart)
+static void add_footnotes(const struct chart *chart)
 {
-    return chart->grouping.names.count * chart->panels[0].column_count;
-}
-
-/* Of too many lines, the legend names the first, the last, and some evenly between. */
-static size_t count_named(const struct chart *chart)
-{
-    size_t lines = count_lines(chart);
-    size_t room = FRAME_HEIGHT / LEGEND_ROW + 1;
-    return lines <= room ? lines : room - 4;
-}
-
-static const char *line_name(const struct chart *chart, size_t line, char *name)
-{
-    const struct panel *panel = &chart->panels[0];
-    const char *group = chart->grouping.groups[line / panel->column_count].name;
-    const char *column =
-        figure_label(chart->figure, NULL, panel->columns[line % panel->column_count]);
-    if (*group && panel->column_count == 1)
-        return group;
-    snprintf(name, NAME_SIZE, "%s%s%s", group, *group ? ", " : "", column);
-    return name;
-}
-
-/* Returns the legend's width. With a NULL `out` it only measures. */
-static double draw_legend(const struct chart *chart, FILE *out)
-{
-    const struct panel *panel = &chart->panels[0];
-    size_t lines = count_lines(chart);
-    size_t named = count_named(chart);
-    bool has_band = panel->low != NO_NAME && panel->high != NO_NAME;
-    if (lines == 1 && !has_band && !*chart->grouping.groups[0].name)
-        return 0;
-    char room[NAME_SIZE];
-    double width = 0;
-    for (size_t row = 0; row < named; row++) {
-        size_t line = named == lines ? row : row * (lines - 1) / (named - 1);
-        const char *name = line_name(chart, line, room);
-        width = fmax(width, legend_width(name));
-        if (!out)
-            continue;
-        struct look look = look_of(&chart->grouping, line / panel->column_count,
-                                   line % panel->column_count, panel->column_count);
-        struct point key = legend_entry(out, panel->frame, row, name);
-        if (chart->grouping.categories.count == 0)
-            look_line(out, &look, (struct point[]){key, {key.x + LEGEND_KEY, key.y}}, 2);
-        look_marker(out, &look, (struct point){key.x + LEGEND_KEY / 2.0, key.y});
-    }
-    if (named < lines)
-        snprintf(room, sizeof room, "(%zu of %zu lines)", named, lines);
-    else if (has_band)
-        snprintf(room, sizeof room, "%s to %s", figure_label(chart->figure, NULL, panel->low),
-                 figure_label(chart->figure, NULL, panel->high));
-    else
-        return width;
-    if (out) {
-        struct point key = legend_entry(out, panel->frame, named, room);
-        if (named == lines)
-            svg_rectangle(out, key.x, key.y - 6, LEGEND_KEY, 12,
-                          PAINT(.fill = FIRST_COLOUR, .opacity = BAND_OPACITY));
-    }
-    return fmax(width, legend_width(room));
+    if (chart->hidden > 0)
+        figure_footnote(chart->figure,
+                        "Not shown: %zu %s infinite, or not positive on a logarithmic axis.",
+                        chart->hidden, chart->hidden == 1 ? "value that is" : "values that are");
+    if (chart->tiny > 0)
+        figure_footnote(chart->figure, "Not shown: %zu %s far below the others.", chart->tiny,
+                        chart->tiny == 1 ? "value that lies" : "values that lie");
+    if (chart->has_arrows)
+        figure_footnote(chart->figure,
+                        "An arrow up marks a lower bound, and an arrow down an upper bound.");
 }
 
 static void draw_chart(struct chart *chart)
@@ -286,22 +284,18 @@ static void draw_chart(struct chart *chart)
                               : chart->panel_count > 1 ? MAIN_HEIGHT
                                                        : FRAME_HEIGHT;
         height = panel->frame.top + panel->frame.height;
-        settle_y(chart, panel, p > 0 ? Y_STEPS - 2 : Y_STEPS);
-        left = fmax(left, y_axis_width(&panel->axis));
+        settle_y(chart->figure, panel, chart->x.is_log, p > 0 ? Y_STEPS - 2 : Y_STEPS);
+        count_unseen(chart, panel);
+        left = fmax(left, y_axis_width(&panel->axis, panel->label, panel->frame.height));
     }
-    char footnote[120] = "";
-    if (chart->hidden > 0)
-        snprintf(footnote, sizeof footnote,
-                 "Not shown: %zu %s infinite, or not positive on a logarithmic axis.",
-                 chart->hidden, chart->hidden == 1 ? "value that is" : "values that are");
-    struct frame all =
-        figure_begin(chart->figure, height, left, draw_legend(chart, NULL), footnote);
+    add_footnotes(chart);
+    struct frame all = figure_begin(chart->figure, height, left, chart_legend(chart, NULL));
     for (size_t p = 0; p < chart->panel_count; p++) {
         struct frame *frame = &chart->panels[p].frame;
         *frame = (struct frame){all.left, all.top + frame->top, all.width, frame->height};
         draw_panel(chart, &chart->panels[p], p + 1 == chart->panel_count);
     }
-    draw_legend(chart, chart->figure->out);
+    chart_legend(chart, chart->figure->out);
     svg_end(chart->figure->out);
 }
 
@@ -311,20 +305,24 @@ static mgre_status prepare(struct chart *chart, mgre_error *err)
     TRY(grouping_make(figure, &chart->grouping, err));
     if (chart->grouping.categories.count > 0 && figure->options.x_scale == MGRE_SCALE_LOG)
         return FAIL(err, MGRE_EARGUMENT, "an axis of names cannot be logarithmic");
-    size_t panels = 1;
-    for (uint32_t c = 0; (c = figure_column(figure, PLOT_APART, c)) != NO_NAME; c++)
-        panels++;
+    size_t longest = mgre_table_rows(figure->table);
+    chart->panel_count = 1;
+    for (uint32_t c = 0; c < figure->table->columns.count; c++) {
+        const struct column_drawing *column = &figure->table->drawing.columns[c];
+        chart->panel_count += column->role == PLOT_APART;
+        longest = column->curve_length > longest ? column->curve_length : longest;
+    }
     struct pool *pool = &chart->grouping.pool;
-    uint32_t *columns = POOL_NEW(pool, uint32_t, figure->table->columns.count);
-    chart->panels = POOL_NEW(pool, struct panel, panels);
-    chart->points = POOL_NEW(pool, struct point, 2 * mgre_table_rows(figure->table));
+    struct plotted *lines = POOL_NEW(pool, struct plotted, figure->table->columns.count);
+    chart->panels = POOL_NEW(pool, struct panel, chart->panel_count);
+    chart->points = POOL_NEW(pool, struct point, 2 * longest);
     if (pool->failed)
         return NO_MEMORY(err);
-    choose_panels(chart, columns);
+    choose_panels(chart, lines);
     return MGRE_OK;
 }
 
-mgre_status draw_lines(const struct figure *figure, mgre_error *err)
+mgre_status draw_lines(struct figure *figure, mgre_error *err)
 {
     struct chart chart = {.figure = figure};
     mgre_status status = prepare(&chart, err);

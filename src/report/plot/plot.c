@@ -16,7 +16,7 @@ static bool is_better_as_bars(const struct figure *figure)
            !has(figure, PLOT_GROUP) && !has(figure, PLOT_APART) && !has(figure, PLOT_LOW);
 }
 
-static mgre_status draw(const struct figure *figure, mgre_error *err)
+static mgre_status draw(struct figure *figure, mgre_error *err)
 {
     enum plot_kind kind = figure->table->drawing.kind;
     bool has_band = has(figure, PLOT_LOW) && has(figure, PLOT_HIGH);
@@ -24,6 +24,8 @@ static mgre_status draw(const struct figure *figure, mgre_error *err)
     if (kind == PLOT_NONE || mgre_table_rows(figure->table) == 0 || !has_places ||
         !has(figure, PLOT_Y))
         return FAIL(err, MGRE_EARGUMENT, "this result has nothing to draw");
+    if (figure->table->drawing.caption)
+        figure_footnote(figure, "%s", figure->table->drawing.caption);
     if (kind == PLOT_LINES && !is_better_as_bars(figure))
         return draw_lines(figure, err);
     (kind == PLOT_HISTOGRAM ? draw_histogram : draw_bars)(figure);
@@ -34,11 +36,12 @@ mgre_status mgre_table_plot(const mgre_table *table, const mgre_plot_options *op
                             mgre_error *err)
 {
     const struct drawing *drawing = &table->drawing;
-    struct figure figure = {table, options ? *options : (mgre_plot_options){0}, out};
+    struct figure figure = {table, options ? *options : (mgre_plot_options){0}, .out = out};
     mgre_plot_options *how = &figure.options;
     if (drawing->kind == PLOT_PICTURE) {
-        if (how->title || how->x_scale != MGRE_SCALE_AUTO || how->y_scale != MGRE_SCALE_AUTO)
-            return FAIL(err, MGRE_EARGUMENT, "this picture has no scales or title to set");
+        if (how->title || how->x_label || how->y_label || how->x_scale != MGRE_SCALE_AUTO ||
+            how->y_scale != MGRE_SCALE_AUTO)
+            return FAIL(err, MGRE_EARGUMENT, "this picture has no scales, labels or title to set");
         drawing->draw(out, drawing->data);
     } else {
         if (!how->title)

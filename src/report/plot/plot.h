@@ -15,6 +15,7 @@ enum plot_kind {
     PLOT_NONE,
     PLOT_LINES,     /* PLOT_Y against PLOT_X, which may hold text; rows come in any order */
     PLOT_BARS,      /* horizontal, for the first rows: PLOT_X names a bar, PLOT_Y is its length */
+    PLOT_LARGEST,   /* the same, but of too many rows it shows the largest */
     PLOT_HISTOGRAM, /* cells from PLOT_LOW to PLOT_HIGH with PLOT_Y counts, drawn as a density */
     PLOT_PICTURE    /* set by table_picture */
 };
@@ -24,23 +25,39 @@ enum plot_role {
     PLOT_UNUSED,
     PLOT_X,
     PLOT_Y,
-    PLOT_GROUP, /* rows that agree in all these columns form one line */
+    PLOT_GROUP, /* rows that agree in all these columns form one line; or they name a bar */
     PLOT_LOW,   /* with PLOT_HIGH, a band around the line */
     PLOT_HIGH,
     PLOT_COMPLEMENT, /* 1 - y, drawn instead of y when y stays close to 1 */
-    PLOT_APART       /* a quantity of another kind, drawn in a panel of its own */
+    PLOT_APART,      /* a quantity of another kind, drawn in a panel of its own */
+    PLOT_MARK        /* a flag: its bars get another colour, and the legend its name */
 };
 
-/* Any text may be NULL; an axis is then named after its column. */
+/* Any text may be NULL; an axis is then named after its column, in words. A column whose cells are
+ * bounds is labelled as one. Any reliability or availability that stays close to 1 is drawn as its
+ * complement, even without a PLOT_COMPLEMENT. */
 void table_plot(mgre_table *table, enum plot_kind kind, const char *title, const char *x_label,
                 const char *y_label);
 
-/* Comes after the table_column of that name. */
+/* table_column, with a role. */
+void table_column_as(mgre_table *table, const char *name, enum plot_role role);
+
+/* The next three come after the table_column of that name. */
+
 void table_plot_column(mgre_table *table, const char *column, enum plot_role role);
 
-/* A density to draw over a histogram, in order of x. An endless last cell stops where it does. */
-void table_plot_curve(mgre_table *table, const char *name, const struct point *points,
+/* What to call a column on its axis or in the legend. That of PLOT_LOW names the band. */
+void table_plot_label(mgre_table *table, const char *column, const char *label);
+
+/* A finer curve of a column than its rows give, in order of x. Two points with one x make a jump.
+ * The line then follows the curve, and the rows are its markers. It is for tables without
+ * PLOT_GROUP. A histogram draws the first curve of any column as a density, and ends its endless
+ * cell with it. */
+void table_plot_curve(mgre_table *table, const char *column, const struct point *points,
                       size_t count);
+
+/* A line of small print below the plot. */
+void table_plot_caption(mgre_table *table, const char *caption);
 
 /* A picture of the caller's own. `draw` goes from svg_begin to svg_end, and is given a copy of the
  * `size` bytes at `data`, which must hold no pointers. */

@@ -1,16 +1,15 @@
 #include "report/plot/series.h"
-#include "base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-struct phrase {
+struct growing_text {
     char *text;
     size_t length, capacity;
 };
 
-static bool append(struct phrase *phrase, const char *text)
+static bool append(struct growing_text *phrase, const char *text)
 {
     size_t length = strlen(text);
     if (!RESERVE(phrase->text, phrase->capacity, phrase->length + length + 1))
@@ -22,7 +21,8 @@ static bool append(struct phrase *phrase, const char *text)
 
 /* Text speaks for itself, and a number needs the name of its column. Sets *first to the length of
  * the part that the first column gave. */
-static bool name_group(const struct figure *figure, size_t row, struct phrase *name, size_t *first)
+static bool name_group(const struct figure *figure, size_t row, struct growing_text *name,
+                       size_t *first)
 {
     name->length = *first = 0;
     bool fits = append(name, "");
@@ -34,9 +34,11 @@ static bool name_group(const struct figure *figure, size_t row, struct phrase *n
         fits = fits && append(name, name->length ? ", " : "");
         char digits[NUMBER_SIZE];
         const char *value = cell->kind == CELL_TEXT ? cell->text : number_text(digits, cell->value);
+        char label[LABEL_LENGTH];
         double number;
         if (cell->kind != CELL_TEXT || number_parse(value, &number))
-            fits = fits && append(name, figure_label(figure, NULL, c)) && append(name, " = ");
+            fits =
+                fits && append(name, input_label(figure->table, c, label)) && append(name, " = ");
         fits = fits && append(name, value);
         *first = *first ? *first : name->length;
     }
@@ -48,8 +50,8 @@ static bool add_group(struct grouping *grouping, size_t *capacity, char *name, s
     size_t index = grouping->names.count - 1;
     if (!RESERVE(grouping->groups, *capacity, index + 1))
         return false;
-    struct group *group = &grouping->groups[index];
-    *group = (struct group){.name = grouping->names.text[index]};
+    struct plot_group *group = &grouping->groups[index];
+    *group = (struct plot_group){.name = grouping->names.text[index]};
     group->member = names_add(&grouping->members, name + first);
     name[first] = '\0';
     group->family = names_add(&grouping->families, name);
@@ -57,9 +59,9 @@ static bool add_group(struct grouping *grouping, size_t *capacity, char *name, s
 }
 
 static bool assign_groups(const struct figure *figure, struct grouping *grouping,
-                          struct sample *samples, size_t rows)
+                          struct plot_sample *samples, size_t rows)
 {
-    struct phrase name = {0};
+    struct growing_text name = {0};
     size_t capacity = 0;
     size_t row = 0;
     for (size_t first; row < rows && name_group(figure, row, &name, &first); row++) {
@@ -68,15 +70,15 @@ static bool assign_groups(const struct figure *figure, struct grouping *grouping
         if (group == NO_NAME ||
             (group == known && !add_group(grouping, &capacity, name.text, first)))
             break;
-        samples[row] = (struct sample){.group = group, .row = row};
+        samples[row] = (struct plot_sample){.group = group, .row = row};
         grouping->groups[group].count++;
     }
     memory_free(name.text);
     return row == rows;
 }
 
-static bool assign_x(const struct figure *figure, struct grouping *grouping, struct sample *samples,
-                     size_t rows)
+static bool assign_x(const struct figure *figure, struct grouping *grouping,
+                     struct plot_sample *samples, size_t rows)
 {
     uint32_t column = figure_column(figure, PLOT_X, 0);
     bool is_text = false;
@@ -96,8 +98,8 @@ static bool assign_x(const struct figure *figure, struct grouping *grouping, str
 
 static int compare_samples(const void *left, const void *right)
 {
-    const struct sample *a = left;
-    const struct sample *b = right;
+    const struct plot_sample *a = left;
+    const struct plot_sample *b = right;
     if (a->group != b->group)
         return a->group < b->group ? -1 : 1;
     if (a->x != b->x)
@@ -109,13 +111,13 @@ mgre_status grouping_make(const struct figure *figure, struct grouping *grouping
 {
     *grouping = (struct grouping){0};
     size_t rows = mgre_table_rows(figure->table);
-    struct sample *samples = POOL_NEW(&grouping->pool, struct sample, rows);
+    struct plot_sample *samples = POOL_NEW(&grouping->pool, struct plot_sample, rows);
     if (!samples || !assign_groups(figure, grouping, samples, rows) ||
         !assign_x(figure, grouping, samples, rows))
         return NO_MEMORY(err);
     qsort(samples, rows, sizeof *samples, compare_samples);
     for (size_t start = 0; start < rows;) {
-        struct group *group = &grouping->groups[samples[start].group];
+        struct plot_group *group = &grouping->groups[samples[start].group];
         group->samples = samples + start;
         start += group->count;
     }

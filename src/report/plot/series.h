@@ -4,23 +4,23 @@
 
 #include "report/plot/figure.h"
 
-struct sample {
+struct plot_sample {
     uint32_t group;
     double x; /* for text, the number of its category */
     size_t row;
 };
 
 /* Rows that agree in all PLOT_GROUP columns, in order of x. */
-struct group {
+struct plot_group {
     const char *name; /* such as "sre, n = 4"; "" if there is no such column */
-    const struct sample *samples;
+    const struct plot_sample *samples;
     size_t count;
     uint32_t family; /* numbers the values of the first such column */
     uint32_t member; /* and those of the others */
 };
 
 struct grouping {
-    struct group *groups;
+    struct plot_group *groups;
     struct names names, families, members;
     struct names categories; /* empty unless x is text */
     struct pool pool;

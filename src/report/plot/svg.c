@@ -84,6 +84,12 @@ void svg_rectangle(FILE *out, double x, double y, double width, double height, s
     end_shape(out, paint);
 }
 
+void svg_box(FILE *out, struct point corner, struct point opposite, struct paint paint)
+{
+    svg_rectangle(out, fmin(corner.x, opposite.x), fmin(corner.y, opposite.y),
+                  fabs(corner.x - opposite.x), fabs(corner.y - opposite.y), paint);
+}
+
 void svg_circle(FILE *out, double x, double y, double radius, struct paint paint)
 {
     fputs("<circle", out);
@@ -111,7 +117,7 @@ void svg_path(FILE *out, const struct point *points, size_t count, struct paint 
 
 double svg_text_width(const char *text, double size)
 {
-    double ems = 0.62 * (double)escape_terminal(NULL, text);
+    double ems = 0.64 * (double)escape_terminal(NULL, text);
     for (const char *c = text; *c; c++) {
         if (strchr("mwMW@%", *c))
             ems += 0.35;
@@ -147,9 +153,39 @@ static const char *shorten(const char *text, double size, double room, char *sho
     }
 }
 
+/* Breaks at the blank nearest to the middle, and by preference after a comma or a colon. */
+static bool put_two_lines(FILE *out, struct point at, const char *text, double size,
+                          struct lettering lettering)
+{
+    double length = (double)strlen(text);
+    const char *best = NULL;
+    double least = INFINITY;
+    for (const char *blank = text; *blank && (blank = strchr(blank + 1, ' '));) {
+        double cost =
+            fabs((double)(blank - text) - length / 2) + (strchr(",:;", blank[-1]) ? 0 : length / 8);
+        if (cost < least && blank - text < LONGEST_TEXT) {
+            least = cost;
+            best = blank;
+        }
+    }
+    if (!best)
+        return false;
+    char first[LONGEST_TEXT];
+    snprintf(first, sizeof first, "%.*s", (int)(best - text), text);
+    struct point step =
+        lettering.upright ? (struct point){0.6 * size, 0} : (struct point){0, 0.6 * size};
+    lettering.wraps = false;
+    svg_text(out, at.x - step.x, at.y - step.y, first, lettering);
+    svg_text(out, at.x + step.x, at.y + step.y, best + 1, lettering);
+    return true;
+}
+
 void svg_text(FILE *out, double x, double y, const char *text, struct lettering lettering)
 {
     double size = lettering.size > 0 ? lettering.size : SVG_FONT_SIZE;
+    if (lettering.wraps && svg_text_width(text, size) > lettering.room &&
+        put_two_lines(out, (struct point){x, y}, text, size, lettering))
+        return;
     fputs("<text", out);
     put_attribute(out, "x", x);
     put_attribute(out, "y", y + 0.35 * size); /* converters to PDF ignore dominant-baseline */

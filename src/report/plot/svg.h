@@ -30,6 +30,7 @@ struct lettering {
     bool bold;
     bool upright;         /* read from bottom to top */
     double room;          /* if positive, wider text loses its middle */
+    bool wraps;           /* but is first broken into two lines, centred on y */
     const char *exponent; /* raised after the text */
 };
 
@@ -46,6 +47,7 @@ void svg_end(FILE *out);
 
 void svg_line(FILE *out, double x1, double y1, double x2, double y2, struct paint paint);
 void svg_rectangle(FILE *out, double x, double y, double width, double height, struct paint paint);
+void svg_box(FILE *out, struct point corner, struct point opposite, struct paint paint);
 void svg_circle(FILE *out, double x, double y, double radius, struct paint paint);
 
 /* Straight lines through the points, closed if the paint has a fill. */

@@ -72,7 +72,7 @@ void table_unit(mgre_table *table, const struct unit *unit)
     table_summary(table, "unit", cell_text(unit->symbol));
     struct drawing *drawing = &table->drawing;
     uint32_t time = names_find(&table->columns, "time");
-    if (time != NO_NAME && drawing->roles[time] == PLOT_X)
+    if (time != NO_NAME && drawing->columns[time].role == PLOT_X)
         drawing->x_label = with_unit(table, drawing->x_label ? drawing->x_label : "time", unit);
     if (drawing->y_label && strcmp(drawing->y_label, "MTTF") == 0)
         drawing->y_label = with_unit(table, drawing->y_label, unit);

@@ -14,15 +14,18 @@ struct field {
     struct cell cell;
 };
 
+struct column_drawing {
+    enum plot_role role;
+    const char *label;
+    const struct point *curve;
+    size_t curve_length;
+};
+
 struct drawing {
     enum plot_kind kind;
-    const char *title, *x_label, *y_label;
-    enum plot_role *roles; /* of each column */
-    size_t role_capacity;
-
-    const char *curve_name;
-    const struct point *curve;
-    size_t curve_count;
+    const char *title, *x_label, *y_label, *caption;
+    struct column_drawing *columns;
+    size_t column_capacity;
 
     void (*draw)(FILE *out, const void *data);
     const void *data;

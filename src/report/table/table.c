@@ -19,7 +19,7 @@ void mgre_table_free(mgre_table *table)
     memory_free(table->fields);
     memory_free(table->cells);
     memory_free(table->notes);
-    memory_free(table->drawing.roles);
+    memory_free(table->drawing.columns);
     names_release(&table->columns);
     pool_release(&table->pool);
     memory_free(table);
@@ -50,12 +50,6 @@ static bool got(mgre_table *table, bool allocated)
 static const char *copy_text(mgre_table *table, const char *text)
 {
     return text ? pool_string(&table->pool, text) : NULL;
-}
-
-static const void *copy_array(mgre_table *table, const void *array, size_t count, size_t size)
-{
-    void *copy = pool_array(&table->pool, count, size);
-    return copy && count > 0 ? memcpy(copy, array, count * size) : copy;
 }
 
 static const char *join(mgre_table *table, const char *first, const char *mark, const char *last)
@@ -100,9 +94,9 @@ void table_column(mgre_table *table, const char *name)
         name = join(table, name, "_", "");
     struct drawing *drawing = &table->drawing;
     size_t column = table->columns.count;
-    if (got(table, name && RESERVE(drawing->roles, drawing->role_capacity, column + 1) &&
+    if (got(table, name && RESERVE(drawing->columns, drawing->column_capacity, column + 1) &&
                        names_add(&table->columns, name) != NO_NAME))
-        drawing->roles[column] = PLOT_UNUSED;
+        drawing->columns[column] = (struct column_drawing){0};
 }
 
 void table_add(mgre_table *table, struct cell cell)
@@ -126,43 +120,6 @@ void table_note(mgre_table *table, const char *format, ...)
     const char *note = copy_text(table, text);
     if (got(table, RESERVE(table->notes, table->note_capacity, table->note_count + 1)))
         table->notes[table->note_count++] = note;
-}
-
-void table_plot(mgre_table *table, enum plot_kind kind, const char *title, const char *x_label,
-                const char *y_label)
-{
-    if (table_failed(table))
-        return;
-    table->drawing.kind = kind;
-    table->drawing.title = copy_text(table, title);
-    table->drawing.x_label = copy_text(table, x_label);
-    table->drawing.y_label = copy_text(table, y_label);
-}
-
-void table_plot_column(mgre_table *table, const char *column, enum plot_role role)
-{
-    uint32_t found = table_failed(table) ? NO_NAME : names_find(&table->columns, column);
-    if (found != NO_NAME)
-        table->drawing.roles[found] = role;
-}
-
-void table_plot_curve(mgre_table *table, const char *name, const struct point *points, size_t count)
-{
-    if (table_failed(table))
-        return;
-    table->drawing.curve_name = copy_text(table, name);
-    table->drawing.curve = copy_array(table, points, count, sizeof *points);
-    table->drawing.curve_count = count;
-}
-
-void table_picture(mgre_table *table, void (*draw)(FILE *out, const void *data), const void *data,
-                   size_t size)
-{
-    if (table_failed(table))
-        return;
-    table->drawing.kind = PLOT_PICTURE;
-    table->drawing.draw = draw;
-    table->drawing.data = copy_array(table, data, size, 1);
 }
 
 size_t mgre_table_rows(const mgre_table *table)

@@ -198,16 +198,12 @@ static void add_mttf(const struct simulation *s, mgre_table *table)
 
 static void add_rows(const struct simulation *s, const size_t *alive, mgre_table *table)
 {
-    static const struct {
-        const char *name;
-        enum plot_role role;
-    } columns[] = {
-        {"time", PLOT_X}, {"reliability", PLOT_Y}, {"low", PLOT_LOW}, {"high", PLOT_HIGH}};
-    table_plot(table, PLOT_LINES, "simulated, with a 95% interval", NULL, NULL);
-    for (size_t j = 0; j < COUNT_OF(columns); j++) {
-        table_column(table, columns[j].name);
-        table_plot_column(table, columns[j].name, columns[j].role);
-    }
+    table_plot(table, PLOT_LINES, "simulated", NULL, NULL);
+    table_column_as(table, "time", PLOT_X);
+    table_column_as(table, "reliability", PLOT_Y);
+    table_column_as(table, "low", PLOT_LOW);
+    table_column_as(table, "high", PLOT_HIGH);
+    table_plot_label(table, "low", "95% interval");
     double runs = (double)s->options.runs;
     for (size_t t = 0; t < s->options.time_count; t++) {
         double time = s->options.times[t];

@@ -117,7 +117,7 @@ TEST(a_small_complement_is_drawn_instead)
     const char *svg = drawn(NULL);
     assert_contains(svg, ">unreliability<");
     assert_contains(svg, ">−100</tspan>");
-    assert_contains(svg, ">hazard<");
+    assert_contains(svg, ">hazard rate<");
     assert_contains(svg, "Not shown: 1 value");
     ADD(3, 0.5, 0.5, 4, 4, 0.1, 0.9, 5);
     assert_contains(drawn(NULL), ">reliability<");
@@ -180,7 +180,8 @@ TEST(a_histogram_shows_density)
     START(PLOT_HISTOGRAM, {"from", PLOT_LOW}, {"to", PLOT_HIGH}, {"observed", PLOT_Y});
     ADD(0, 1, 10, 1, INFINITY, 10);
     assert_contains(drawn(NULL), ">density<");
-    table_plot_curve(table, "Weibull", (struct point[]){{0, INFINITY}, {1, 0.4}, {5, 0}}, 3);
+    table_plot_label(table, "to", "Weibull");
+    table_plot_curve(table, "to", (struct point[]){{0, INFINITY}, {1, 0.4}, {5, 0}}, 3);
     const char *svg = drawn(NULL);
     const char *first = strstr(strstr(svg, "<rect") + 1, "<rect");
     const char *second = strstr(first + 1, "<rect");
@@ -205,6 +206,101 @@ TEST(a_table_may_have_no_plot_or_its_own)
                    MGRE_EARGUMENT, "title");
 }
 
+static void add_probability(double p)
+{
+    table_add(table, cell_probability(p, 1e-15 * fmin(p, 1 - p)));
+}
+
+TEST(axes_are_named_in_words_or_by_the_caller)
+{
+    START(PLOT_LINES, {"rate:PE_1", PLOT_X}, {"mttf", PLOT_Y}, {"cycle_reward", PLOT_APART},
+          {"cumulative:jobs", PLOT_APART});
+    ADD(1, 2, 3, 4, 2, 3, 4, 5);
+    const char *svg = drawn(NULL);
+    assert_contains(svg, ">failure rate of PE_1<");
+    assert_contains(svg, ">MTTF<");
+    assert_contains(svg, ">cumulative jobs<");
+    assert_contains(svg, "up period<");
+    svg = drawn(&(mgre_plot_options){.x_label = "across", .y_label = "upwards"});
+    assert_contains(svg, ">across<");
+    assert_contains(svg, ">upwards<");
+    assert_null(strstr(svg, "MTTF"));
+}
+
+TEST(an_availability_near_one_is_drawn_as_unavailability)
+{
+    START(PLOT_LINES, {"time", PLOT_X}, {"mttf", PLOT_Y}, {"mean:availability", PLOT_APART});
+    for (int i = 1; i <= 3; i++) {
+        ADD(i, i);
+        add_probability(1 - i * 1e-7);
+    }
+    const char *svg = drawn(NULL);
+    assert_contains(svg, "unavailability<");
+    assert_contains(svg, ">−7</tspan>");
+}
+
+TEST(bounds_are_labelled)
+{
+    START(PLOT_LINES, {"n", PLOT_X}, {"mttf", PLOT_Y});
+    for (int n = 1; n <= 2; n++) {
+        ADD(n);
+        table_add(table, cell_estimate(n, INFINITY));
+    }
+    assert_contains(drawn(NULL), ">MTTF (lower bound)<");
+    ADD(3, 3);
+    assert_contains(drawn(NULL), "An arrow up marks a lower bound");
+    assert_contains(drawn(NULL), ">MTTF<");
+}
+
+TEST(a_tiny_value_does_not_stretch_the_axis)
+{
+    START(PLOT_LINES, {"x", PLOT_X}, {"y", PLOT_Y});
+    ADD(0, 1e-100, 1, 1e-8, 2, 1e-6, 3, 1e-4);
+    const char *svg = drawn(NULL);
+    assert_contains(svg, ">−8</tspan>");
+    assert_null(strstr(svg, ">−9</tspan>"));
+    assert_contains(svg, "1 value that lies far below");
+}
+
+TEST(a_line_follows_a_finer_curve_with_its_jumps)
+{
+    START(PLOT_LINES, {"time", PLOT_X}, {"reward", PLOT_Y});
+    ADD(0, 0, 2, 0);
+    table_plot_curve(table, "reward", (struct point[]){{0, 0}, {1, 4}, {1, 0}, {2, 4}, {2, 0}}, 5);
+    const char *svg = drawn(NULL);
+    char *at = strstr(svg, "<polyline points=\"") + strlen("<polyline points=");
+    double xy[10];
+    for (int i = 0; i < 10; i++)
+        xy[i] = strtod(at + 1, &at);
+    assert_within(xy[4], xy[2], 0);
+    assert_within(xy[5] - xy[3], 300, 0); /* the whole frame */
+    assert_int_equal(count_of(svg, "<circle"), 2);
+}
+
+TEST(one_long_bar_does_not_flatten_the_others)
+{
+    START(PLOT_BARS, {"input", PLOT_X}, {"elasticity", PLOT_Y});
+    ADD(0, 100, 1, -1, 2, -0.5, 3, 0.1);
+    const char *second = strstr(strstr(strstr(drawn(NULL), "<rect") + 1, "<rect") + 1, "<rect");
+    assert_true(number_after(second, " width=\"") > 150);
+    assert_contains(drawn(NULL), ">100<");
+    assert_contains(drawn(NULL), "A broken bar");
+    assert_null(strstr(drawn(&(mgre_plot_options){.x_scale = MGRE_SCALE_LINEAR}), "broken"));
+}
+
+TEST(the_largest_bars_are_named_by_their_groups_and_marked)
+{
+    START(PLOT_LARGEST, {"state", PLOT_X}, {"SAME", PLOT_GROUP}, {"UP", PLOT_GROUP},
+          {"down", PLOT_MARK}, {"probability", PLOT_Y});
+    for (int i = 0; i < 30; i++)
+        ADD(i, 7, i, i == 29, i / 435.0);
+    const char *svg = drawn(NULL);
+    assert_true(strstr(svg, ">UP = 29<") < strstr(svg, ">UP = 6<"));
+    assert_null(strstr(svg, ">UP = 5<"));
+    assert_contains(svg, ">down<");
+    assert_int_equal(count_of(svg, "#e06c00"), 1 + 1); /* one is in the legend */
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -218,6 +314,13 @@ int main(void)
         cmocka_unit_test(bars_are_as_long_as_their_values),
         cmocka_unit_test(a_histogram_shows_density),
         cmocka_unit_test(a_table_may_have_no_plot_or_its_own),
+        cmocka_unit_test(axes_are_named_in_words_or_by_the_caller),
+        cmocka_unit_test(an_availability_near_one_is_drawn_as_unavailability),
+        cmocka_unit_test(bounds_are_labelled),
+        cmocka_unit_test(a_tiny_value_does_not_stretch_the_axis),
+        cmocka_unit_test(a_line_follows_a_finer_curve_with_its_jumps),
+        cmocka_unit_test(one_long_bar_does_not_flatten_the_others),
+        cmocka_unit_test(the_largest_bars_are_named_by_their_groups_and_marked),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

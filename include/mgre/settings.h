@@ -2,6 +2,8 @@
 #ifndef MGRE_SETTINGS_H
 #define MGRE_SETTINGS_H
 
+#include "status.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -28,7 +30,11 @@ typedef struct {
 
     bool strict; /* doubtful input is MGRE_EINPUT, and not a note */
 
-    size_t reserved[6]; /* leave zero */
+    /* Told of each file before it is read, "-" for standard input, and may refuse it. It gets
+     * `progress_context`, and may be called from any thread. */
+    mgre_status (*on_read)(void *context, const char *path, mgre_error *err);
+
+    size_t reserved[5]; /* leave zero */
 } mgre_settings;
 
 #endif

@@ -5,6 +5,7 @@
 #include "io/import.h"
 #include "io/words.h"
 #include "text/csv/reader.h"
+#include "text/csv/sample.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -168,8 +169,8 @@ static mgre_status read_table(struct table *table, mgre_error *err)
 {
     struct import *import = table->import;
     TRY(csv_open(import->text, columns, COUNT_OF(columns), &table->csv, err));
-    const char *title = csv_mistitled(table->csv, 2, NOT_RATES);
-    if (title)
+    const char *title = csv_title(table->csv, 2);
+    if (title && !csv_title_fit(title, columns[2].titles) && csv_title_fit(title, NOT_RATES))
         return FAIL(err, MGRE_EINPUT,
                     "%s: the column '%.80s' does not seem to hold rates, which are one over a mean "
                     "time; if it does, title it 'rate'",

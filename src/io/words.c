@@ -82,11 +82,8 @@ mgre_status next_number(struct text *text, char **at, const char *what, double *
                         mgre_error *err)
 {
     const char *word = next_word(at);
-    const char *end = number_scan(word, value);
-    double divisor;
-    if (end && *end == '/' && number_parse(end + 1, &divisor))
-        *value /= divisor;
-    else if (!end || *end)
+    const char *end = number_scan_fraction(word, value);
+    if (!end || *end)
         *value = NAN;
     return isfinite(*value) ? MGRE_OK : refuse_word(text, word, what, "a finite number", err);
 }

@@ -13,27 +13,6 @@ enum {
     LAST_CHARACTER = 0x10ffff
 };
 
-const char *encoding_binary_kind(const unsigned char *bytes, size_t length)
-{
-    static const struct {
-        const char *start, *kind;
-    } kinds[] = {
-        {"PK\3\4", "a spreadsheet workbook or zip archive; save the table as CSV"},
-        {"\xd0\xcf\x11\xe0", "a spreadsheet workbook or office document; save the table as CSV"},
-        {"\x1f\x8b", "compressed; pipe it in through zcat"},
-        {"\xfd\x37zX", "compressed; pipe it in through xzcat"},
-        {"\x28\xb5\x2f\xfd", "compressed; pipe it in through zstdcat"},
-        {"%PDF", "a PDF document, not plain text"},
-        {"{\\rtf", "rich text; save it as plain text"},
-    };
-    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        size_t needed = strlen(kinds[i].start);
-        if (length >= needed && memcmp(bytes, kinds[i].start, needed) == 0)
-            return kinds[i].kind;
-    }
-    return NULL;
-}
-
 static uint32_t unit_at(struct encoding encoding, const unsigned char *bytes)
 {
     uint32_t unit = 0;

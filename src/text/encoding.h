@@ -15,9 +15,6 @@ struct encoding {
     bool big_endian;
 };
 
-/* What a file that starts with these bytes is, if it is known not to be text; else NULL. */
-const char *encoding_binary_kind(const unsigned char *bytes, size_t length);
-
 /* Goes by the byte-order mark, or else by where the zero bytes are. */
 struct encoding encoding_detect(const unsigned char *bytes, size_t length);
 

@@ -24,6 +24,9 @@ size_t number_format_count(char *text, uint64_t count);
  * Returns the end of the number, or NULL if `text` does not start with one. */
 const char *number_scan(const char *text, double *value);
 
+/* The same, or a fraction of two such numbers, as in 1/8760. 1/0 gives infinity and 0/0 NaN. */
+const char *number_scan_fraction(const char *text, double *value);
+
 /* Whether all of `text` is one finite number. */
 bool number_parse(const char *text, double *value);
 

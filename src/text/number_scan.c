@@ -125,6 +125,21 @@ const char *number_scan(const char *text, double *value)
     return rest;
 }
 
+const char *number_scan_fraction(const char *text, double *value)
+{
+    const char *end = number_scan(text, value);
+    if (!end || !*end)
+        return end;
+    const char *slash = end + strspn(end, " ");
+    const char *digits = *slash == '/' ? slash + 1 + strspn(slash + 1, " ") : "";
+    double divisor;
+    const char *after = is_digit(*digits) || *digits == '.' ? number_scan(digits, &divisor) : NULL;
+    if (!after)
+        return end;
+    *value = isinf(divisor) ? NAN : *value / divisor;
+    return after;
+}
+
 bool number_parse(const char *text, double *value)
 {
     const char *end = number_scan(text, value);

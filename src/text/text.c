@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/settings.h"
 #include "text/encoding.h"
+#include "text/foreign.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -15,6 +16,7 @@ enum {
     CHUNK = 65536,      /* what a pipe holds */
     WIDE_CHUNK = 4096,  /* bytes of UTF-16 converted at a time */
     TELLING_BYTES = 64, /* enough to tell the encoding */
+    ROWS_PER_REPORT = 4096,
     WORD = sizeof(uint64_t)
 };
 
@@ -139,12 +141,16 @@ static struct text *text_new(const char *name, const mgre_settings *settings)
 static mgre_status read_start(struct text *text, mgre_error *err)
 {
     TRY(read_raw(text, TELLING_BYTES, err));
-    const char *kind = encoding_binary_kind(text->raw, text->raw_length);
-    if (kind)
-        return FAIL(err, MGRE_EINPUT, "%s: the file is %s", text->name, kind);
-    text->encoding = encoding_detect(text->raw, text->raw_length);
-    size_t got;
-    return refill(text, &got, err);
+    const char *kind = foreign_by_extension(text_extension(text));
+    if (!kind)
+        kind = foreign_by_magic(text->raw, text->raw_length);
+    if (!kind) {
+        size_t got;
+        text->encoding = encoding_detect(text->raw, text->raw_length);
+        TRY(refill(text, &got, err));
+        kind = foreign_by_markup(text->buffer);
+    }
+    return kind ? FAIL(err, MGRE_EINPUT, "%s: the file is %s", text->name, kind) : MGRE_OK;
 }
 
 /* Hands `opened` to the caller, or closes it. */
@@ -162,6 +168,8 @@ mgre_status text_open(const char *path, const mgre_settings *settings, struct te
                       mgre_error *err)
 {
     bool is_file = strcmp(path, "-") != 0;
+    if (settings->on_read)
+        TRY(settings->on_read(settings->progress_context, path, err));
     struct text *opened = text_new(is_file ? path : "standard input", settings);
     if (!opened)
         return NO_MEMORY(err);
@@ -303,6 +311,12 @@ void text_rewind(struct text *text)
 {
     text->next = text->mark;
     text->marked = false;
+}
+
+void text_progress(const struct text *text, uint64_t done, uint64_t total)
+{
+    if (done % ROWS_PER_REPORT == 0)
+        settings_progress(text->settings, "reading", (double)done, (double)total);
 }
 
 void text_blame(const struct text *text, mgre_error *err)

@@ -7,6 +7,8 @@
 
 #include <mgre/settings.h>
 
+#include <stdint.h>
+
 struct text;
 
 /* "-" is standard input. `settings` is borrowed, and so is `bytes`. */
@@ -36,6 +38,9 @@ bool text_line_ended(const struct text *text);
 /* Looking ahead: after text_rewind, the lines read since text_mark come again, unchanged. */
 void text_mark(struct text *text);
 void text_rewind(struct text *text);
+
+/* Call for every row of a long file. `total` is 0 if unknown. */
+void text_progress(const struct text *text, uint64_t done, uint64_t total);
 
 /* Prepends "NAME:LINE: " for the line last read. */
 void text_blame(const struct text *text, mgre_error *err);

@@ -1,5 +1,6 @@
 #include "text/units.h"
 
+#include "base/error.h"
 #include "base/memory.h"
 
 #include <string.h>
@@ -31,6 +32,14 @@ const struct unit *unit_find(const char *word, size_t length)
             return &units[i].unit;
     }
     return NULL;
+}
+
+mgre_status unit_named(const char *name, const struct unit **unit, mgre_error *err)
+{
+    *unit = name ? unit_find(name, strlen(name)) : NULL;
+    if (*unit || !name)
+        return MGRE_OK;
+    return FAIL(err, MGRE_EARGUMENT, "'%.80s' is not a unit of time: s, min, h, d or y", name);
 }
 
 /* Each unit is a whole multiple of the shorter ones, so this rounds only once. */

@@ -22,40 +22,40 @@ static const struct kind sample = {1, {{"time", CSV_NUMBER}}};
 static mgre_settings settings;
 static char result[1024]; /* cells joined by '/', each row ended by ';' */
 
-static mgre_status join_rows(struct csv_reader *sheet, const struct kind *kind)
+static mgre_status join_rows(struct csv_reader *csv, const struct kind *kind)
 {
     for (char *end = result;;) {
         char **cells;
-        TRY(csv_next_row(sheet, &cells, &test_error));
+        TRY(csv_next_row(csv, &cells, &test_error));
         if (!cells)
             return MGRE_OK;
         for (size_t c = 0; c < kind->count; c++) {
             double value = 0;
             bool is_number = kind->columns[c].kind == CSV_NUMBER;
             if (is_number)
-                TRY(csv_parse_number(sheet, cells[c], "rate", &value, &test_error));
+                TRY(csv_parse_number(csv, cells[c], "rate", &value, &test_error));
             end = stpcpy(end, is_number ? NUMBER(value) : cells[c]);
             end = stpcpy(end, c + 1 < kind->count ? "/" : ";");
         }
     }
 }
 
-static mgre_status read_sheet(const struct kind *kind, const char *bytes)
+static mgre_status read_csv(const struct kind *kind, const char *bytes)
 {
     struct text *text;
-    struct csv_reader *sheet = NULL;
+    struct csv_reader *csv = NULL;
     TRY(text_open_memory(bytes, strlen(bytes), "file", &settings, &text, &test_error));
-    mgre_status status = csv_open(text, kind->columns, kind->count, &sheet, &test_error);
+    mgre_status status = csv_open(text, kind->columns, kind->count, &csv, &test_error);
     if (status == MGRE_OK)
-        status = join_rows(sheet, kind);
-    csv_close(sheet);
+        status = join_rows(csv, kind);
+    csv_close(csv);
     text_close(text);
     return status;
 }
 
 static mgre_status read_numbers(const char *bytes, const char *const *keys, size_t columns)
 {
-    char path[] = "/tmp/mgre-sheet-XXXXXX";
+    char path[] = "/tmp/mgre-csv-XXXXXX";
     int file = mkstemp(path);
     assert_int_equal(write(file, bytes, strlen(bytes)), strlen(bytes));
     close(file);
@@ -73,7 +73,7 @@ static mgre_status read_numbers(const char *bytes, const char *const *keys, size
 static void check_forms(const struct kind *kind, const char *expected, const char *const *forms)
 {
     for (; *forms; forms++) {
-        mgre_status status = kind ? read_sheet(kind, *forms) : read_numbers(*forms, NULL, 0);
+        mgre_status status = kind ? read_csv(kind, *forms) : read_numbers(*forms, NULL, 0);
         if (status != MGRE_OK || strcmp(result, expected) != 0)
             fail_msg("%s\ngives %s", *forms, status == MGRE_OK ? result : test_error.message);
     }
@@ -133,7 +133,7 @@ TEST(a_faulty_row_is_never_a_title)
         {"\n# nothing\n", "empty"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
-        assert_refused(read_sheet(&chain, cases[i][0]), MGRE_EINPUT, cases[i][1]);
+        assert_refused(read_csv(&chain, cases[i][0]), MGRE_EINPUT, cases[i][1]);
 }
 
 TEST(phrases)
@@ -152,8 +152,8 @@ TEST(one_column)
                 FORMS("1.5\n20\n", "1,5\n20\n", "Time, hours\n1,5\n20\n", "Delays\n1.5\n20\n",
                       "id,time\n1,1.5\n2,20\n", "Time (s);id\n1,5;1\n20;2\n"));
     check_forms(&sample, "7;8;", FORMS("time_h,id\n7,25\n8,26\n"));
-    assert_refused(read_sheet(&sample, "id,x\n7,25\n8,26\n"), MGRE_EINPUT, "no column 'time'");
-    assert_refused(read_sheet(&sample, "1\ntime out\n2\n"), MGRE_EINPUT, "file:2:");
+    assert_refused(read_csv(&sample, "id,x\n7,25\n8,26\n"), MGRE_EINPUT, "no column 'time'");
+    assert_refused(read_csv(&sample, "1\ntime out\n2\n"), MGRE_EINPUT, "file:2:");
 }
 
 TEST(tables_of_numbers)
@@ -173,13 +173,23 @@ TEST(tables_of_numbers)
     assert_refused(read_numbers("k,p\n", NULL, 0), MGRE_EINPUT, "no rows");
 }
 
+TEST(fractions_are_numbers)
+{
+    check_forms(&chain, "a/b/0.125;", FORMS("a,b,1/8\n", "a;b;0,5 / 4\n", "a b 1e1/80\n"));
+    check_forms(NULL, "0/0.25;1/0.75;", FORMS("k,p\n0,1/4\n1,3/4\n"));
+    check_forms(&sample, "0.5;2;", FORMS("1/2\n2\n"));
+    assert_refused(read_csv(&chain, "a,b,1/0\n"), MGRE_EINPUT, "'1/0' is not finite");
+    assert_refused(read_csv(&chain, "a,b,1\nb,c,1/2/2024\n"), MGRE_EINPUT, "is not a number");
+    assert_refused(read_csv(&chain, "a,b,\"1/8,760\"\n"), MGRE_EINPUT, "ambiguous");
+}
+
 int main(void)
 {
     settings_resolve(NULL, &settings, NULL);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(forms_of_a_chain),  cmocka_unit_test(a_faulty_row_is_never_a_title),
         cmocka_unit_test(phrases),           cmocka_unit_test(one_column),
-        cmocka_unit_test(tables_of_numbers),
+        cmocka_unit_test(tables_of_numbers), cmocka_unit_test(fractions_are_numbers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

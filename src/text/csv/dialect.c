@@ -18,9 +18,22 @@ struct guess {
     size_t twice;             /* a column with two equally good titles, or SIZE_MAX */
 };
 
+bool dialect_allows_extra(const struct csv_dialect *dialect, const char *cell)
+{
+    struct compound_unit unit;
+    bool is_unit = resembles_rate_unit(cell) || (!record_resembles_number(cell) &&
+                                                 compound_unit_parse(cell, strlen(cell), &unit));
+    if (dialect->takes_unit && is_unit)
+        return true;
+    return (dialect->has_header || dialect->delimiter != ' ') && !record_resembles_number(cell);
+}
+
 static struct csv_dialect plain_dialect(const struct search *search, char delimiter)
 {
-    struct csv_dialect dialect = {.delimiter = delimiter, .width = search->count};
+    struct csv_dialect dialect = {.delimiter = delimiter,
+                                  .width = search->count,
+                                  .takes_unit =
+                                      search->columns[search->count - 1].kind == CSV_QUANTITY};
     for (size_t c = 0; c < search->count; c++)
         dialect.index[c] = c;
     return dialect;
@@ -32,6 +45,9 @@ static bool cell_fits(const char *cell, enum csv_kind kind, bool has_more_words)
     enum decimal_mark mark;
     if (kind == CSV_NUMBER)
         return record_number(cell, &value, &mark);
+    struct compound_unit unit;
+    if (kind == CSV_QUANTITY)
+        return record_quantity(cell, DIMENSION_RATE, &value, &mark, &unit);
     if (kind == CSV_WORDS)
         return has_more_words || strpbrk(cell, " \t(");
     return *cell && !strchr(",;", cell[strlen(cell) - 1]); /* a sign of the wrong delimiter */
@@ -132,7 +148,8 @@ static bool may_be_a_row(const struct search *search, const struct csv_dialect *
     size_t numbers = 0;
     for (size_t c = 0; c < search->count && c < row->cells && !is_prose; c++)
         if (record_resembles_number(row->cell[c]) &&
-            (search->columns[c].kind == CSV_NUMBER || ++numbers == 2))
+            (search->columns[c].kind == CSV_NUMBER || search->columns[c].kind == CSV_QUANTITY ||
+             ++numbers == 2))
             return true;
     if (shares_a_name(search, at, dialect->delimiter, dialect))
         return true;

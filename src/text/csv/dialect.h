@@ -14,15 +14,13 @@ struct csv_dialect {
     size_t first;               /* the sampled record that is the first row */
     size_t width;               /* the cells that the header accounts for */
     bool has_header;            /* and it says where the columns are */
+    bool takes_unit;            /* which may follow the last cell */
     size_t index[MOST_COLUMNS]; /* the cell of each wanted column */
 };
 
-/* Whether a row may go on with this cell past the dialect's width. A remark may stand there, but
- * not what may be the rest of a number or of a sentence. */
-static inline bool dialect_allows_extra(const struct csv_dialect *dialect, const char *cell)
-{
-    return (dialect->has_header || dialect->delimiter != ' ') && !record_resembles_number(cell);
-}
+/* Whether a row may go on with this cell past the dialect's width. A remark or a unit may stand
+ * there, but not what may be the rest of a number or of a sentence. */
+bool dialect_allows_extra(const struct csv_dialect *dialect, const char *cell);
 
 /* The arguments of "%.*s" for the first of a column's titles. */
 #define USUAL_TITLE(column) (int)strcspn((column).titles, "|"), (column).titles
@@ -32,7 +30,7 @@ static inline bool dialect_allows_extra(const struct csv_dialect *dialect, const
 mgre_status csv_detect_dialect(struct csv_sample *sample, const struct csv_column *columns,
                                size_t count, struct csv_dialect *dialect, mgre_error *err);
 
-/* csv_open for a dialect that is already known. */
+/* csv_open for a dialect that is already known. Without columns, use csv_next_record. */
 mgre_status csv_start(struct csv_sample *sample, const struct csv_dialect *dialect,
                       const struct csv_column *columns, size_t count, struct csv_reader **csv,
                       mgre_error *err);

@@ -8,12 +8,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define UNIT_TITLES "unit|units"
+
 struct csv_reader {
     struct text *text;
     const struct csv_column *columns;
     size_t count;
     struct csv_dialect dialect;
     size_t first_line;
+    size_t unit_index;     /* the cell that may hold a unit, or SIZE_MAX */
     bool seen[MARK_COUNT]; /* the decimal marks so far */
     struct record header, record;
     char *cells[MOST_COLUMNS];
@@ -33,7 +36,9 @@ static void note_marks(struct csv_reader *csv, char *words)
     for (char *word = strtok_r(words, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
         double value;
         enum decimal_mark mark;
-        if (read_number(csv, word, &value, &mark))
+        struct compound_unit unit;
+        if (read_number(csv, word, &value, &mark) ||
+            record_quantity(word, DIMENSION_RATE, &value, &mark, &unit))
             csv->seen[mark] = true;
     }
 }
@@ -42,10 +47,28 @@ static void sample_marks(struct csv_reader *csv, struct csv_sample *sample)
 {
     for (size_t at = csv->dialect.first; at < sample->count; at++) {
         const struct record *row = csv_sample_record(sample, at, csv->dialect.delimiter);
+        for (size_t i = 0; csv->count == 0 && i < row->cells; i++)
+            note_marks(csv, row->cell[i]);
         for (size_t c = 0; c < csv->count; c++)
             if (csv->columns[c].kind != CSV_NAME && csv->dialect.index[c] < row->cells)
                 note_marks(csv, row->cell[csv->dialect.index[c]]);
     }
+}
+
+/* The next cell, unless its title gives it another use. Where the table has one value to a row, a
+ * column titled "unit" may stand anywhere. */
+static size_t find_unit_column(const struct csv_reader *csv)
+{
+    const struct record *header = &csv->header;
+    size_t next = csv->dialect.index[csv->count - 1] + 1;
+    for (size_t i = 0; csv->count > 1 && i < header->cells; i++)
+        if (csv_title_fit(header->cell[i], UNIT_TITLES) >= TITLE_WHOLE)
+            return i;
+    bool is_free = next >= header->cells || !*header->cell[next] ||
+                   csv_title_fit(header->cell[next], UNIT_TITLES);
+    for (size_t c = 0; c < csv->count; c++)
+        is_free &= csv->dialect.index[c] != next;
+    return is_free ? next : SIZE_MAX;
 }
 
 mgre_status csv_start(struct csv_sample *sample, const struct csv_dialect *dialect,
@@ -62,8 +85,11 @@ mgre_status csv_start(struct csv_sample *sample, const struct csv_dialect *diale
                                  .first_line = sample->line_number[dialect->first]};
     sample_marks(&started, sample);
     bool ready =
-        !dialect->has_header || (record_set(&started.header, sample->line[dialect->first - 1]) &&
-                                 record_split(&started.header, dialect->delimiter));
+        dialect->first == 0 || (record_set(&started.header, sample->line[dialect->first - 1]) &&
+                                record_split(&started.header, dialect->delimiter));
+    if (!dialect->has_header && started.header.cells < count)
+        started.header.cells = 0; /* it is the title of the whole table */
+    started.unit_index = ready && dialect->takes_unit ? find_unit_column(&started) : SIZE_MAX;
     *csv = ready && !sample->pool.failed ? memory_array(1, sizeof **csv) : NULL;
     if (!*csv) {
         record_release(&started.header);
@@ -135,6 +161,8 @@ static mgre_status check_width(struct csv_reader *csv, mgre_error *err)
         return MGRE_OK;
     }
     const char *extra = row->cell[dialect->width];
+    if (dialect->takes_unit && dialect->delimiter == ' ' && resembles_rate_unit(extra))
+        join_cells(row, dialect->width, ' ');
     if (dialect_allows_extra(dialect, extra))
         return MGRE_OK;
     error_set(err, "the row has %zu cells instead of %zu, and '%.80s' is left over", row->cells,
@@ -158,18 +186,24 @@ static bool is_summary(const struct csv_reader *csv)
     return false;
 }
 
+mgre_status csv_next_record(struct csv_reader *csv, const struct record **record, mgre_error *err)
+{
+    bool found;
+    do
+        TRY(record_read(&csv->record, csv->text, &found, err));
+    while (found && text_line_number(csv->text) < csv->first_line);
+    *record = found ? &csv->record : NULL;
+    return !found || record_split(&csv->record, csv->dialect.delimiter) ? MGRE_OK : NO_MEMORY(err);
+}
+
 mgre_status csv_next_row(struct csv_reader *csv, char ***cells, mgre_error *err)
 {
     struct record *row = &csv->record;
-    bool found;
+    const struct record *found;
     *cells = NULL;
-    do
-        TRY(record_read(row, csv->text, &found, err));
-    while (found && text_line_number(csv->text) < csv->first_line);
+    TRY(csv_next_record(csv, &found, err));
     if (!found)
         return MGRE_OK;
-    if (!record_split(row, csv->dialect.delimiter))
-        return NO_MEMORY(err);
     TRY(check_width(csv, err));
     for (size_t c = 0; c < csv->count; c++) {
         size_t i = csv->dialect.index[c];
@@ -201,13 +235,18 @@ const char *csv_extra_cell(const struct csv_reader *csv, const char *title)
     return NULL;
 }
 
-const char *csv_mistitled(const struct csv_reader *csv, size_t column, const char *titles)
+const char *csv_unit_cell(const struct csv_reader *csv)
 {
-    if (csv->dialect.index[column] >= csv->header.cells)
-        return NULL;
-    const char *title = csv->header.cell[csv->dialect.index[column]];
-    bool is_own = csv_title_fit(title, csv->columns[column].titles);
-    return !is_own && csv_title_fit(title, titles) ? title : NULL;
+    return csv->unit_index < csv->record.cells ? csv->record.cell[csv->unit_index] : NULL;
+}
+
+const char *csv_title(const struct csv_reader *csv, size_t column)
+{
+    const struct csv_dialect *dialect = &csv->dialect;
+    bool is_prose =
+        !dialect->has_header && dialect->delimiter == ' ' && csv->header.cells > csv->count;
+    size_t index = dialect->index[column];
+    return index < csv->header.cells && !is_prose ? csv->header.cell[index] : NULL;
 }
 
 /* 1,234 is a decimal only where the rest of the table says so, and 1.234 unless it says not. */
@@ -225,15 +264,19 @@ static bool has_grouped_digits(const char *word)
     return word[strspn(word, "0123456789+-.,' ")] == '\0' && strpbrk(word, ",' ");
 }
 
-mgre_status csv_parse_number(struct csv_reader *csv, const char *word, const char *what,
-                             double *value, mgre_error *err)
+static mgre_status refuse_number(struct csv_reader *csv, const char *word, const char *what,
+                                 mgre_error *err)
 {
-    enum decimal_mark mark;
-    if (!read_number(csv, word, value, &mark))
-        return TEXT_FAIL(csv->text, err, "the %s '%.80s' is not a number%s", what, word,
-                         has_grouped_digits(word) ? "; write it without thousands separators" : "");
-    if (!isfinite(*value))
-        return TEXT_FAIL(csv->text, err, "the %s '%.80s' is too large", what, word);
+    return TEXT_FAIL(csv->text, err, "the %s '%.80s' is not a number%s", what, word,
+                     has_grouped_digits(word) ? "; write it without thousands separators" : "");
+}
+
+static mgre_status check_number(struct csv_reader *csv, const char *word, const char *what,
+                                double value, enum decimal_mark mark, mgre_error *err)
+{
+    if (!isfinite(value))
+        return TEXT_FAIL(csv->text, err, "the %s '%.80s' is %s", what, word,
+                         strchr(word, '/') ? "not finite" : "too large");
     if (is_ambiguous(csv, mark))
         return TEXT_FAIL(csv->text, err,
                          "the %s '%s' is ambiguous: it may have a decimal mark or a thousands "
@@ -241,4 +284,24 @@ mgre_status csv_parse_number(struct csv_reader *csv, const char *word, const cha
                          what, word);
     csv->seen[mark] = true;
     return MGRE_OK;
+}
+
+mgre_status csv_parse_number(struct csv_reader *csv, const char *word, const char *what,
+                             double *value, mgre_error *err)
+{
+    enum decimal_mark mark;
+    if (!read_number(csv, word, value, &mark))
+        return refuse_number(csv, word, what, err);
+    return check_number(csv, word, what, *value, mark, err);
+}
+
+mgre_status csv_parse_quantity(struct csv_reader *csv, const char *word, const char *what,
+                               enum dimension wanted, double *value, struct compound_unit *unit,
+                               mgre_error *err)
+{
+    enum decimal_mark mark;
+    if (record_quantity(word, wanted, value, &mark, unit))
+        return check_number(csv, word, what, *value, mark, err);
+    *unit = (struct compound_unit){0};
+    return csv_parse_number(csv, word, what, value, err);
 }

@@ -3,12 +3,13 @@
 #ifndef TEXT_CSV_READER_H
 #define TEXT_CSV_READER_H
 
-#include "text/text.h"
+#include "text/csv/record.h"
 
 enum csv_kind {
     CSV_NAME,
     CSV_NUMBER,
-    CSV_WORDS /* words and at least one number or file name, as in "erlang 2 0.5"; comes last */
+    CSV_QUANTITY, /* a number that may have a unit; comes last. See column.h */
+    CSV_WORDS     /* words and at least one number or file name, as in "erlang 2 0.5"; comes last */
 };
 
 /* A column that the caller wants. Without a header, the file has just these, in this order. */
@@ -32,14 +33,24 @@ mgre_status csv_next_row(struct csv_reader *csv, char ***cells, mgre_error *err)
 /* The row's cell under a further title, exactly this one; NULL if the header has none. */
 const char *csv_extra_cell(const struct csv_reader *csv, const char *title);
 
-/* The header's title of `column`, if it has one of the words in `titles` and none of the column's
- * own; otherwise NULL. */
-const char *csv_mistitled(const struct csv_reader *csv, size_t column, const char *titles);
+/* The row's cell that may hold the unit of its CSV_QUANTITY; NULL if there is none. */
+const char *csv_unit_cell(const struct csv_reader *csv);
+
+/* What stands above a column, be it a known title or not; NULL if nothing does. */
+const char *csv_title(const struct csv_reader *csv, size_t column);
+
+/* Instead of csv_next_row: all cells of the next row, which may be empty, or NULL at the end. */
+mgre_status csv_next_record(struct csv_reader *csv, const struct record **record, mgre_error *err);
 
 /* Reads a cell, or a word of one, as a finite number with the table's decimal mark. `what` names
  * it in the message: "rate". */
 mgre_status csv_parse_number(struct csv_reader *csv, const char *word, const char *what,
                              double *value, mgre_error *err);
+
+/* The same for a cell that may end in a unit. `wanted` is as for quantity_split. */
+mgre_status csv_parse_quantity(struct csv_reader *csv, const char *word, const char *what,
+                               enum dimension wanted, double *value, struct compound_unit *unit,
+                               mgre_error *err);
 
 /* A table of numbers only. */
 struct numbers {

@@ -4,6 +4,7 @@
 #include "base/names.h"
 #include "text/number.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -159,7 +160,7 @@ void record_release(struct record *record)
     *record = (struct record){0};
 }
 
-bool record_number(const char *word, double *value, enum decimal_mark *mark)
+static bool read_decimal(const char *word, double *value, enum decimal_mark *mark)
 {
     const char *digits = word + (*word == '-' || *word == '+');
     const char *point = digits;
@@ -186,6 +187,46 @@ bool record_number(const char *word, double *value, enum decimal_mark *mark)
     else
         *mark = MARK_NONE;
     return true;
+}
+
+/* Of the two marks in a fraction, the more doubtful one counts. */
+bool record_number(const char *word, double *value, enum decimal_mark *mark)
+{
+    if (read_decimal(word, value, mark))
+        return true;
+    const char *slash = strchr(word, '/');
+    if (!slash || slash - word > LONGEST_COMMA_NUMBER)
+        return false;
+    char above[LONGEST_COMMA_NUMBER + 1];
+    size_t length = (size_t)(slash - word);
+    while (length > 0 && word[length - 1] == ' ')
+        length--;
+    memcpy(above, word, length);
+    above[length] = '\0';
+    const char *below = slash + 1 + strspn(slash + 1, " ");
+    double divisor;
+    enum decimal_mark other;
+    if (!read_decimal(above, value, mark) || *below == '-' ||
+        !read_decimal(below, &divisor, &other))
+        return false;
+    *value = isinf(divisor) ? NAN : *value / divisor;
+    *mark = other > *mark ? other : *mark;
+    return true;
+}
+
+bool record_quantity(const char *word, enum dimension wanted, double *value,
+                     enum decimal_mark *mark, struct compound_unit *unit)
+{
+    *unit = (struct compound_unit){0};
+    if (record_number(word, value, mark))
+        return true;
+    size_t length = quantity_split(word, strlen(word), wanted, unit);
+    if (!unit->unit || length > LONGEST_COMMA_NUMBER)
+        return false;
+    char number[LONGEST_COMMA_NUMBER + 1];
+    memcpy(number, word, length);
+    number[length] = '\0';
+    return record_number(number, value, mark) || record_grouped_number(number, value, mark);
 }
 
 bool record_grouped_number(const char *word, double *value, enum decimal_mark *mark)

@@ -2,6 +2,7 @@
 #ifndef TEXT_CSV_RECORD_H
 #define TEXT_CSV_RECORD_H
 
+#include "text/quantity.h"
 #include "text/text.h"
 
 /* Start from {0}. */
@@ -38,8 +39,12 @@ enum decimal_mark {
     MARK_COUNT
 };
 
-/* Whether `word` is one number, which may overflow, with a decimal point or comma. */
+/* Whether `word` is one number or fraction, with a decimal point or comma. It may not be finite. */
 bool record_number(const char *word, double *value, enum decimal_mark *mark);
+
+/* Whether it is one, perhaps with a unit after it. `wanted` is as for quantity_split. */
+bool record_quantity(const char *word, enum dimension wanted, double *value,
+                     enum decimal_mark *mark, struct compound_unit *unit);
 
 /* Whether it is one with its thousands set apart, as in 1,234.5 or 1.234,5 or 1 234. */
 bool record_grouped_number(const char *word, double *value, enum decimal_mark *mark);

@@ -89,3 +89,17 @@ int csv_title_fit(const char *cell, const char *titles)
     }
     return best;
 }
+
+bool csv_title_is(const char *cell, const char *title)
+{
+    size_t length = strlen(title);
+    if (strlen(cell) < length || !same_letters(cell, title, length))
+        return false;
+    const char *rest = cell + length + strspn(cell + length, " _,");
+    struct compound_unit unit;
+    if (*rest == '(' || *rest == '[')
+        return rest[strcspn(rest, ")]")] == '\0' || rest[strcspn(rest, ")]") + 1] == '\0';
+    bool is_apart = rest > cell + length || *rest == '/';
+    return !*rest || (is_apart && compound_unit_parse(rest, strlen(rest), &unit) &&
+                      compound_unit_of_title(cell, &unit) && unit.unit);
+}

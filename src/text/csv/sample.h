@@ -30,6 +30,9 @@ const struct record *csv_sample_record(struct csv_sample *sample, size_t at, cha
  * TITLE_WHOLE if it is one of them but for a unit in brackets, less if one of its words is. */
 int csv_title_fit(const char *cell, const char *titles);
 
+/* Whether the cell is this one title, but for letter case and a unit. */
+bool csv_title_is(const char *cell, const char *title);
+
 enum {
     TITLE_WHOLE = 100
 };

@@ -1,5 +1,5 @@
 /* Telling the format of a model's file. */
-#include "io/ctmc.h"
+#include "io/ctmc/ctmc.h"
 #include "io/words.h"
 
 #include <string.h>

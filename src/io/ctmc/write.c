@@ -1,4 +1,4 @@
-#include "io/ctmc.h"
+#include "io/ctmc/ctmc.h"
 #include "io/formats.h"
 
 #include <math.h>

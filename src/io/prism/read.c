@@ -1,7 +1,7 @@
 /* Finding the files and sections of a PRISM model. */
 #include "base/memory.h"
 #include "io/formats.h"
-#include "io/prism.h"
+#include "io/prism/prism.h"
 #include "io/words.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* What the parts of the .ctmc reader and writer share. */
-#ifndef IO_CTMC_H
-#define IO_CTMC_H
+#ifndef IO_CTMC_CTMC_H
+#define IO_CTMC_CTMC_H
 
 #include "io/io.h"
 

@@ -1,7 +1,7 @@
 /* The parts of a PRISM model. Each is a file of its own, or a section under a comment that names
  * it. */
-#ifndef IO_PRISM_H
-#define IO_PRISM_H
+#ifndef IO_PRISM_PRISM_H
+#define IO_PRISM_PRISM_H
 
 #include "io/import.h"
 

@@ -1,6 +1,6 @@
 /* The .tra part of a PRISM model. */
 #include "base/settings.h"
-#include "io/prism.h"
+#include "io/prism/prism.h"
 #include "io/words.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Gathering the rows of a .ctmc file. Memory follows the rows read, never the header's claim. */
 #include "base/settings.h"
 #include "chain/builder.h"
-#include "io/ctmc.h"
+#include "io/ctmc/ctmc.h"
 #include "io/formats.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Reading a .ctmc file row by row. */
 #include "base/memory.h"
 #include "base/settings.h"
-#include "io/ctmc.h"
+#include "io/ctmc/ctmc.h"
 #include "io/formats.h"
 #include "io/words.h"
 #include "text/number.h"

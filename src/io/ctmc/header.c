@@ -1,6 +1,6 @@
 /* The lines of a .ctmc file before its rows. */
 #include "base/memory.h"
-#include "io/ctmc.h"
+#include "io/ctmc/ctmc.h"
 #include "io/words.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The .sta and .lab parts of a PRISM model. */
 #include "base/memory.h"
 #include "io/formats.h"
-#include "io/prism.h"
+#include "io/prism/prism.h"
 #include "io/words.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* The .srew and .trew parts of a PRISM model. Both become rates of reward in the states. */
 #include "base/memory.h"
-#include "io/prism.h"
+#include "io/prism/prism.h"
 #include "io/words.h"
 #include "text/number.h"
 

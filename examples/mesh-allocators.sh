@@ -3,8 +3,5 @@
 set -eu
 mgre=${MGRE:-build/mgre}
 
-echo "allocator,reliability"
-for allocator in buddy frame perfect; do
-    "$mgre" mesh --size 8x8 --block 3x3 --allocator $allocator --yield 0.9 --format csv |
-        awk -F, -v name=$allocator 'NR == 2 { print name "," $2 }'
-done
+"$mgre" mesh --size 8x8 --block 3x3 --allocator buddy,frame,perfect --yield 0.9 --format csv |
+    cut -d, -f1,3

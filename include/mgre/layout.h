@@ -43,7 +43,10 @@ typedef struct {
     mgre_repair_model repair_model;
 
     mgre_model **chain; /* unless NULL, success also gives the equivalent chain, to be freed */
-    size_t reserved[6];
+
+    double restore; /* the rate of off-line repair, which makes a failed system whole */
+    bool survival;  /* instead of points, a row for each number of faults */
+    size_t reserved[5 - sizeof(double) / sizeof(size_t)];
 } mgre_layout_options;
 
 typedef struct {
@@ -98,6 +101,26 @@ MGRE_API mgre_status mgre_pipeline_solve(const mgre_pipeline *pipeline,
 MGRE_API mgre_status mgre_cells_solve(size_t n, const mgre_layout_options *options,
                                       const mgre_settings *settings, mgre_table **table,
                                       mgre_error *err);
+
+/* The same in one table, for a design with each of these values in place of its own. The options
+ * may not ask for a chain. With no `wirings` or no `needs`, the pipeline's own is taken. */
+
+MGRE_API mgre_status mgre_mesh_compare(const mgre_mesh *mesh, const mgre_allocator *allocators,
+                                       size_t count, const mgre_layout_options *options,
+                                       const mgre_settings *settings, mgre_table **table,
+                                       mgre_error *err);
+
+MGRE_API mgre_status mgre_pipeline_compare(const mgre_pipeline *pipeline,
+                                           const mgre_wiring *wirings, size_t wiring_count,
+                                           const size_t *needs, size_t need_count,
+                                           const mgre_layout_options *options,
+                                           const mgre_settings *settings, mgre_table **table,
+                                           mgre_error *err);
+
+MGRE_API mgre_status mgre_cells_compare(const size_t *sides, size_t count,
+                                        const mgre_layout_options *options,
+                                        const mgre_settings *settings, mgre_table **table,
+                                        mgre_error *err);
 
 /* For each number of pipelines and of faults, the share of next faults that cost a pipeline.
  * The options may have neither points nor repair. */

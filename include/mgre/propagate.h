@@ -40,7 +40,8 @@ typedef struct {
     double max_error; /* if positive, MGRE_EACCURACY unless every probability is this close */
     size_t runs;      /* of a simulation; 0 for a few seconds' worth at most */
     uint64_t seed;
-    size_t reserved[6];
+    bool all; /* from each module in turn, with a first column `from`; `from` must be NULL */
+    size_t reserved[5];
 } mgre_propagate_options;
 
 /* The chance that the error has arrived by each time, and the mean time that it takes. With no

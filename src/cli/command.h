@@ -57,8 +57,8 @@ struct option {
     size_t *count;       /* a whole number from 1 up, such as 1000 or 1e6 */
     size_t *bytes;       /* such as 512M */
     uint64_t *whole;     /* from 0 up */
-    struct list *list;
-    int *choice; /* an index into `choices` */
+    struct list *list;   /* with `choices`, of indices into them */
+    int *choice;         /* an index into `choices` */
 
     const char *const *choices; /* ends in NULL */
     char letter;                /* a short form of a long option */

@@ -62,6 +62,28 @@ static mgre_status read_choice(const char *text, const char *const *choices, int
     return MGRE_EARGUMENT;
 }
 
+/* Names joined by commas, each at most once. */
+static mgre_status read_choices(const char *text, const char *const *choices, struct list *list,
+                                mgre_error *err)
+{
+    if (!(list->values = calloc(strlen(text) + 1, sizeof *list->values)))
+        return NO_MEMORY(err);
+    do {
+        char name[81];
+        int choice;
+        text += strspn(text, " ");
+        size_t length = strcspn(text, ",");
+        snprintf(name, sizeof name, "%.*s", (int)length, text);
+        TRY(read_choice(name, choices, &choice, err));
+        for (size_t i = 0; i < list->count; i++)
+            if (list->values[i] == choice)
+                return FAIL(err, MGRE_EARGUMENT, "'%s' is in the list twice", name);
+        list->values[list->count++] = choice;
+        text += length;
+    } while (*text++);
+    return MGRE_OK;
+}
+
 static mgre_status append_text(struct texts *texts, const char *text, mgre_error *err)
 {
     const char **items = realloc(texts->items, (texts->count + 1) * sizeof *items);
@@ -84,6 +106,8 @@ mgre_status value_store(const struct option *option, const char *text, mgre_erro
         return read_bytes(text, option->bytes, err);
     if (option->choice)
         return read_choice(text, option->choices, option->choice, err);
+    if (option->list && option->choices)
+        return read_choices(text, option->choices, option->list, err);
     if (option->list)
         return mgre_list_parse(text, &(mgre_settings){.max_list = shared.settings.max_list},
                                &option->list->values, &option->list->count, err);

@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "layout/signature/signature.h"
 #include "layout/signature/transfer.h"
+#include "report/table/table.h"
 
 #include <mgre/layout.h>
 
@@ -28,12 +29,13 @@ struct fault_trial {
 };
 
 enum {
-    MOST_BOUNDS = 3
+    MOST_BOUNDS = 3,
+    LAYOUT_TITLE = 160
 };
 
 struct layout {
     const void *model;
-    char title[160];
+    char title[LAYOUT_TITLE];
     size_t cells;
     size_t used;        /* the cells of a system without spares */
     uint32_t top, need; /* the level without faults, and the least that is up */
@@ -54,6 +56,7 @@ struct layout {
     /* A published approximation to show beside the answer, which treats coverage in its own way. */
     double (*approximation)(const void *model, struct probability cell, double coverage);
     const char *approximation_column;
+    double (*approximate_survival)(const void *model, size_t faults); /* likewise, of s(f) */
 
     struct fault_trial trial;
 };
@@ -76,6 +79,23 @@ mgre_status layout_solve(const struct layout *layout, const mgre_layout_options 
 /* The table of the share of next faults that lower each level. */
 mgre_status layout_fractions(const struct layout *layout, const mgre_layout_options *options,
                              const mgre_settings *settings, mgre_table **table, mgre_error *err);
+
+/* Designs that differ in one or two keys, such as "wiring" and "need". */
+struct layout_comparison {
+    const void *designs;
+    size_t count;
+    const char *key_name[2];
+    size_t keys;
+    struct cell (*key)(const void *designs, size_t i, const char *name);
+    mgre_status (*solve)(const void *designs, size_t i, const mgre_layout_options *options,
+                         const mgre_settings *settings, mgre_table **table, mgre_error *err);
+    char title[LAYOUT_TITLE];
+};
+
+/* The tables of all of them as one. There must be a design and a key. */
+mgre_status layout_compare(const struct layout_comparison *comparison,
+                           const mgre_layout_options *options, const mgre_settings *settings,
+                           mgre_table **table, mgre_error *err);
 
 /* Fails the cells in random order, `runs` times; 0 means as many as take a few seconds, up to
  * 250,000. A run that is down stops after `horizon` faults, and from then on counts as level 0. */

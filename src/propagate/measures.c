@@ -24,8 +24,9 @@ struct results {
     struct spread_question question;
     struct spread_answer *answer;
     size_t answers;
-    size_t runs;   /* if any answer was simulated */
+    size_t runs;   /* the fewest, if any answer was simulated */
     bool is_mixed; /* the answers have different methods */
+    bool estimated;
     mgre_table *table;
     struct pool pool;
 };
@@ -38,8 +39,11 @@ static const char *module_name(const struct results *results, uint32_t module)
 static mgre_status check_question(const struct spread_question *question, mgre_error *err)
 {
     const mgre_propagate_options *options = question->options;
-    if (!options || !options->from)
-        return FAIL(err, MGRE_EARGUMENT, "--from is needed: the module where the error starts");
+    if (!options || (!options->from && !options->all))
+        return FAIL(err, MGRE_EARGUMENT,
+                    "--from is needed: the module where the error starts; or give --all");
+    if (options->from && options->all)
+        return FAIL(err, MGRE_EARGUMENT, "give either --from or --all");
     if ((unsigned)options->method > MGRE_PROPAGATE_SIMULATE)
         return FAIL(err, MGRE_EARGUMENT, "there is no method %d", (int)options->method);
     if (!(options->max_error >= 0 && options->max_error < 1))
@@ -56,22 +60,58 @@ static mgre_status check_question(const struct spread_question *question, mgre_e
 }
 
 /* `target` is NO_NODE for each module but the source. */
-static mgre_status list_targets(struct results *results, uint32_t target, mgre_error *err)
+static mgre_status answer_from(struct results *results, uint32_t source, uint32_t target,
+                               size_t count, mgre_error *err)
+{
+    struct spread_question question = results->question;
+    struct spread_answer *answer = results->answer + results->answers;
+    struct spread_chance *at =
+        POOL_NEW(&results->pool, struct spread_chance, count * question.count);
+    if (!at)
+        return NO_MEMORY(err);
+    for (uint32_t i = 0; i < count; i++)
+        answer[i] = (struct spread_answer){source, target == NO_NODE ? i + (i >= source) : target,
+                                           .at = at + i * question.count};
+    results->answers += count;
+    question.source = source;
+    return question_answer(&question, answer, count, err);
+}
+
+/* With --all, each source is a question of its own, and so gets the figures that it gets alone. */
+static mgre_status answer_all(struct results *results, uint32_t target, mgre_error *err)
 {
     const struct spread_question *question = &results->question;
-    size_t count = target == NO_NODE ? question->graph->modules.count - 1 : 1;
-    TRY(memory_check((double)count * (double)question->count * BYTES_PER_ROW, "the table", err));
-    results->answer = POOL_NEW(&results->pool, struct spread_answer, count);
-    struct spread_chance *at =
-        POOL_NEW(&results->pool, struct spread_chance, count * question->count);
-    if (results->pool.failed)
+    uint32_t modules = question->graph->modules.count;
+    size_t each = target == NO_NODE ? modules - 1 : 1;
+    size_t sources = question->options->all ? modules : 1;
+    double rows = (double)(each * sources) * fmax(1, (double)question->count);
+    TRY(memory_check(rows * BYTES_PER_ROW, "the table", err));
+    if (!(results->answer = POOL_NEW(&results->pool, struct spread_answer, each * sources)))
         return NO_MEMORY(err);
-    for (uint32_t i = 0; i < count; i++) {
-        results->answer[i].target = target == NO_NODE ? i + (i >= question->source) : target;
-        results->answer[i].at = at + i * question->count;
-    }
-    results->answers = count;
+    if (!question->options->all)
+        return answer_from(results, question->source, target, each, err);
+    for (uint32_t source = 0; source < modules; source++)
+        if (source != target)
+            TRY(answer_from(results, source, target, each, err));
     return MGRE_OK;
+}
+
+static bool is_from_all(const struct results *results)
+{
+    return results->question.options->all;
+}
+
+/* The cell or the column that starts each row of --all. */
+static void add_source(const struct results *results, const struct spread_answer *answer)
+{
+    if (is_from_all(results))
+        table_add(results->table, cell_text(module_name(results, answer->source)));
+}
+
+static void add_source_column(const struct results *results, enum plot_role role)
+{
+    if (is_from_all(results))
+        table_column_as(results->table, "from", role);
 }
 
 /* Starts the table by saying how the answers were found. A module out of reach needs no method. */
@@ -81,7 +121,9 @@ static void describe_methods(struct results *results)
     for (const struct spread_answer *a = results->answer; a < results->answer + results->answers;
          a++) {
         used[a->method] |= isfinite(a->mean.value);
-        results->runs = a->runs ? a->runs : results->runs;
+        results->runs =
+            a->runs && (!results->runs || a->runs < results->runs) ? a->runs : results->runs;
+        results->estimated |= a->estimated;
     }
     char names[LABEL_SIZE] = "exact";
     size_t length = 0;
@@ -93,8 +135,9 @@ static void describe_methods(struct results *results)
                                    length ? ", " : "", method_names[m]);
     }
     results->table = table_new();
-    table_summary(results->table, "from",
-                  cell_text(module_name(results, results->question.source)));
+    if (!is_from_all(results))
+        table_summary(results->table, "from",
+                      cell_text(module_name(results, results->question.source)));
     table_summary(results->table, "method", cell_text(names));
     if (results->runs)
         table_summary(results->table, "runs", cell_count(results->runs));
@@ -131,10 +174,10 @@ static mgre_status ask(struct results *results, bool of_every_module, mgre_error
     TRY(graph_find(question->graph, question->options->to, "--to", &target, err));
     if (of_every_module && target != NO_NODE)
         return FAIL(err, MGRE_EARGUMENT, "--to does not apply to --containment");
-    TRY(list_targets(results, of_every_module ? EVERY_NODE : target, err));
-    TRY(question_answer(question, results->answer, results->answers, err));
+    TRY(answer_all(results, of_every_module ? EVERY_NODE : target, err));
     describe_methods(results);
-    note_unreached(results);
+    if (!is_from_all(results))
+        note_unreached(results);
     return MGRE_OK;
 }
 
@@ -147,6 +190,7 @@ static mgre_status tabulate(struct spread_question question, bool of_every_modul
     mgre_status status = ask(&results, of_every_module, err);
     if (status == MGRE_OK) {
         fill(&results);
+        table_error_kind(results.table, results.estimated);
         status = table_finish(results.table, table, err);
     }
     pool_release(&results.pool);
@@ -165,9 +209,11 @@ static void start_plot(const struct results *results, enum plot_kind kind, const
 {
     char title[LABEL_SIZE];
     const struct spread_question *question = &results->question;
-    bool has_target = question->options->to;
-    snprintf(title, sizeof title, "%s from module %.40s%s%.40s", subject,
-             module_name(results, question->source), has_target ? " to " : "",
+    bool has_target = question->options->to && results->answers > 0;
+    snprintf(title, sizeof title, "%s from %s%.40s%s%.40s", subject,
+             is_from_all(results) ? "each module" : "module ",
+             is_from_all(results) ? "" : module_name(results, question->source),
+             has_target ? " to " : "",
              has_target ? module_name(results, results->answer->target) : "");
     table_plot(results->table, kind, title, x_label, y_label);
 }
@@ -210,22 +256,46 @@ static void add_mean(mgre_table *table, mgre_estimate mean)
     table_summary(table, "mean_error", cell_error(mean.error));
 }
 
+static bool is_one_pair(const struct results *results)
+{
+    return results->question.options->to && !is_from_all(results);
+}
+
+/* A bar for each target or for each source; or else a marker for each pair. */
+static void add_pair_columns(const struct results *results, const char *subject, const char *label)
+{
+    bool by_source = is_from_all(results) && results->question.options->to;
+    start_plot(results, PLOT_LINES, subject, "module reached", label);
+    add_source_column(results, by_source ? PLOT_X : PLOT_GROUP);
+    table_column_as(results->table, "to", by_source ? PLOT_UNUSED : PLOT_X);
+}
+
 static void fill_means(const struct results *results)
 {
     mgre_table *table = results->table;
-    if (results->question.options->to)
+    if (is_one_pair(results))
         add_mean(table, results->answer->mean);
-    add_columns(table, (const char *const[]){"to", "mean", "error", "method"}, 4);
+    add_pair_columns(results, "Propagation", "mean propagation time");
+    table_column_as(table, "mean", PLOT_Y);
+    add_columns(table, (const char *const[]){"error", "method"}, 2);
     for (const struct spread_answer *a = results->answer; a < results->answer + results->answers;
          a++) {
+        add_source(results, a);
         table_add(table, cell_text(module_name(results, a->target)));
         table_add(table, cell_estimate(a->mean.value, a->mean.error));
         table_add(table, cell_error(a->mean.error));
         table_add(table, cell_text(method_names[a->method]));
     }
-    start_plot(results, PLOT_BARS, "Propagation", "module", "mean propagation time");
-    table_plot_column(table, "to", PLOT_X);
-    table_plot_column(table, "mean", PLOT_Y);
+}
+
+/* The answers from the source of `first` end here. */
+static const struct spread_answer *source_end(const struct results *results,
+                                              const struct spread_answer *first)
+{
+    const struct spread_answer *end = first;
+    while (end < results->answer + results->answers && end->source == first->source)
+        end++;
+    return end;
 }
 
 static void fill_distributions(const struct results *results)
@@ -233,26 +303,29 @@ static void fill_distributions(const struct results *results)
     const struct spread_question *question = &results->question;
     const struct spread_answer *end = results->answer + results->answers;
     mgre_table *table = results->table;
-    if (question->options->to)
+    if (is_one_pair(results))
         add_mean(table, results->answer->mean);
-    for (const struct spread_answer *a = results->answer; a < end && !question->options->to; a++)
+    for (const struct spread_answer *a = results->answer;
+         a < end && !question->options->to && !is_from_all(results); a++)
         table_summary_in(table, "mean", module_name(results, a->target),
                          cell_estimate(a->mean.value, a->mean.error));
-    start_plot(results, PLOT_LINES, "Propagation", "time", "probability of contamination");
-    add_columns(table, (const char *const[]){"time", "to"}, 2);
+    start_plot(results, PLOT_LINES, "Propagation", NULL, "probability of contamination");
+    add_source_column(results, PLOT_GROUP);
+    table_column_as(table, "time", PLOT_X);
+    table_column_as(table, "to", question->options->to ? PLOT_UNUSED : PLOT_GROUP);
     add_chance_columns(results, "probability");
-    table_plot_column(table, "time", PLOT_X);
-    if (!question->options->to)
-        table_plot_column(table, "to", PLOT_GROUP);
-    if (results->runs) {
-        table_plot_column(table, "low", PLOT_LOW);
-        table_plot_column(table, "high", PLOT_HIGH);
-    }
-    for (size_t k = 0; k < question->count; k++) {
-        for (const struct spread_answer *a = results->answer; a < end; a++) {
-            table_add(table, cell_number(question->times[k]));
-            table_add(table, cell_text(module_name(results, a->target)));
-            add_chance(results, a, a->at[k]);
+    table_plot_column(table, "low", PLOT_LOW);
+    table_plot_column(table, "high", PLOT_HIGH);
+    table_plot_label(table, "low", "95% interval");
+    for (const struct spread_answer *first = results->answer, *next; first < end; first = next) {
+        next = source_end(results, first);
+        for (size_t k = 0; k < question->count; k++) {
+            for (const struct spread_answer *a = first; a < next; a++) {
+                add_source(results, a);
+                table_add(table, cell_number(question->times[k]));
+                table_add(table, cell_text(module_name(results, a->target)));
+                add_chance(results, a, a->at[k]);
+            }
         }
     }
 }
@@ -266,14 +339,14 @@ mgre_status mgre_graph_propagate(const mgre_graph *graph, const mgre_propagate_o
 }
 
 /* Error containment, EC: no edge out of the source has carried the error yet. */
-static struct cell containment_at(const struct spread_question *question, double t)
+static struct cell containment_at(const struct spread_question *question, uint32_t source, double t)
 {
     const struct digraph *edges = &question->graph->edges;
     double chance = 1;
     double rounding = 0;
-    for (uint32_t a = edges->out[question->source]; a < edges->out[question->source + 1]; a++) {
+    for (uint32_t a = edges->out[source]; a < edges->out[source + 1]; a++) {
         const struct delay *delay = &question->graph->delay[edges->arc[a].label];
-        if (edges->arc[a].to == question->source)
+        if (edges->arc[a].to == source)
             continue;
         chance *= delay_above(delay, t);
         rounding += delay_below(delay, t) > 0 ? delay_rounding(delay) : 0;
@@ -281,22 +354,44 @@ static struct cell containment_at(const struct spread_question *question, double
     return cell_probability(chance, chance * rounding);
 }
 
+static void fill_containment_means(const struct results *results)
+{
+    mgre_table *table = results->table;
+    start_plot(results, PLOT_BARS, "Spread", NULL, "mean time until all modules are contaminated");
+    add_source_column(results, PLOT_X);
+    table_column_as(table, "mean", PLOT_Y);
+    table_column(table, "error");
+    for (const struct spread_answer *a = results->answer; a < results->answer + results->answers;
+         a++) {
+        add_source(results, a);
+        table_add(table, cell_estimate(a->mean.value, a->mean.error));
+        table_add(table, cell_error(a->mean.error));
+    }
+}
+
 static void fill_containment(const struct results *results)
 {
     const struct spread_question *question = &results->question;
     mgre_table *table = results->table;
-    add_mean(table, results->answer->mean);
+    if (!is_from_all(results))
+        add_mean(table, results->answer->mean);
+    else if (question->count == 0)
+        fill_containment_means(results);
     if (question->count == 0)
         return;
-    start_plot(results, PLOT_LINES, "Spread", "time", "probability");
-    add_columns(table, (const char *const[]){"time", "containment"}, 2);
+    start_plot(results, PLOT_LINES, "Spread", NULL, "probability");
+    add_source_column(results, PLOT_GROUP);
+    table_column_as(table, "time", PLOT_X);
+    table_column_as(table, "containment", PLOT_Y);
     add_chance_columns(results, "all_contaminated");
-    table_plot_column(table, "time", PLOT_X);
-    table_plot_column(table, "containment", PLOT_Y);
-    for (size_t k = 0; k < question->count; k++) {
-        table_add(table, cell_number(question->times[k]));
-        table_add(table, containment_at(question, question->times[k]));
-        add_chance(results, results->answer, results->answer->at[k]);
+    for (const struct spread_answer *a = results->answer; a < results->answer + results->answers;
+         a++) {
+        for (size_t k = 0; k < question->count; k++) {
+            add_source(results, a);
+            table_add(table, cell_number(question->times[k]));
+            table_add(table, containment_at(question, a->source, question->times[k]));
+            add_chance(results, a, a->at[k]);
+        }
     }
 }
 
@@ -314,6 +409,7 @@ static void add_damage(const struct results *results, const struct spread_answer
     double span = results->question.times[1];
     struct spread_chance before = answer->at[0];
     struct spread_chance since = answer->at[1];
+    add_source(results, answer);
     table_add(results->table, cell_text(module_name(results, answer->target)));
     add_chance(results, answer,
                (struct spread_chance){
@@ -331,9 +427,7 @@ static void add_damage(const struct results *results, const struct spread_answer
 
 static void fill_damage(const struct results *results)
 {
-    start_plot(results, PLOT_BARS, "Damage", "module", "probability of damage since the last test");
-    table_column(results->table, "to");
-    table_plot_column(results->table, "to", PLOT_X);
+    add_pair_columns(results, "Damage", "probability of damage since the last test");
     add_chance_columns(results, "damage");
     add_columns(results->table, (const char *const[]){"conditional", "conditional_error"}, 2);
     for (size_t i = 0; i < results->answers; i++)

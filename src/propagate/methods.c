@@ -103,8 +103,13 @@ static void try_expression(struct solver *solver, const struct region *region,
     double least = term.discrete ? 0 : WORK_PER_TERM * (numeric->terms.keys.count - known);
     if (effort_require(&solver->effort, least < solver->effort.work, MGRE_ELIMIT) &&
         numeric_prepare(numeric, number) &&
-        numeric_answer(numeric, number, solver->question, answer))
+        numeric_answer(numeric, number, solver->question, answer)) {
         answer->method = term.discrete ? MGRE_PROPAGATE_EXACT : MGRE_PROPAGATE_NUMERIC;
+        answer->estimated = !term.discrete;
+        question_log(solver->question, answer,
+                     term.discrete ? "exact sums of atoms" : "piecewise polynomials",
+                     numeric->terms.keys.count - known, "new terms");
+    }
     charge(solver, budget);
 }
 

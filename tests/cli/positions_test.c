@@ -1,7 +1,9 @@
 /* mesh, pipeline and cells. */
 #include "base/memory.h"
+#include "math/distributions.h"
 #include "support/run.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -229,6 +231,93 @@ TEST(limits_are_named)
                  "model of repair");
 }
 
+TEST(lists_give_one_table_and_one_plot)
+{
+    const char *csv = run_ok("mgre mesh --size 4x4 --block 2x2 --allocator perfect,frame --yield "
+                             "0.9,1 --format csv --plot a.svg");
+    assert_starts(csv, "allocator,yield,reliability,low,high,unreliability,method,mttf\n");
+    assert_close(csv_number(csv, 0, "reliability"), 0.994429801044, 1e-9);
+    assert_close(csv_number(csv, 2, "unreliability"), pow(1 - pow(0.9, 4), 4), 1e-12);
+    assert_contains(read_file("a.svg"), ">frame<");
+    csv = run_ok(
+        "mgre pipeline --size 3x3 --need 1:3 --wiring ring,straight --format csv --plot a.svg");
+    assert_starts(csv, "wiring,need,method,mttf\n");
+    assert_close(csv_number(csv, 0, "mttf"), 0.862301587302, 1e-9);
+    assert_close(csv_number(csv, 4, "mttf"), 1.0 / 9 + 1.0 / 6, 1e-9);
+    assert_contains(read_file("a.svg"), ">MTTF<");
+    assert_starts(run_ok("mgre pipeline --size 3x3 --need 1,2 --offsets 0,1 --format csv"),
+                  "need,method");
+    assert_contains(run_ok("mgre cells -n 2,3 --method simulate --runs 100"), "estimate");
+    assert_fails("mgre mesh --size 6x6 --block 2x2 --allocator frame,buddy", 2,
+                 "allocator buddy: ");
+    assert_fails("mgre mesh --size 4x4 --block 2x2 --allocator frame,frame", 2, "twice");
+    assert_fails("mgre mesh --size 4x4 --block 2x2 --allocator frame,budy", 2, "'buddy'");
+    assert_fails("mgre pipeline --size 3x3 --need 1,2 --chain a.ctmc", 2, "a list");
+    assert_fails("mgre pipeline --size 3x3 --need 1,2 --fractions", 2, "a list");
+    assert_fails("mgre pipeline --size 3x3 --need 1,1.5", 2, "whole number");
+}
+
+/* Term by term, as Lopez-Benitez and Fortes write it. */
+static double published_survival(double m, double k)
+{
+    double product = 1;
+    for (int j = 2; j <= m; j++) {
+        double p = hypergeom_at_least(1, m * m, k, j - 1);
+        double fatal = 0;
+        for (int i = 2; i <= fmin(m, k); i++)
+            fatal += hypergeom_pmf(i, m * m, k, m) * binomial_at_least(2, i, p, 1 - p);
+        product *= 1 - fatal;
+    }
+    return product;
+}
+
+TEST(survival_is_given_for_each_number_of_faults)
+{
+    static const double patterns[] = {1,      25,     300,    2300,   12350, 47530,
+                                      129460, 237660, 263105, 131525, 0};
+    const char *csv = run_ok("mgre cells -n 4 --survival --coverage 0.5 --format csv --plot a.svg");
+    assert_int_equal(csv_rows(csv), COUNT_OF(patterns));
+    for (size_t f = 0; f < COUNT_OF(patterns); f++) {
+        double covered = pow(0.5, (double)f);
+        assert_close(csv_number(csv, f, "survival"),
+                     covered * patterns[f] / binomial(25, (double)f), 1e-12);
+        assert_close(csv_number(csv, f, "approximation"),
+                     covered * (f < 4 ? 1 : published_survival(5, (double)f)), 1e-12);
+    }
+    csv = run_ok("mgre mesh --size 4x4 --block 2x2 --survival --method simulate --format csv");
+    assert_true(csv_number(csv, 6, "low") < 5378.0 / 8008 &&
+                5378.0 / 8008 < csv_number(csv, 6, "high"));
+    assert_fails("mgre cells -n 4 --survival --times 1", 2, "does not depend on time");
+    assert_fails("mgre cells -n 4 --survival --method bounds", 2, "--survival cannot");
+}
+
+TEST(off_line_repair_renews_the_mesh)
+{
+    const char *json = run_ok("mgre mesh --size 4x4 --block 2x2 --coverage 0.95 --restore 10 "
+                              "--repair-success 0.9 --format json");
+    assert_close(json_number(json, "availability"), 0.517017250836 / (0.517017250836 + 1 / 9.0),
+                 1e-9);
+    const char *csv =
+        run_ok("mgre mesh --size 2x2 --block 2x2 --restore 6 --times 0.1 --format csv");
+    assert_close(csv_number(csv, 0, "unavailability"), -0.4 * expm1(-1), 1e-9);
+
+    /* With a spare node that is mended at rate 3, the MTTF is (3 + 3) / 2. */
+    json = run_ok("mgre mesh --size 2x1 --block 1x1 --repair 3 --restore 5 --format json");
+    assert_close(json_number(json, "availability"), 3 / 3.2, 1e-9);
+    assert_fails("mgre mesh --size 2x1 --block 1x1 --restore 0", 2, "positive");
+    assert_fails("mgre mesh --size 2x1 --block 1x1 --restore 1 --yield 0.9", 2,
+                 "--restore needs --times");
+    assert_fails("mgre mesh --size 2x1 --block 1x1 --restore 1 --repair 1 --repair-model exact", 2,
+                 "not both");
+}
+
+TEST(the_kind_of_error_and_the_method_are_told)
+{
+    assert_contains(run_ok("mgre cells -n 4 --format json"), "\"error_kind\": \"bound\"");
+    assert_contains(run_ok("mgre cells -n 4 --method simulate --runs 100"), "error_kind  estimate");
+    assert_contains(run("mgre mesh --size 4x4 --block 2x2 --verbose").err, "transfer matrices");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -246,6 +335,10 @@ int main(void)
         cmocka_unit_test(a_bad_fault_map_is_refused),
         cmocka_unit_test(misuse_gets_its_cause),
         cmocka_unit_test(limits_are_named),
+        cmocka_unit_test(lists_give_one_table_and_one_plot),
+        cmocka_unit_test(survival_is_given_for_each_number_of_faults),
+        cmocka_unit_test(off_line_repair_renews_the_mesh),
+        cmocka_unit_test(the_kind_of_error_and_the_method_are_told),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -12,7 +12,7 @@ TEST(one_module_or_all)
     assert_close(json_number(json, "mean"), 14515.0 / 24948, 1e-9);
     assert_close(json_number(json, "probability"), 0.874539812245, 1e-9);
     const char *csv = run_ok(FIVE " --from 1 --times 0.25,1 --format csv");
-    assert_contains(csv, "time,to,probability,error\n");
+    assert_contains(csv, "time,to,probability,error,error_kind\n");
     assert_int_equal(csv_rows(csv), 8);
     assert_string_equal(csv_text(csv, 7, "to"), "5");
     assert_close(csv_number(csv, 7, "probability"), 0.876323242333, 1e-9);
@@ -95,6 +95,35 @@ TEST(mistakes_name_their_cause)
     assert_fails("seq 2 | mgre fit - --bin 0", 2, "--bin");
 }
 
+TEST(all_sources_give_what_each_gives_alone)
+{
+    static const char *const questions[] = {"--times 0.5,1", "", "--containment --times 1",
+                                            "--damage 0,1,2",
+                                            "--times 1 --method simulate --runs 100"};
+    for (size_t q = 0; q < sizeof questions / sizeof *questions; q++)
+        assert_string_equal(
+            run_ok(FIVE " --all %s --format csv --plot a.svg | tail -n +2", questions[q]),
+            run_ok("for i in 1 2 3 4 5; do " FIVE
+                   " --from $i %s --format csv | tail -n +2 | sed \"s/^/$i,/\"; done",
+                   questions[q]));
+    const char *csv = run_ok(FIVE " --all --to 3 --format csv --plot a.svg");
+    assert_contains(csv, "from,to,mean,");
+    assert_int_equal(csv_rows(csv), 4);
+    assert_close(csv_number(csv, 3, "mean"), 6.0 / 55, 1e-12);
+    assert_int_equal(csv_rows(run_ok(FIVE " --all --containment --format csv")), 5);
+    assert_fails(FIVE " --all --from 1", 2, "either --from or --all");
+}
+
+TEST(an_estimated_error_says_so)
+{
+    assert_contains(run_ok(FIVE " --from 1 --format json"), "\"error_kind\": \"bound\"");
+    assert_contains(run_ok(FIVE " --from 1 --method simulate --runs 100"), "estimate");
+    assert_contains(run_ok(FIVE " --from 1 --damage 0,1,2"), "estimate");
+    assert_contains(run_ok("echo a,b,weibull 2 1 | mgre propagate - --from a"), "estimate");
+    assert_contains(run(FIVE " --from 5 --to 3 --verbose").err,
+                    "from 5 to 3: Markov chain, 2 states");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -104,6 +133,8 @@ int main(void)
         cmocka_unit_test(a_fit_can_be_pasted_into_a_graph),
         cmocka_unit_test(every_result_with_numbers_can_be_drawn),
         cmocka_unit_test(mistakes_name_their_cause),
+        cmocka_unit_test(all_sources_give_what_each_gives_alone),
+        cmocka_unit_test(an_estimated_error_says_so),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

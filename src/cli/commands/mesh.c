@@ -10,19 +10,22 @@ static const char *const repair_models[] = {"auto", "printed", "conditional", "e
 static mgre_mesh mesh;
 static const char *size;
 static struct texts blocks;
-static int allocator, repair_model;
+static struct list chosen; /* allocators */
+static int repair_model;
 
 static const struct option options[] = {
     {"size", "COLSxROWS", "the mesh", .text = &size, .required = true},
     {"block", "COLSxROWS", "what a job needs; repeat it for several jobs under buddy allocation",
      .texts = &blocks, .required = true},
-    {"allocator", NULL, "where blocks may lie: anywhere (default), or in a fixed grid",
-     .choice = &allocator, .choices = allocators},
+    {"allocator", NULL, "where blocks may lie: anywhere (default), or in a fixed grid; or a list",
+     .list = &chosen, .choices = allocators},
     {"torus", NULL, "blocks may wrap round the edges", .flag = &mesh.torus},
     {"rotate", NULL, "a block may be turned", .flag = &mesh.rotate},
     POSITION_OPTIONS,
     {"repair", "MU", "the rate of one repair facility; adds availability",
      .number = &positions.options.repair},
+    {"restore", "RATE", "the rate of off-line repair, which makes a failed mesh whole",
+     .number = &positions.options.restore},
     {"repair-success", "R", "the chance that a repair succeeds (default 1)",
      .number = &positions.options.repair_success},
     {"repair-model", NULL, "auto is exact if C = R = 1, and otherwise conditional",
@@ -44,6 +47,13 @@ static mgre_status solve(struct call *call, mgre_extent *extents, mgre_error *er
                 break;
         }
     mesh.blocks = extents;
+    mgre_allocator each[sizeof allocators / sizeof *allocators] = {MGRE_ALLOCATOR_PERFECT};
+    for (size_t i = 0; i < chosen.count; i++)
+        each[i] = (mgre_allocator)chosen.values[i];
+    mesh.allocator = each[0];
+    if (chosen.count > 1)
+        return mgre_mesh_compare(&mesh, each, chosen.count, &positions.options, &call->settings,
+                                 &call->table, err);
     return mgre_mesh_solve(&mesh, &positions.options, &call->settings, &call->table, err);
 }
 
@@ -53,9 +63,10 @@ static mgre_status run(struct call *call, mgre_error *err)
                    err));
     if (option_given("repair") && !(positions.options.repair > 0))
         return FAIL(err, MGRE_EARGUMENT, "--repair must be positive");
+    if (option_given("restore") && !(positions.options.restore > 0))
+        return FAIL(err, MGRE_EARGUMENT, "--restore must be positive");
     if (option_given("repair-success") && positions.options.repair_success == 0)
         return FAIL(err, MGRE_EARGUMENT, "--repair-success must be above 0 and at most 1");
-    mesh.allocator = (mgre_allocator)allocator;
     positions.options.repair_model = (mgre_repair_model)repair_model;
     TRY(positions_begin(call, err));
     size_t room = 1;
@@ -79,6 +90,7 @@ const struct command mesh_command = {
                "are the availability by their chain, with either kind of coefficient.",
     .example = "mgre mesh --size 16x16 --block 8x8 --yield 0.9:1:0.02\n"
                "mgre mesh --size 8x8 --block 4x4 --block 2x2 --allocator buddy --times 0.01,0.1\n"
+               "mgre mesh --size 8x8 --block 3x3 --allocator perfect,frame,buddy --yield 0.9\n"
                "mgre mesh --size 4x4 --block 2x2 --lambda 0.001 --repair 0.01 --times 500",
     .shared = WITH_FORMAT | WITH_PLOT,
     .options = options,

@@ -9,15 +9,14 @@ static const char *const wirings[] = {"ring", "straight", "crossbar", NULL};
 
 static mgre_pipeline pipeline;
 static const char *size, *faults_path;
-static struct list offsets;
-static int wiring;
+static struct list offsets, needs, chosen; /* the last is of wirings */
 static bool fractions;
 
 static const struct option options[] = {
     {"size", "ROWSxSTAGES", "the array", .text = &size},
-    {"need", "S", "the pipelines that keep it up", .count = &pipeline.need},
-    {"wiring", NULL, "a cell feeds its row and the next (default), its row, or all rows",
-     .choice = &wiring, .choices = wirings},
+    {"need", "S", "the pipelines that keep it up; or a list to compare", .list = &needs},
+    {"wiring", NULL, "a cell feeds its row and the next (default), its row, or all; or a list",
+     .list = &chosen, .choices = wirings},
     {"offsets", "LIST", "or: row i feeds these rows, counted from i, as in -1,0,1",
      .list = &offsets},
     {"wrap", NULL, "offsets wrap round from the last row to the first", .flag = &pipeline.wrap},
@@ -36,7 +35,22 @@ static mgre_status recover(struct call *call, mgre_error *err)
     return mgre_pipeline_recover(&pipeline, faults_path, &call->settings, &call->table, err);
 }
 
-static mgre_status solve(struct call *call, long *whole_offsets, mgre_error *err)
+static mgre_status compare(struct call *call, const size_t *need, mgre_error *err)
+{
+    if (fractions || faults_path)
+        return FAIL(err, MGRE_EARGUMENT, "--%s takes one --wiring and one --need, not a list",
+                    fractions ? "fractions" : "faults");
+    mgre_wiring each[sizeof wirings / sizeof *wirings] = {0};
+    for (size_t i = 0; i < chosen.count; i++)
+        each[i] = (mgre_wiring)chosen.values[i];
+    TRY(positions_begin(call, err));
+    return mgre_pipeline_compare(&pipeline, each, chosen.count > 1 ? chosen.count : 0, need,
+                                 needs.count > 1 ? needs.count : 0, &positions.options,
+                                 &call->settings, &call->table, err);
+}
+
+static mgre_status solve(struct call *call, long *whole_offsets, const size_t *need,
+                         mgre_error *err)
 {
     for (size_t i = 0; i < offsets.count; i++) {
         if (offsets.values[i] != floor(offsets.values[i]) || fabs(offsets.values[i]) > 1e9)
@@ -45,12 +59,17 @@ static mgre_status solve(struct call *call, long *whole_offsets, mgre_error *err
     }
     pipeline.offsets = whole_offsets;
     pipeline.offset_count = offsets.count;
-    pipeline.wiring = offsets.count > 0 ? MGRE_WIRING_OFFSETS : (mgre_wiring)wiring;
-    if (faults_path)
-        return recover(call, err);
-    if (!size || pipeline.need == 0)
+    pipeline.wiring = offsets.count  ? MGRE_WIRING_OFFSETS
+                      : chosen.count ? (mgre_wiring)chosen.values[0]
+                                     : MGRE_WIRING_RING;
+    pipeline.need = need[0];
+    if (!faults_path && (!size || pipeline.need == 0))
         return FAIL(err, MGRE_EARGUMENT, "pipeline needs %s",
                     size ? "--need S" : "--size ROWSxSTAGES and --need S, or --faults FILE");
+    if (chosen.count > 1 || needs.count > 1)
+        return compare(call, need, err);
+    if (faults_path)
+        return recover(call, err);
     TRY(positions_begin(call, err));
     TRY((fractions ? mgre_pipeline_fractions : mgre_pipeline_solve)(
         &pipeline, &positions.options, &call->settings, &call->table, err));
@@ -66,9 +85,12 @@ static mgre_status run(struct call *call, mgre_error *err)
         return FAIL(err, MGRE_EARGUMENT, "give either --wiring or --offsets");
     if (pipeline.wrap && offsets.count == 0)
         return FAIL(err, MGRE_EARGUMENT, "--wrap applies only with --offsets");
+    size_t *need;
+    TRY(counts_take("--need", needs, &need, err));
     long *whole_offsets = calloc(offsets.count + 1, sizeof *whole_offsets);
-    mgre_status status = whole_offsets ? solve(call, whole_offsets, err) : NO_MEMORY(err);
+    mgre_status status = whole_offsets ? solve(call, whole_offsets, need, err) : NO_MEMORY(err);
     free(whole_offsets);
+    free(need);
     return status;
 }
 
@@ -82,6 +104,7 @@ const struct command pipeline_command = {
                "A fault map has a line for each row, with . or 0 for a working cell and x or 1 "
                "for a faulty one. --plot then draws the routes.",
     .example = "mgre pipeline --size 8x8 --need 6 --lambda 0.1 --times 0:4:0.5\n"
+               "mgre pipeline --size 8x8 --need 4:8 --wiring straight,ring,crossbar\n"
                "mgre pipeline --size 3x3 --need 1 --fractions\n"
                "mgre pipeline --faults examples/faults.txt --plot routes.svg",
     .shared = WITH_FORMAT | WITH_PLOT,

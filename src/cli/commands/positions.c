@@ -1,5 +1,7 @@
 #include "cli/commands/positions.h"
 
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 struct position_values positions = {.options.seed = 1};
@@ -31,6 +33,19 @@ mgre_status size_parse(const char *option, const char *form, const char *text, s
     return FAIL(err, MGRE_EARGUMENT,
                 "%s: '%.*s' is not %s, two whole numbers from 1 to 999999999 such as 8x4", option,
                 length < 80 ? (int)length : 80, text, form);
+}
+
+mgre_status counts_take(const char *option, struct list list, size_t **counts, mgre_error *err)
+{
+    for (size_t i = 0; i < list.count; i++)
+        if (list.values[i] < 1 || list.values[i] != floor(list.values[i]))
+            return FAIL(err, MGRE_EARGUMENT, "%s: '%g' is not a whole number from 1 up", option,
+                        list.values[i]);
+    if (!(*counts = calloc(list.count + 1, sizeof **counts)))
+        return NO_MEMORY(err);
+    for (size_t i = 0; i < list.count; i++)
+        (*counts)[i] = (size_t)fmin(list.values[i], (double)(SIZE_MAX / 2));
+    return MGRE_OK;
 }
 
 mgre_status positions_begin(struct call *call, mgre_error *err)

@@ -18,6 +18,7 @@ extern const char *const method_names[];
 #define POSITION_OPTIONS                                                                           \
     {"times", "LIST", "a row for each of these times", .list = &positions.times},                  \
     {"yield", "LIST", "or for each of these chances that a cell works", .list = &positions.yields},\
+    {"survival", NULL, "or for each number of faults", .flag = &positions.options.survival},       \
     {"lambda", "L", "the failure rate of a cell (default 1)", .number = &positions.options.lambda},\
     {"coverage", "C", "the chance of recovering from a fault (default 1)",                         \
      .number = &positions.options.coverage},                                                       \
@@ -32,6 +33,9 @@ extern const char *const method_names[];
 /* Reads the `length` bytes at `text` as two whole numbers, as in 16x8. `form` is for messages. */
 mgre_status size_parse(const char *option, const char *form, const char *text, size_t length,
                        size_t *first, size_t *second, mgre_error *err);
+
+/* The list as whole numbers from 1 up, for free(). */
+mgre_status counts_take(const char *option, struct list list, size_t **counts, mgre_error *err);
 
 /* Completes positions.options from the command line. The chain is to go to call->model. */
 mgre_status positions_begin(struct call *call, mgre_error *err);

@@ -12,6 +12,7 @@ static const char *const methods[] = {"auto", "chain", "exact", "numeric", "simu
 
 static const struct option options[] = {
     {"from", "I", "the module where the error starts", .text = &request.from},
+    {"all", NULL, "or: let it start in each module in turn", .flag = &request.all},
     {"to", "J", "one module to reach (default: each of the others)", .text = &request.to},
     {"times", "LIST", "the times since then (default: print only the means)", .list = &times},
     {"containment", NULL, "the chance that the error is still in I, and that it is everywhere",
@@ -52,6 +53,8 @@ static mgre_status check_options(mgre_error *err)
         if (paths || expression || dominance)
             TRY(refuse_with(*task, numerical, err));
     }
+    if (request.all && request.from)
+        return FAIL(err, MGRE_EARGUMENT, "give either --from or --all");
     if (option_given("damage") && damage.count != 3)
         return FAIL(err, MGRE_EARGUMENT, "--damage takes three times, TI,TJ,T, and not %zu",
                     damage.count);
@@ -105,6 +108,7 @@ const struct command propagate_command = {
                "With --containment, the mean is the time until all modules are contaminated. "
                "--paths, --expression and --dominance cover every pair that --from and --to allow.",
     .example = "mgre propagate examples/five-modules.csv --from 1 --times 0.25,1\n"
+               "mgre propagate examples/five-modules.csv --all --times 1\n"
                "mgre propagate examples/five-modules.csv --from 1 --to 3 --expression\n"
                "mgre propagate examples/five-modules.csv --from 1 --damage 0,0.5,1",
     .shared = WITH_FORMAT | WITH_PLOT,

@@ -10,6 +10,7 @@
 
 #include "base/flush.h"
 #include "base/scope.h"
+#include "math/distributions.h"
 #include "math/scaled.h"
 
 #include <math.h>
@@ -21,7 +22,9 @@ enum {
 
     /* Up to so many faults, fatal patterns are counted on their own. With more, at least one
      * pattern in 1200 is fatal, and subtracting is safe. */
-    FEW_FAULTS = 48
+    FEW_FAULTS = 48,
+
+    MOST_IN_ROW = 30 /* a row has two faults on average at most, so more never count */
 };
 
 /* ways[b * size + h] is the count of partial patterns over m^(b + h), which keeps it in range. */
@@ -152,6 +155,38 @@ static struct probability spares_suffice(const void *model, struct probability c
     return at_most_faulty(2 * m - 1, m * m, cell);
 }
 
+/* The approximation of Lopez-Benitez and Fortes, which takes rows and columns as independent. With
+ * k faults, row j is fatal if at least two of its i faults lie in columns that have an earlier one:
+ *
+ *     s(k) = product over j of (1 - sum over i of Hyp(i; m^2, k, m) Pr[Binomial(i, p_j) >= 2]),
+ *
+ * where p_j is the chance of a fault among j - 1 cells. */
+static double approximate_survival(const void *model, size_t faults)
+{
+    double m = (double)*(const size_t *)model;
+    double k = (double)faults;
+    if (faults < 4)
+        return 1;
+    double in_row[MOST_IN_ROW + 1];
+    for (int i = 0; i <= MOST_IN_ROW; i++)
+        in_row[i] = hypergeom_pmf(i, m * m, k, m);
+    double survival = 1;
+    struct probability earlier = IMPOSSIBLE;
+    for (size_t above = 0; (double)above + 1 < m; above++) {
+        double here = fmin(1, k / (m * m - (double)above));
+        earlier = probability_or(earlier, (struct probability){here, 1 - here});
+        double fatal = 0;
+        double two = 0; /* of i faults, at least two lie in such columns */
+        double term = earlier.p * earlier.p;
+        for (int i = 2; i <= MOST_IN_ROW; i++, term *= earlier.q) {
+            two += (i - 1) * term;
+            fatal += in_row[i] * two;
+        }
+        survival *= fmax(0, 1 - fatal);
+    }
+    return survival;
+}
+
 struct cells_trial {
     uint32_t m;
     uint32_t *vertical; /* for each column: the row of its first fault, or m */
@@ -205,6 +240,7 @@ static mgre_status solve_cells(size_t n, const mgre_layout_options *options,
         .need = 1,
         .most_faults = 2 * m - 1,
         .count = count_patterns,
+        .approximate_survival = approximate_survival,
         .lower = {{.up = rows_sparse}, {.up = three_faults}},
         .upper = {.up = spares_suffice},
         .trial = {open_trial, reset, add_fault, 5. * (double)m, .fault_cost = 60}};
@@ -218,4 +254,27 @@ mgre_status mgre_cells_solve(size_t n, const mgre_layout_options *options,
     struct scope scope;
     TRY(scope_enter(&scope, settings, err));
     return scope_leave(&scope, solve_cells(n, options, &scope.settings, table, err));
+}
+
+static struct cell side_key(const void *sides, size_t i, const char *name)
+{
+    (void)name;
+    return cell_count(((const size_t *)sides)[i]);
+}
+
+static mgre_status solve_side(const void *sides, size_t i, const mgre_layout_options *options,
+                              const mgre_settings *settings, mgre_table **table, mgre_error *err)
+{
+    return mgre_cells_solve(((const size_t *)sides)[i], options, settings, table, err);
+}
+
+mgre_status mgre_cells_compare(const size_t *sides, size_t count,
+                               const mgre_layout_options *options, const mgre_settings *settings,
+                               mgre_table **table, mgre_error *err)
+{
+    if (count == 0)
+        return FAIL(err, MGRE_EARGUMENT, "a comparison needs a list of -n");
+    struct layout_comparison c = {
+        sides, count, {"n"}, 1, side_key, solve_side, "Direct reconfiguration"};
+    return layout_compare(&c, options, settings, table, err);
 }

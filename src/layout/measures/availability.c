@@ -2,6 +2,7 @@
  * error is the solver's plus that of the signature. */
 #include "layout/measures/solution.h"
 
+#include "base/settings.h"
 #include "solve/linear/linear.h"
 #include "solve/transient/transient.h"
 
@@ -40,6 +41,7 @@ static mgre_status solve_chain(const struct layout_solution *s, const struct cha
                                 .measure_count = COUNT_OF(measures)};
     if (problem.count > 0)
         TRY(transient_solve(&problem, s->settings, err));
+    availability->estimated = problem.estimated;
     struct generator generator = {0};
     mgre_status status = generator_build(chain, DOWN_GOES_ON, NULL, 0, &generator, err);
     if (status == MGRE_OK)
@@ -60,6 +62,21 @@ static void widen(const struct layout_solution *s, mgre_estimate *up, mgre_estim
     down->error += more;
 }
 
+/* With off-line repair A = MTTF / (MTTF + down time), so a relative error d of a simulated MTTF
+ * moves it by A (1 - A) d. Returns that. */
+static double widen_by_mttf(const struct layout_solution *s, struct layout_availability *a)
+{
+    if (s->signature.runs == 0)
+        return 0;
+    struct interval range;
+    double mttf = signature_mttf(&s->signature, s->options.coverage, &range);
+    double more = a->steady_up.value * a->steady_down.value *
+                  fmax(range.high - mttf, mttf - range.low) / mttf;
+    a->steady_up.error += more;
+    a->steady_down.error += more;
+    return more;
+}
+
 mgre_status solution_availability(const struct layout_solution *s, mgre_repair_model repair,
                                   struct pool *pool, struct layout_availability *availability,
                                   mgre_error *err)
@@ -71,10 +88,18 @@ mgre_status solution_availability(const struct layout_solution *s, mgre_repair_m
     struct chain *chain;
     TRY(solution_chain(s, repair, &chain, err));
     mgre_status status = solve_chain(s, chain, pool, availability, err);
+    if (status == MGRE_OK)
+        settings_log(s->settings, "availability: solved a chain of %lu states",
+                     (unsigned long)chain->states);
     chain_free(chain);
     TRY(status);
-    for (size_t i = 0; i < s->options.count; i++)
+    double cycles = s->options.restore > 0 ? widen_by_mttf(s, availability) : 0;
+    if (s->options.restore == 0 || s->signature.runs == 0)
+        widen(s, &availability->steady_up, &availability->steady_down);
+    for (size_t i = 0; i < s->options.count; i++) {
         widen(s, &availability->up[i], &availability->down[i]);
-    widen(s, &availability->steady_up, &availability->steady_down);
+        availability->up[i].error += cycles;
+        availability->down[i].error += cycles;
+    }
     return MGRE_OK;
 }

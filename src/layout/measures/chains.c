@@ -66,7 +66,8 @@ static mgre_status add_unrepaired(struct chain_maker *m, uint32_t f, mgre_error 
     return add(m, up(f), FAILURE_STATE, fault_rate(m, f) * next.q, err);
 }
 
-/* Mohapatra and Das: nothing fails while the system is down, and a failed repair brings it down. */
+/* Mohapatra and Das: nothing fails while the system is down, and a failed repair brings it down.
+ * Off-line repair, if there is any, takes over while it is down. */
 static mgre_status add_published(struct chain_maker *m, uint32_t f, struct probability next,
                                  mgre_error *err)
 {
@@ -82,7 +83,8 @@ static mgre_status add_published(struct chain_maker *m, uint32_t f, struct proba
         TRY(add(m, up(f), down(f), o->repair * complement(o->repair_success), err));
     }
     TRY(add(m, up(f), down(f), fault_rate(m, f) * next.q, err));
-    return add(m, down(f), up(f), mends, err);
+    return o->restore > 0 ? add(m, down(f), up(0), o->restore * o->repair_success, err)
+                          : add(m, down(f), up(f), mends, err);
 }
 
 /* The faults are a birth and death chain. Splitting each state in the ratio s(f) to 1 - s(f), with
@@ -109,6 +111,8 @@ static mgre_status add_exact(struct chain_maker *m, uint32_t f, mgre_error *err)
 
 static mgre_status add_edges(struct chain_maker *m, mgre_repair_model repair, mgre_error *err)
 {
+    if (repair == MGRE_REPAIR_EXACT && m->solution->options.repair == 0)
+        repair = MGRE_REPAIR_CONDITIONAL; /* which is exact while faults only accumulate */
     if (repair == MGRE_REPAIR_EXACT)
         m->last = (uint32_t)m->solution->layout->cells;
     else if (repair == MGRE_REPAIR_PRINTED)

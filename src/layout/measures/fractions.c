@@ -56,13 +56,16 @@ static void add_columns(const struct layout_solution *s, mgre_table *table)
     table_plot_column(table, "faults", PLOT_X);
     table_plot_column(table, "fraction", PLOT_Y);
     table_plot_column(table, s->layout->graded, PLOT_GROUP);
+    table_plot_label(table, "fraction", "share of next faults that cost a pipeline");
 }
 
 static mgre_status tabulate(struct layout_solution *s, const mgre_layout_options *options,
                             mgre_table **result, mgre_error *err)
 {
-    if (options && (options->count > 0 || options->repair != 0))
-        return FAIL(err, MGRE_EARGUMENT, "--fractions do not depend on time, yield or repair");
+    if (options && (options->count > 0 || has_repair(options) || options->survival))
+        return FAIL(
+            err, MGRE_EARGUMENT,
+            "--fractions do not depend on time, yield or repair, and cannot go with --survival");
     if (options && options->method == MGRE_METHOD_BOUNDS)
         return FAIL(err, MGRE_EARGUMENT, "--fractions cannot go with --method bounds");
     TRY(solution_prepare(s, options, true, err));

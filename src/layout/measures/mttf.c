@@ -6,6 +6,8 @@
  * estimated from the last two halvings. */
 #include "layout/measures/solution.h"
 
+#include "base/settings.h"
+
 #include <math.h>
 
 #define FIRST_U (-3.5)   /* what lies before is 1e-16 of the scale */
@@ -123,6 +125,7 @@ mgre_status solution_mttf(const struct layout_solution *s, const struct closed_f
         struct closed_form without_level = {.up = formula ? formula->up : NULL};
         struct integral integral = {.solution = s, .formula = formula ? &without_level : NULL};
         TRY(integrate(&integral, life, err));
+        settings_log(s->settings, "MTTF: integrated R by the double exponential rule");
     }
     if (s->options.method != MGRE_METHOD_SIMULATE)
         *range = (struct interval){life->value - life->error, life->value + life->error};

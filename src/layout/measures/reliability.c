@@ -63,8 +63,9 @@ static mgre_status find_results(struct results *r, mgre_error *err)
     if (o->method == MGRE_METHOD_BOUNDS)
         return find_bounds(r, err);
     TRY(evaluate(r, NULL, &r->main, err));
-    for (mgre_repair_model m = MGRE_REPAIR_PRINTED; o->repair > 0 && m <= MGRE_REPAIR_EXACT; m++)
-        if (m == o->repair_model || (m != MGRE_REPAIR_EXACT && o->method == MGRE_METHOD_EXACT))
+    for (mgre_repair_model m = MGRE_REPAIR_PRINTED; has_repair(o) && m <= MGRE_REPAIR_EXACT; m++)
+        if (m == o->repair_model ||
+            (m != MGRE_REPAIR_EXACT && o->repair > 0 && o->method == MGRE_METHOD_EXACT))
             TRY(solution_availability(s, m, &r->pool, &r->availability[m], err));
     return solution_mttf(s, NULL, &r->life, &r->life_range, err);
 }
@@ -78,14 +79,16 @@ static void add_summary(const struct results *r, mgre_table *table)
 {
     const mgre_layout_options *o = &r->solution.options;
     solution_describe(&r->solution, r->life, r->life_range, table);
-    if (o->repair == 0)
+    if (!has_repair(o))
         return;
     const struct layout_availability *availability = &r->availability[o->repair_model];
+    table_error_kind(table, availability->estimated);
     table_summary(table, "repair_model", cell_text(repair_names[o->repair_model]));
     table_summary(table, "availability", chance_cell(availability->steady_up));
     table_summary(table, "unavailability", chance_cell(availability->steady_down));
-    table_note(table, "the summary's availability is that of the long run; reliability and mttf "
-                      "are without repair");
+    table_note(table,
+               "an availability without a time is that of the long run; reliability and mttf "
+               "are without repair");
     if (o->repair_model != MGRE_REPAIR_EXACT)
         table_note(table, "the %s chain of repair is an approximation",
                    repair_names[o->repair_model]);
@@ -113,7 +116,8 @@ static void add_columns(const struct results *r, mgre_table *table)
             table_column_as(table, layout->lower[b].column, PLOT_Y);
     if (layout->approximation)
         table_column_as(table, layout->approximation_column, PLOT_Y);
-    if (o->repair > 0) {
+    table_plot_label(table, "product", "product formula");
+    if (has_repair(o)) {
         table_column_as(table, "availability", PLOT_APART);
         table_column(table, "unavailability");
     }
@@ -184,7 +188,7 @@ static void add_row(const struct results *r, size_t i, mgre_table *table)
         double approximation = layout->approximation(layout->model, r->cell[i], o->coverage);
         table_add(table, cell_estimate(approximation, solution_error(&r->solution, approximation)));
     }
-    if (o->repair > 0) {
+    if (has_repair(o)) {
         table_add(table, chance_cell(r->availability[o->repair_model].up[i]));
         table_add(table, chance_cell(r->availability[o->repair_model].down[i]));
     }
@@ -200,6 +204,8 @@ static mgre_status tabulate(struct results *r, const mgre_layout_options *option
     TRY(find_results(r, err));
     mgre_table *table = table_new();
     add_summary(r, table);
+    if (r->solution.options.survival)
+        solution_survival(&r->solution, table);
     if (r->solution.options.count > 0)
         add_columns(r, table);
     for (size_t i = 0; i < r->solution.options.count; i++)

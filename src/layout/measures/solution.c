@@ -45,33 +45,47 @@ static mgre_status check_amount(double value, const char *option, mgre_error *er
                 NUMBER(value));
 }
 
+static mgre_status resolve_repair_model(mgre_layout_options *o, mgre_error *err)
+{
+    bool flawless = o->coverage == 1 && o->repair_success == 1;
+    bool can_be_exact = o->restore > 0 ? o->repair == 0 : flawless;
+    const char *needs = o->restore > 0 ? "either --repair or --restore, not both"
+                                       : "--coverage 1 and --repair-success 1";
+    if (o->repair_model == MGRE_REPAIR_AUTO)
+        o->repair_model = can_be_exact ? MGRE_REPAIR_EXACT : MGRE_REPAIR_CONDITIONAL;
+    if (o->repair_model == MGRE_REPAIR_EXACT)
+        return can_be_exact ? MGRE_OK
+                            : FAIL(err, MGRE_EARGUMENT, "--repair-model exact needs %s", needs);
+    if (o->repair == 0)
+        return FAIL(err, MGRE_EARGUMENT,
+                    "--restore alone is solved exactly; leave out --repair-model");
+    if (o->method == MGRE_METHOD_SIMULATE)
+        return FAIL(err, MGRE_EARGUMENT,
+                    "with --method simulate, --repair allows only the exact model, which needs %s",
+                    needs);
+    o->method = MGRE_METHOD_EXACT; /* the published chains have no interval */
+    return MGRE_OK;
+}
+
 static mgre_status resolve_repair(mgre_layout_options *o, mgre_error *err)
 {
     TRY(check_amount(o->repair, "repair", err));
     TRY(check_chance(o->repair_success, "repair-success", err));
-    if (o->repair == 0 && (o->repair_success != 0 || o->repair_model != MGRE_REPAIR_AUTO))
-        return FAIL(err, MGRE_EARGUMENT, "--repair-success and --repair-model need --repair");
-    if (o->repair == 0)
+    TRY(check_amount(o->restore, "restore", err));
+    if (!has_repair(o) && (o->repair_success != 0 || o->repair_model != MGRE_REPAIR_AUTO))
+        return FAIL(err, MGRE_EARGUMENT,
+                    "--repair-success and --repair-model need --repair or --restore");
+    if (!has_repair(o))
         return MGRE_OK;
-    if (o->yields)
-        return FAIL(err, MGRE_EARGUMENT, "--repair needs --times, not --yield");
+    const char *option = o->repair > 0 ? "repair" : "restore";
+    if (o->yields || o->survival)
+        return FAIL(err, MGRE_EARGUMENT, "--%s needs --times, not --%s", option,
+                    o->yields ? "yield" : "survival");
+    if (o->method == MGRE_METHOD_BOUNDS)
+        return FAIL(err, MGRE_EARGUMENT, "--%s cannot go with --method bounds", option);
     if (o->repair_success == 0)
         o->repair_success = 1;
-    bool flawless = o->coverage == 1 && o->repair_success == 1;
-    if (o->repair_model == MGRE_REPAIR_AUTO)
-        o->repair_model = flawless ? MGRE_REPAIR_EXACT : MGRE_REPAIR_CONDITIONAL;
-    if (o->repair_model == MGRE_REPAIR_EXACT && !flawless)
-        return FAIL(err, MGRE_EARGUMENT,
-                    "--repair-model exact needs --coverage 1 and --repair-success 1");
-    if (o->repair_model == MGRE_REPAIR_EXACT)
-        return MGRE_OK;
-    if (o->method == MGRE_METHOD_SIMULATE)
-        return FAIL(err, MGRE_EARGUMENT,
-                    "with --method simulate, --repair allows only the exact model, which needs "
-                    "--coverage 1 and --repair-success 1");
-    if (o->method == MGRE_METHOD_AUTO)
-        o->method = MGRE_METHOD_EXACT; /* the published chains have no interval */
-    return MGRE_OK;
+    return resolve_repair_model(o, err);
 }
 
 static mgre_status resolve(mgre_layout_options *o, double cells, mgre_error *err)
@@ -90,21 +104,29 @@ static mgre_status resolve(mgre_layout_options *o, double cells, mgre_error *err
     for (size_t i = 0; i < o->count; i++)
         TRY(o->yields ? check_chance(o->points[i], "yield", err)
                       : check_amount(o->points[i], "times", err));
-    if (o->method == MGRE_METHOD_BOUNDS && (o->chain || o->repair > 0))
+    if (o->method == MGRE_METHOD_BOUNDS && (o->chain || o->survival))
         return FAIL(err, MGRE_EARGUMENT, "--%s cannot go with --method bounds",
-                    o->chain ? "chain" : "repair");
+                    o->chain ? "chain" : "survival");
+    if (o->survival && o->count > 0)
+        return FAIL(err, MGRE_EARGUMENT, "--survival does not depend on time or yield");
     return resolve_repair(o, err);
 }
 
 static mgre_status prepare_exact(struct layout_solution *s, bool needs_signature, mgre_error *err)
 {
     const struct layout *layout = s->layout;
-    if (layout->closed.up && !needs_signature)
+    if (layout->closed.up && !needs_signature) {
+        settings_log(s->settings, "%s: closed form", layout->title);
         return MGRE_OK;
+    }
     s->signature = (struct signature){layout->cells, layout->most_faults + 1, layout->top,
                                       .need = layout->need};
-    if (layout->count)
-        return layout->count(layout, s->settings, &s->signature, err);
+    if (layout->count) {
+        TRY(layout->count(layout, s->settings, &s->signature, err));
+        settings_log(s->settings, "%s: counted the patterns of up to %zu faults", layout->title,
+                     layout->most_faults);
+        return MGRE_OK;
+    }
 
     bool quick = s->options.method == MGRE_METHOD_AUTO;
     double states = (double)s->settings->max_states;
@@ -115,6 +137,8 @@ static mgre_status prepare_exact(struct layout_solution *s, bool needs_signature
     struct transfer_limits limits = {s->settings, states * (quick ? QUICK_NODES : 1),
                                      work / per_step};
     TRY(layout->build(layout->model, &limits, &s->transfer, err));
+    settings_log(s->settings, "%s: %zu transfer matrices of up to %lu states", layout->title,
+                 s->transfer.layers, (unsigned long)s->transfer.widest);
 
     double counting = transfer_count_work(&s->transfer, s->signature.length);
     bool is_large = transfer_count_bytes(&s->transfer, s->signature.length) >
@@ -126,6 +150,7 @@ static mgre_status prepare_exact(struct layout_solution *s, bool needs_signature
     TRY(transfer_count(&s->transfer, s->settings, &s->signature, err));
     signature_finish(&s->signature);
     transfer_release(&s->transfer);
+    settings_log(s->settings, "counted the patterns of up to %zu faults", layout->most_faults);
     return MGRE_OK;
 }
 
@@ -158,7 +183,8 @@ mgre_status solution_prepare(struct layout_solution *s, const mgre_layout_option
     if (o->method == MGRE_METHOD_BOUNDS)
         return MGRE_OK;
     if (o->method != MGRE_METHOD_SIMULATE) {
-        mgre_status status = prepare_exact(s, graded || o->chain || o->repair > 0, err);
+        mgre_status status =
+            prepare_exact(s, graded || o->chain || o->survival || has_repair(o), err);
         if (status == MGRE_ELIMIT && o->method == MGRE_METHOD_EXACT)
             error_append(err, "%s",
                          asked == MGRE_METHOD_EXACT
@@ -169,6 +195,7 @@ mgre_status solution_prepare(struct layout_solution *s, const mgre_layout_option
             return status;
         }
         solution_release(s);
+        settings_log(s->settings, "%s: an exact answer is beyond the limits", s->layout->title);
     }
     o->method = MGRE_METHOD_SIMULATE;
     return layout_simulate(s->layout, find_horizon(s), o->runs, o->seed, s->settings, &s->signature,
@@ -263,6 +290,7 @@ void solution_describe(const struct layout_solution *s, mgre_estimate life, stru
         table_summary(table, "mttf_low", cell_estimate(range.low, life.error));
         table_summary(table, "mttf_high", cell_estimate(range.high, life.error));
     }
+    table_error_kind(table, method == MGRE_METHOD_SIMULATE);
 }
 
 struct covered layout_cover(struct probability cell, double coverage, double cells)

@@ -47,6 +47,14 @@ double solution_error(const struct layout_solution *solution, double value);
 void solution_describe(const struct layout_solution *solution, mgre_estimate life,
                        struct interval range, mgre_table *table);
 
+/* Adds the columns and rows of the chance of survival against the number of faults. */
+void solution_survival(const struct layout_solution *solution, mgre_table *table);
+
+static inline bool has_repair(const mgre_layout_options *options)
+{
+    return options->repair > 0 || options->restore > 0;
+}
+
 /* The chain that a signature stands for, with repair if `repair` is not AUTO. */
 mgre_status solution_chain(const struct layout_solution *solution, mgre_repair_model repair,
                            struct chain **result, mgre_error *err);
@@ -59,6 +67,7 @@ mgre_status solution_finish(const struct layout_solution *solution, mgre_table *
 struct layout_availability {
     mgre_estimate *up, *down;
     mgre_estimate steady_up, steady_down;
+    bool estimated; /* the solver's errors are no proven bounds */
 };
 
 mgre_status solution_availability(const struct layout_solution *solution, mgre_repair_model repair,

@@ -140,7 +140,7 @@ static mgre_status solve_frames(const mgre_mesh *given, struct layout *layout,
     return layout_solve(layout, options, settings, table, err);
 }
 
-static void write_title(const mgre_mesh *given, struct layout *layout)
+static void write_title(const mgre_mesh *given, mgre_allocator allocator, char *title)
 {
     static const char *const allocators[] = {"", ", frame sliding", ", buddy allocation"};
     char jobs[64];
@@ -148,9 +148,9 @@ static void write_title(const mgre_mesh *given, struct layout *layout)
         snprintf(jobs, sizeof jobs, "%zu jobs", given->block_count);
     else
         snprintf(jobs, sizeof jobs, "%zux%zu block", given->blocks->columns, given->blocks->rows);
-    snprintf(layout->title, sizeof layout->title, "%zux%zu %s, %s%s", given->size.columns,
-             given->size.rows, given->torus ? "torus" : "mesh", jobs,
-             given->rotate ? ", either way round" : allocators[given->allocator]);
+    snprintf(title, LAYOUT_TITLE, "%zux%zu %s, %s%s", given->size.columns, given->size.rows,
+             given->torus ? "torus" : "mesh", jobs,
+             given->rotate ? ", either way round" : allocators[allocator]);
 }
 
 static mgre_status solve_mesh(const mgre_mesh *mesh, const mgre_layout_options *options,
@@ -158,7 +158,7 @@ static mgre_status solve_mesh(const mgre_mesh *mesh, const mgre_layout_options *
 {
     TRY(check_mesh(mesh, err));
     struct layout layout = {.cells = area(mesh->size), .top = 1, .need = 1};
-    write_title(mesh, &layout);
+    write_title(mesh, mesh->allocator, layout.title);
     if (mesh->allocator == MGRE_ALLOCATOR_PERFECT)
         return solve_perfect(mesh, &layout, options, settings, table, err);
     return solve_frames(mesh, &layout, options, settings, table, err);
@@ -170,4 +170,42 @@ mgre_status mgre_mesh_solve(const mgre_mesh *mesh, const mgre_layout_options *op
     struct scope scope;
     TRY(scope_enter(&scope, settings, err));
     return scope_leave(&scope, solve_mesh(mesh, options, &scope.settings, table, err));
+}
+
+struct allocators {
+    const mgre_mesh *mesh;
+    const mgre_allocator *allocator;
+};
+
+static struct cell allocator_key(const void *designs, size_t i, const char *name)
+{
+    static const char *const names[] = {"perfect", "frame", "buddy"};
+    (void)name;
+    unsigned allocator = ((const struct allocators *)designs)->allocator[i];
+    return cell_text(allocator < COUNT_OF(names) ? names[allocator] : "unknown");
+}
+
+static mgre_status solve_with(const void *designs, size_t i, const mgre_layout_options *options,
+                              const mgre_settings *settings, mgre_table **table, mgre_error *err)
+{
+    const struct allocators *all = designs;
+    mgre_mesh mesh = *all->mesh;
+    mesh.allocator = all->allocator[i];
+    return mgre_mesh_solve(&mesh, options, settings, table, err);
+}
+
+mgre_status mgre_mesh_compare(const mgre_mesh *mesh, const mgre_allocator *allocators, size_t count,
+                              const mgre_layout_options *options, const mgre_settings *settings,
+                              mgre_table **table, mgre_error *err)
+{
+    if (count == 0 || mesh->block_count == 0)
+        return FAIL(err, MGRE_EARGUMENT, "a comparison needs an --allocator and a --block");
+    struct layout_comparison c = {&(struct allocators){mesh, allocators},
+                                  count,
+                                  {"allocator"},
+                                  1,
+                                  allocator_key,
+                                  .solve = solve_with};
+    write_title(mesh, MGRE_ALLOCATOR_PERFECT, c.title);
+    return layout_compare(&c, options, settings, table, err);
 }

@@ -51,12 +51,20 @@ mgre_status wiring_make(const mgre_pipeline *given, struct pool *pool, struct wi
     return MGRE_OK;
 }
 
+/* Without a wiring if that is NULL, and without a need if that is 0. */
+static void write_title(const mgre_pipeline *given, const char *wiring, size_t need, char *title,
+                        size_t size)
+{
+    int length = snprintf(title, size, "%zux%zu multipipeline", given->rows, given->stages);
+    if (wiring)
+        length += snprintf(title + length, size - (size_t)length, ", %s wiring", wiring);
+    if (need > 0)
+        snprintf(title + length, size - (size_t)length, ", %zu needed", need);
+}
+
 void wiring_title(const mgre_pipeline *given, char *title, size_t size)
 {
-    int length = snprintf(title, size, "%zux%zu multipipeline, %s wiring", given->rows,
-                          given->stages, wiring_names[given->wiring]);
-    if (given->need > 0)
-        snprintf(title + length, size - (size_t)length, ", %zu needed", given->need);
+    write_title(given, wiring_names[given->wiring], given->need, title, size);
 }
 
 /* Keeping to fixed pipelines is exact for one link to a cell, and otherwise a lower bound. */
@@ -282,4 +290,58 @@ mgre_status mgre_pipeline_fractions(const mgre_pipeline *pipeline,
                                     mgre_error *err)
 {
     return analyse(layout_fractions, pipeline, options, settings, table, err);
+}
+
+struct variants {
+    mgre_pipeline pipeline;
+    const mgre_wiring *wirings; /* NULL for the pipeline's own; likewise `needs` */
+    const size_t *needs;
+    size_t need_count;
+};
+
+static mgre_pipeline variant(const struct variants *all, size_t i)
+{
+    mgre_pipeline pipeline = all->pipeline;
+    pipeline.wiring = all->wirings ? all->wirings[i / all->need_count] : pipeline.wiring;
+    pipeline.need = all->needs ? all->needs[i % all->need_count] : pipeline.need;
+    return pipeline;
+}
+
+static const char *wiring_name(mgre_wiring wiring)
+{
+    return (unsigned)wiring < COUNT_OF(wiring_names) ? wiring_names[wiring] : "unknown";
+}
+
+static struct cell variant_key(const void *designs, size_t i, const char *name)
+{
+    mgre_pipeline pipeline = variant(designs, i);
+    return strcmp(name, "need") == 0 ? cell_count(pipeline.need)
+                                     : cell_text(wiring_name(pipeline.wiring));
+}
+
+static mgre_status solve_variant(const void *designs, size_t i, const mgre_layout_options *options,
+                                 const mgre_settings *settings, mgre_table **table, mgre_error *err)
+{
+    mgre_pipeline pipeline = variant(designs, i);
+    return mgre_pipeline_solve(&pipeline, options, settings, table, err);
+}
+
+mgre_status mgre_pipeline_compare(const mgre_pipeline *pipeline, const mgre_wiring *wirings,
+                                  size_t wiring_count, const size_t *needs, size_t need_count,
+                                  const mgre_layout_options *options, const mgre_settings *settings,
+                                  mgre_table **table, mgre_error *err)
+{
+    if (wiring_count == 0 && need_count == 0)
+        return FAIL(err, MGRE_EARGUMENT, "a comparison needs a list of --wiring or of --need");
+    struct variants all = {*pipeline, wiring_count ? wirings : NULL, need_count ? needs : NULL,
+                           need_count ? need_count : 1};
+    struct layout_comparison c = {&all,
+                                  (wiring_count ? wiring_count : 1) * all.need_count,
+                                  {wiring_count ? "wiring" : "need", "need"},
+                                  wiring_count && need_count ? 2 : 1,
+                                  variant_key,
+                                  .solve = solve_variant};
+    write_title(pipeline, wiring_count ? NULL : wiring_name(pipeline->wiring),
+                need_count ? 0 : pipeline->need, c.title, sizeof c.title);
+    return layout_compare(&c, options, settings, table, err);
 }

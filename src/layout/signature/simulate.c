@@ -164,8 +164,10 @@ mgre_status layout_simulate(const struct layout *layout, size_t horizon, size_t 
     pool_release(&pool);
     if (status == MGRE_OK)
         status = monte_carlo_run(&plan, settings, err);
-    if (status == MGRE_OK)
+    if (status == MGRE_OK) {
+        settings_log(settings, "simulated %zu random orders of faults", c.runs);
         status = summarise(&c, signature, err);
+    }
     memory_free(c.losses);
     return status;
 }

@@ -175,7 +175,7 @@ static bool explore(struct exploration *e, struct pool *pool)
 }
 
 static mgre_status build_model(const struct spread_question *question, const struct region *region,
-                               struct effort *effort, mgre_model **model)
+                               struct effort *effort, mgre_model **model, size_t *states)
 {
     struct pool pool = {0};
     struct exploration e = {.graph = &region->graph,
@@ -187,6 +187,7 @@ static mgre_status build_model(const struct spread_question *question, const str
     mgre_status status = explore(&e, &pool)
                              ? builder_finish(&e.builder, e.states.count, &chain, NULL)
                              : effort->status;
+    *states = e.states.count;
     builder_release(&e.builder);
     keys_release(&e.states);
     pool_release(&pool);
@@ -250,6 +251,7 @@ static mgre_status integrate(mgre_model *model, double low, double high, mgre_es
 static mgre_status solve(const struct spread_question *question, mgre_model *model,
                          struct spread_answer *answer)
 {
+    answer->estimated = question->wants_areas;
     if (question->wants_areas) {
         for (size_t k = 0; k < question->count; k++) {
             mgre_estimate area;
@@ -270,6 +272,7 @@ static mgre_status solve(const struct spread_question *question, mgre_model *mod
         double p = points[k].unreliability;
         answer_set(question, answer, k, (mgre_estimate){p, points[k].error + p * 0x1p-52});
     }
+    answer->estimated = model->estimated;
     memory_free(points);
     return status;
 }
@@ -278,9 +281,12 @@ bool markov_answer(const struct spread_question *question, const struct region *
                    struct effort *effort, struct spread_answer *answer)
 {
     mgre_model *model = NULL;
-    mgre_status status = build_model(question, region, effort, &model);
+    size_t states;
+    mgre_status status = build_model(question, region, effort, &model, &states);
     if (status == MGRE_OK)
         status = solve(question, model, answer);
+    if (status == MGRE_OK)
+        question_log(question, answer, "Markov chain", states, "states");
     mgre_model_free(model);
     return effort_require(effort, status == MGRE_OK, status);
 }

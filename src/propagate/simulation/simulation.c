@@ -325,6 +325,11 @@ static mgre_status simulate(struct simulation *job, struct pool *pool, mgre_erro
     times_sort(job->mark, job->marks);
     TRY(monte_carlo_run(&plan, settings, err));
 
+    settings_log(settings, "from %.80s to %zu target%s: %zu %s",
+                 question->graph->modules.text[question->source], job->targets,
+                 job->targets == 1 ? "" : "s", job->runs,
+                 job->combinations ? "combinations of the delays" : "simulated runs");
+
     struct worker extremes;
     TRY(open_worker(job, &extremes, pool, err));
     run_extremes(job, &extremes);
@@ -355,6 +360,7 @@ mgre_status simulation_answer(const struct spread_question *question, const stru
             continue;
         a->method = combinations ? MGRE_PROPAGATE_EXACT : MGRE_PROPAGATE_SIMULATE;
         a->runs = combinations ? 0 : runs;
+        a->estimated = !combinations;
         job.node[job.targets] =
             a->target == EVERY_NODE ? job.graph->nodes : region->number[a->target];
         job.open[job.targets++] = a;

@@ -23,6 +23,9 @@ MGRE_API mgre_status mgre_graph_parse(const char *text, const char *name,
                                       const mgre_settings *settings, mgre_graph **graph,
                                       mgre_error *err);
 
+/* The unit of its times, such as "h" or "us"; NULL if it has none. */
+MGRE_API const char *mgre_graph_unit(const mgre_graph *graph);
+
 MGRE_API void mgre_graph_free(mgre_graph *graph);
 
 typedef enum {
@@ -89,6 +92,11 @@ typedef struct {
 MGRE_API mgre_status mgre_sample_fit(const double *times, size_t count,
                                      const mgre_fit_options *options, mgre_table **table,
                                      mgre_error *err);
+
+/* Both steps at once. Unlike them, it keeps the sample's unit and the notes on doubtful input. */
+MGRE_API mgre_status mgre_sample_fit_file(const char *path, const mgre_fit_options *options,
+                                          const mgre_settings *settings, mgre_table **table,
+                                          mgre_error *err);
 
 #ifdef __cplusplus
 }

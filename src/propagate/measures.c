@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 enum {
     LABEL_SIZE = 160,
@@ -27,6 +28,7 @@ struct results {
     size_t runs;   /* the fewest, if any answer was simulated */
     bool is_mixed; /* the answers have different methods */
     bool estimated;
+    struct notes notes;
     mgre_table *table;
     struct pool pool;
 };
@@ -144,7 +146,7 @@ static void describe_methods(struct results *results)
 }
 
 /* A name spelt in two ways makes two modules, and shows here. */
-static void note_unreached(const struct results *results)
+static mgre_status note_unreached(struct results *results, mgre_error *err)
 {
     uint32_t first = NO_NODE;
     size_t count = 0;
@@ -152,17 +154,19 @@ static void note_unreached(const struct results *results)
          a++)
         if (isinf(a->mean.value) && count++ == 0)
             first = a->target;
-    const char *source = module_name(results, results->question.source);
-    if (count > 0 && first == EVERY_NODE)
-        table_note(results->table,
-                   "some modules cannot be reached from '%.80s', so not all are contaminated",
-                   source);
-    else if (count == 1)
-        table_note(results->table, "'%.80s' cannot be reached from '%.80s'",
-                   module_name(results, first), source);
-    else if (count > 1)
-        table_note(results->table, "'%.80s' and %zu more cannot be reached from '%.80s'",
-                   module_name(results, first), count - 1, source);
+    if (count == 0)
+        return MGRE_OK;
+    mgre_error which = {"some modules"};
+    if (first != EVERY_NODE)
+        error_set(&which, "'%.80s'", module_name(results, first));
+    if (count > 1)
+        error_append(&which, " and %zu more", count - 1);
+    return notes_add(
+        &results->notes, err,
+        "%s cannot be reached from '%.80s'; check the names and the directions of the edges%s",
+        which.message, module_name(results, results->question.source),
+        results->question.options->to || first == EVERY_NODE ? ""
+                                                             : ", or choose a module with --to");
 }
 
 static mgre_status ask(struct results *results, bool of_every_module, mgre_error *err)
@@ -175,9 +179,9 @@ static mgre_status ask(struct results *results, bool of_every_module, mgre_error
     if (of_every_module && target != NO_NODE)
         return FAIL(err, MGRE_EARGUMENT, "--to does not apply to --containment");
     TRY(answer_all(results, of_every_module ? EVERY_NODE : target, err));
-    describe_methods(results);
     if (!is_from_all(results))
-        note_unreached(results);
+        TRY(note_unreached(results, err));
+    describe_methods(results);
     return MGRE_OK;
 }
 
@@ -186,13 +190,18 @@ static mgre_status tabulate(struct spread_question question, bool of_every_modul
                             mgre_error *err)
 {
     struct account *outer = account_switch(question.graph->account);
-    struct results results = {.question = question};
+    struct results results = {.question = question,
+                              .notes.strict = question.graph->settings.strict};
     mgre_status status = ask(&results, of_every_module, err);
     if (status == MGRE_OK) {
         fill(&results);
         table_error_kind(results.table, results.estimated);
+        table_unit(results.table, question.graph->scale.unit);
+        table_notes(results.table, &question.graph->scale.notes);
+        table_notes(results.table, &results.notes);
         status = table_finish(results.table, table, err);
     }
+    names_release(&results.notes.said);
     pool_release(&results.pool);
     account_switch(outer);
     return status;
@@ -215,7 +224,12 @@ static void start_plot(const struct results *results, enum plot_kind kind, const
              is_from_all(results) ? "" : module_name(results, question->source),
              has_target ? " to " : "",
              has_target ? module_name(results, results->answer->target) : "");
-    table_plot(results->table, kind, title, x_label, y_label);
+    const struct unit *unit = question->graph->scale.unit;
+    mgre_error label = {""};
+    error_set(&label, "%s", y_label);
+    if (unit && strncmp(y_label, "mean", strlen("mean")) == 0)
+        error_append(&label, " (%s)", unit->plural);
+    table_plot(results->table, kind, title, x_label, label.message);
 }
 
 static void add_chance_columns(const struct results *results, const char *name)

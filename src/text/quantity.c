@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#define LETTERS "abcdefghijklmnopqrstuvwxyz"
+#define LETTERS "abcdefghijklmnopqrstuvwxyz\xc2\xb5\xce\xbc" /* with both forms of micro */
 
 enum {
     LONGEST_UNIT = 47

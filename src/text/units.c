@@ -3,12 +3,16 @@
 #include "base/error.h"
 #include "base/memory.h"
 
+#include <math.h>
 #include <string.h>
 
 static const struct {
     struct unit unit;
     const char *other_spellings[3];
 } units[] = {
+    {{"ns", "nanoseconds", 1e-9}, {"nanosecond", "nsec"}},
+    {{"us", "microseconds", 1e-6}, {"microsecond", "\xc2\xb5s", "\xce\xbcs"}},
+    {{"ms", "milliseconds", 1e-3}, {"millisecond", "msec"}},
     {{"s", "seconds", 1}, {"second", "sec", "secs"}},
     {{"min", "minutes", 60}, {"minute", "mins"}},
     {{"h", "hours", 3600}, {"hour", "hr", "hrs"}},
@@ -49,6 +53,6 @@ double unit_convert(double value, enum dimension dimension, const struct unit *f
     if (dimension == DIMENSION_NONE)
         return value;
     bool longer = from->seconds > to->seconds;
-    double ratio = longer ? from->seconds / to->seconds : to->seconds / from->seconds;
+    double ratio = round(longer ? from->seconds / to->seconds : to->seconds / from->seconds);
     return longer == (dimension == DIMENSION_TIME) ? value * ratio : value / ratio;
 }

@@ -318,6 +318,15 @@ TEST(the_kind_of_error_and_the_method_are_told)
     assert_contains(run("mgre mesh --size 4x4 --block 2x2 --verbose").err, "transfer matrices");
 }
 
+TEST(a_doubtful_fault_map_fails_when_strict)
+{
+    assert_fails("printf 'Wafer seven\\n..x\\n...\\n' | mgre pipeline --faults - --strict", 1,
+                 "a heading");
+    assert_fails("printf '110\\n111\\n' | mgre pipeline --faults - --strict", 1,
+                 "taken to mean faulty");
+    run_ok("printf '// Wafer seven\\nxx.\\nxxx\\n' | mgre pipeline --faults - --strict");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -339,6 +348,7 @@ int main(void)
         cmocka_unit_test(survival_is_given_for_each_number_of_faults),
         cmocka_unit_test(off_line_repair_renews_the_mesh),
         cmocka_unit_test(the_kind_of_error_and_the_method_are_told),
+        cmocka_unit_test(a_doubtful_fault_map_fails_when_strict),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

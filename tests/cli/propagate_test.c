@@ -124,6 +124,31 @@ TEST(an_estimated_error_says_so)
                     "from 5 to 3: Markov chain, 2 states");
 }
 
+TEST(samples_keep_their_units)
+{
+    write_file("us.csv", "delay (us)\n1000\n3000\n");
+    const char *json = run_ok("printf 'from,to,delay [ms]\\na,b,samples us.csv\\nb,c,fixed 1\\n' | "
+                              "mgre propagate - --from a --to c --strict --format json");
+    assert_close(json_number(json, "mean"), 3, 1e-12);
+    assert_contains(json, "\"unit\": \"ms\"");
+    assert_close(
+        json_number(run_ok("printf '1 h\\n90 min\\n1/8 d\\n' | mgre fit - --format json"), "scale"),
+        json_number(run_ok("printf '1\\n1.5\\n3\\n' | mgre fit - --format json"), "scale"), 1e-12);
+    assert_fails("printf '1 h\\n2\\n' | mgre fit - --strict", 1, ":2: this time has no unit");
+    assert_fails("printf 'rate\\n1\\n2\\n' | mgre fit - --strict", 1, "not as rates");
+    assert_fails("printf 'time (1/h)\\n1\\n2\\n' | mgre fit -", 1, "is a rate");
+    assert_fails("printf 'time,count\\n1,5\\n2,7\\n' | mgre fit - --strict", 1,
+                 "'count' is ignored");
+    run_ok("mgre propagate \"$ROOT/examples/processor.csv\" --from coupler --to cpu --strict");
+}
+
+TEST(the_memory_limit_holds)
+{
+    assert_fails("seq 200000 | mgre fit - --max-memory 3M", 3, "--max-memory");
+    assert_fails("seq 50000 | sed 's/.*/a,&,exp 1/' | mgre propagate - --from a --max-memory 1M", 3,
+                 "--max-memory");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -135,6 +160,8 @@ int main(void)
         cmocka_unit_test(mistakes_name_their_cause),
         cmocka_unit_test(all_sources_give_what_each_gives_alone),
         cmocka_unit_test(an_estimated_error_says_so),
+        cmocka_unit_test(samples_keep_their_units),
+        cmocka_unit_test(the_memory_limit_holds),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,5 @@
 #include "cli/command.h"
 
-#include <stdlib.h>
-
 static mgre_fit_options request;
 
 static const struct option options[] = {
@@ -16,18 +14,13 @@ static mgre_status run(struct call *call, mgre_error *err)
 {
     if (option_given("bin") && request.bin == 0)
         return FAIL(err, MGRE_EARGUMENT, "--bin must be above 0, not 0");
-    double *times;
-    size_t count;
-    TRY(mgre_sample_read(call->operand, &call->settings, &times, &count, err));
-    mgre_status status = mgre_sample_fit(times, count, &request, &call->table, err);
-    free(times);
-    return status;
+    return mgre_sample_fit_file(call->operand, &request, &call->settings, &call->table, err);
 }
 
 const struct command fit_command = {
     .name = "fit",
     .operand = "SAMPLE",
-    .summary = "fit a Weibull law to measured delays, and test it",
+    .summary = "fit a Weibull distribution to measured delays, and test it",
     .details =
         "SAMPLE is a column of times above 0. The fit is by maximum likelihood, and the line "
         "'delay' can be pasted into a graph for propagate. Bins are merged into cells that "

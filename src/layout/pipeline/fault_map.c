@@ -20,6 +20,8 @@ struct reading {
     struct fault_map *map;
     size_t count, capacity; /* of cells */
     size_t first_line;
+    size_t skipped_line;  /* the last one that was taken for a heading, or 0 */
+    size_t ones;          /* faulty cells that are written as 1 or TRUE */
     size_t last_field;    /* of the first row */
     size_t skipped_marks; /* in the last heading */
     bool lone_hash;
@@ -27,7 +29,7 @@ struct reading {
 
 /* What a line holds. */
 struct line {
-    size_t marks, others;
+    size_t marks, others, ones;
     size_t last_field; /* the one with the last mark, from 0 */
     const char *stray; /* the first word that is no mark */
     int stray_length;
@@ -63,6 +65,7 @@ static bool add_word(struct reading *r, const char *word, size_t length, struct 
     if (!RESERVE(r->map->faulty, r->capacity, r->count + line->marks + 1))
         return false;
     r->map->faulty[r->count + line->marks++] = faulty;
+    line->ones += faulty && strchr("1tT", *word);
     return true;
 }
 
@@ -107,7 +110,7 @@ static mgre_status take_line(struct reading *r, const char *text, mgre_error *er
         return MGRE_OK;
     }
     if (line.others > line.marks && map->rows == 0) {
-        map->skipped_line = text_line_number(r->text);
+        r->skipped_line = text_line_number(r->text);
         r->skipped_marks = line.marks;
         return MGRE_OK;
     }
@@ -124,7 +127,7 @@ static mgre_status take_line(struct reading *r, const char *text, mgre_error *er
     if (map->stages > 2 && r->skipped_marks >= map->stages)
         return FAIL(err, MGRE_EINPUT,
                     "%s:%zu: this could be a heading or a damaged row; start a heading with //",
-                    text_name(r->text), map->skipped_line);
+                    text_name(r->text), r->skipped_line);
     if (line.marks != map->stages)
         return TEXT_FAIL(r->text, err,
                          "the map is ragged: this row has %zu cell%s, but line %zu has %zu",
@@ -134,10 +137,11 @@ static mgre_status take_line(struct reading *r, const char *text, mgre_error *er
                          "the marks do not line up with those of line %zu; every cell needs one",
                          r->first_line);
     r->count += line.marks;
+    r->ones += line.ones;
     return MGRE_OK;
 }
 
-static mgre_status read_lines(struct reading *r, mgre_error *err)
+static mgre_status read_lines(struct reading *r, struct notes *notes, mgre_error *err)
 {
     for (;;) {
         char *line;
@@ -153,16 +157,26 @@ static mgre_status read_lines(struct reading *r, mgre_error *err)
         return FAIL(err, MGRE_EINPUT,
                     "%s: a lone # could be a comment or a faulty cell; write x for a faulty one",
                     text_name(r->text));
+    if (r->skipped_line > 0)
+        TRY(notes_add(notes, err,
+                      "%s: the map starts after line %zu, which was taken for a heading; start a "
+                      "heading with //",
+                      text_name(r->text), r->skipped_line));
+    if (2 * r->ones > r->count)
+        TRY(notes_add(notes, err,
+                      "%s: most cells are 1 or TRUE, which is taken to mean faulty; write x for a "
+                      "faulty cell and . for a working one",
+                      text_name(r->text)));
     return MGRE_OK;
 }
 
-mgre_status fault_map_read(const char *path, const mgre_settings *settings, struct fault_map *map,
-                           mgre_error *err)
+mgre_status fault_map_read(const char *path, const mgre_settings *settings, struct notes *notes,
+                           struct fault_map *map, mgre_error *err)
 {
     struct reading reading = {.map = map};
     *map = (struct fault_map){0};
     TRY(text_open(path, settings, &reading.text, err));
-    mgre_status status = read_lines(&reading, err);
+    mgre_status status = read_lines(&reading, notes, err);
     text_close(reading.text);
     if (status != MGRE_OK) {
         memory_free(map->faulty);

@@ -177,8 +177,9 @@ static void add_routes(const struct picture *p, mgre_table *table)
     }
 }
 
-static mgre_status tabulate(mgre_pipeline given, const struct fault_map *map, struct pool *pool,
-                            mgre_table **result, mgre_error *err)
+static mgre_status tabulate(mgre_pipeline given, const struct fault_map *map,
+                            const struct notes *notes, struct pool *pool, mgre_table **result,
+                            mgre_error *err)
 {
     if ((given.rows || given.stages) && (given.rows != map->rows || given.stages != map->stages))
         return FAIL(err, MGRE_EINPUT,
@@ -209,9 +210,7 @@ static mgre_status tabulate(mgre_pipeline given, const struct fault_map *map, st
         table_summary(table, "up", cell_flag(p->pipelines >= given.need));
     add_map(p, line, table);
     add_routes(p, table);
-    if (map->skipped_line > 0)
-        table_note(table, "the map starts after line %zu, which was taken for a heading",
-                   map->skipped_line);
+    table_notes(table, notes);
     table_picture(table, draw, p, size);
     return table_finish(table, result, err);
 }
@@ -222,12 +221,14 @@ mgre_status mgre_pipeline_recover(const mgre_pipeline *pipeline, const char *pat
 {
     struct scope scope;
     TRY(scope_enter(&scope, settings, err));
+    struct notes notes = {.strict = scope.settings.strict};
     struct fault_map map;
     struct pool pool = {0};
-    mgre_status status = fault_map_read(path, &scope.settings, &map, err);
+    mgre_status status = fault_map_read(path, &scope.settings, &notes, &map, err);
     if (status == MGRE_OK)
-        status = tabulate(*pipeline, &map, &pool, table, err);
+        status = tabulate(*pipeline, &map, &notes, &pool, table, err);
     pool_release(&pool);
+    names_release(&notes.said);
     memory_free(map.faulty);
     return scope_leave(&scope, status);
 }

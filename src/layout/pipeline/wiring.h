@@ -2,7 +2,7 @@
 #ifndef LAYOUT_PIPELINE_WIRING_H
 #define LAYOUT_PIPELINE_WIRING_H
 
-#include "base/memory.h"
+#include "base/notes.h"
 #include "layout/layout.h"
 
 struct wiring {
@@ -54,12 +54,11 @@ struct fault_trial routing_trial(const struct wiring *wiring);
 
 struct fault_map {
     size_t rows, stages;
-    bool *faulty;        /* row by row, for memory_free() */
-    size_t skipped_line; /* the last one that was taken for a title, or 0 */
+    bool *faulty; /* row by row, for memory_free() */
 };
 
 /* On failure there is nothing to free. */
-mgre_status fault_map_read(const char *path, const mgre_settings *settings, struct fault_map *map,
-                           mgre_error *err);
+mgre_status fault_map_read(const char *path, const mgre_settings *settings, struct notes *notes,
+                           struct fault_map *map, mgre_error *err);
 
 #endif

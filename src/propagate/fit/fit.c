@@ -4,10 +4,11 @@
  *     1/k + mean(ln t) - sum(t^k ln t) / sum(t^k),
  *
  * and the scale is mean(t^k)^(1/k). Both are found to a relative error of ACCURACY. */
-#include "base/memory.h"
+#include "base/scope.h"
 #include "math/gamma.h"
 #include "math/roots.h"
 #include "propagate/graph/delay.h"
+#include "propagate/graph/times.h"
 #include "report/plot/plot.h"
 #include "text/number.h"
 
@@ -36,6 +37,7 @@ struct sample {
     double *offset; /* ln(time / longest): never positive, so that no power overflows */
     size_t count;
     double mean_offset;
+    const struct unit *unit;
 };
 
 /* The sum of (time / longest)^shape, and the mean offset under those weights. */
@@ -254,8 +256,12 @@ static void add_cells(mgre_table *table, const struct histogram_cell *cells, siz
     }
 }
 
-static void add_plot(mgre_table *table, const struct delay *law, double end)
+static void add_plot(mgre_table *table, const struct delay *law, double end,
+                     const struct unit *unit)
 {
+    mgre_error time = {"time"};
+    if (unit)
+        error_append(&time, " (%s)", unit->plural);
     struct point density[CURVE_POINTS];
     for (int i = 0; i < CURVE_POINTS; i++) {
         double t = end * (i + 1) / CURVE_POINTS;
@@ -270,7 +276,7 @@ static void add_plot(mgre_table *table, const struct delay *law, double end)
                isnan(accepted) ? "Measured delays: Weibull fit"
                : accepted == 1 ? "Measured delays: Weibull fit accepted"
                                : "Measured delays: Weibull fit rejected",
-               "time", "density");
+               time.message, "density");
     table_plot_column(table, "low", PLOT_LOW);
     table_plot_column(table, "high", PLOT_HIGH);
     table_plot_column(table, "observed", PLOT_Y);
@@ -302,7 +308,9 @@ static mgre_table *make_table(struct sample *sample, struct bins bins, struct hi
     /* An outlier must not squeeze the other cells into a corner of the plot. */
     double last = cells[count - 1].low;
     double longest = sample->time[sample->count - 1];
-    add_plot(table, &law, count > 1 ? fmax(last + bins.width, fmin(longest, 4 * last)) : longest);
+    add_plot(table, &law, count > 1 ? fmax(last + bins.width, fmin(longest, 4 * last)) : longest,
+             sample->unit);
+    table_unit(table, sample->unit);
     return table;
 }
 
@@ -327,8 +335,8 @@ static mgre_status check_sample(const double *times, size_t count, mgre_error *e
     return MGRE_OK;
 }
 
-mgre_status mgre_sample_fit(const double *times, size_t count, const mgre_fit_options *options,
-                            mgre_table **table, mgre_error *err)
+static mgre_status fit(const double *times, size_t count, const struct time_scale *scale,
+                       const mgre_fit_options *options, mgre_table **table, mgre_error *err)
 {
     struct bins bins = {options ? options->bin : 0, options ? options->bins : 0};
     if (!(bins.width >= 0 && isfinite(bins.width)))
@@ -339,7 +347,7 @@ mgre_status mgre_sample_fit(const double *times, size_t count, const mgre_fit_op
 
     struct pool pool = {0};
     struct sample sample = {POOL_NEW(&pool, double, count), POOL_NEW(&pool, double, count), count,
-                            0};
+                            0, scale->unit};
     struct histogram_cell *cells =
         POOL_NEW(&pool, struct histogram_cell, count / LEAST_EXPECTED + SMALL_CELLS + 1);
     mgre_table *result = NULL;
@@ -347,7 +355,47 @@ mgre_status mgre_sample_fit(const double *times, size_t count, const mgre_fit_op
         memcpy(sample.time, times, count * sizeof *times);
         times_sort(sample.time, count);
         result = make_table(&sample, bins, cells);
+        table_notes(result, &scale->notes);
     }
     pool_release(&pool);
     return table_finish(result, table, err);
+}
+
+mgre_status mgre_sample_fit(const double *times, size_t count, const mgre_fit_options *options,
+                            mgre_table **table, mgre_error *err)
+{
+    return fit(times, count, &(struct time_scale){0}, options, table, err);
+}
+
+mgre_status mgre_sample_read(const char *path, const mgre_settings *settings, double **times,
+                             size_t *count, mgre_error *err)
+{
+    struct scope scope;
+    TRY(scope_enter(&scope, settings, err));
+    struct time_scale scale = {.notes.strict = scope.settings.strict};
+    struct time_list list = {0};
+    mgre_status status = sample_read(path, &scope.settings, false, &scale, &list, err);
+    names_release(&scale.notes.said);
+    if (status == MGRE_OK) {
+        *times = memory_export(list.value, list.count * sizeof **times);
+        *count = list.count;
+        return scope_leave(&scope, *times ? MGRE_OK : NO_MEMORY(err));
+    }
+    memory_free(list.value);
+    return scope_leave(&scope, status);
+}
+
+mgre_status mgre_sample_fit_file(const char *path, const mgre_fit_options *options,
+                                 const mgre_settings *settings, mgre_table **table, mgre_error *err)
+{
+    struct scope scope;
+    TRY(scope_enter(&scope, settings, err));
+    struct time_scale scale = {.notes.strict = scope.settings.strict};
+    struct time_list list = {0};
+    mgre_status status = sample_read(path, &scope.settings, false, &scale, &list, err);
+    if (status == MGRE_OK)
+        status = fit(list.value, list.count, &scale, options, table, err);
+    names_release(&scale.notes.said);
+    memory_free(list.value);
+    return scope_leave(&scope, status);
 }

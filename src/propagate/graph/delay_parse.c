@@ -2,18 +2,14 @@
 
 #include "base/memory.h"
 #include "base/names.h"
-#include "base/scope.h"
 #include "text/number.h"
-
-#include <mgre/propagate.h>
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define BLANKS " \t"
-#define MOST_PHASES 1e6
-#define FEWEST_NUMBERED 5  /* rows, for their numbers to be no accident */
+#define MOST_PHASES 1e6    /* more are as good as a fixed delay */
 #define LONGEST_TIME 1e100 /* so that sums and squares of times stay finite */
 
 enum form {
@@ -45,85 +41,6 @@ static const struct {
     {"sample", "FILE", 0, {NULL, NULL}},
 };
 
-/* A growing list of numbers that are not negative. */
-struct times {
-    double *value;
-    size_t count, capacity;
-};
-
-static mgre_status add_number(struct csv_reader *sheet, struct text *text, const char *word,
-                              const char *what, struct times *times, mgre_error *err)
-{
-    double value;
-    TRY(csv_parse_number(sheet, word, what, &value, err));
-    if (value < 0)
-        return TEXT_FAIL(text, err, "the %s '%.80s' is negative", what, word);
-    if (!RESERVE(times->value, times->capacity, times->count + 1))
-        return NO_MEMORY(err);
-    times->value[times->count++] = fabs(value);
-    return MGRE_OK;
-}
-
-static mgre_status read_column(struct csv_reader *sheet, struct text *text, bool allows_zero,
-                               struct times *times, mgre_error *err)
-{
-    bool is_numbered = true; /* "1,35" and "2,12" may be row numbers and times */
-    for (;;) {
-        char **cells;
-        TRY(csv_next_row(sheet, &cells, err));
-        if (!cells)
-            break;
-        mgre_status status = add_number(sheet, text, cells[0], "time", times, err);
-        if (status == MGRE_EINPUT && strpbrk(cells[0], BLANKS))
-            error_append(err, "; a sample has one time on each line");
-        TRY(status);
-        double time = times->value[times->count - 1];
-        if (!allows_zero && time == 0)
-            return TEXT_FAIL(
-                text, err, "the time '%.80s' is zero; a Weibull fit needs times above 0", cells[0]);
-        is_numbered &= strchr(cells[0], ',') && times->value[0] < 2 &&
-                       floor(time) - floor(times->value[0]) == (double)(times->count - 1);
-    }
-    if (is_numbered && times->count >= FEWEST_NUMBERED)
-        return FAIL(err, MGRE_EINPUT,
-                    "%s: the commas could follow row numbers, or be decimal ones; add the header "
-                    "'row,time', or write decimal points",
-                    text_name(text));
-    return MGRE_OK;
-}
-
-static mgre_status read_sample(const char *path, const mgre_settings *settings, bool allows_zero,
-                               struct times *times, mgre_error *err)
-{
-    static const struct csv_column column = {
-        "time|times|delay|delays|latency|duration|value|values|sample|samples", CSV_NUMBER};
-    struct text *text;
-    TRY(text_open(path, settings, &text, err));
-    struct csv_reader *sheet = NULL;
-    mgre_status status = csv_open(text, &column, 1, &sheet, err);
-    if (status == MGRE_OK)
-        status = read_column(sheet, text, allows_zero, times, err);
-    csv_close(sheet);
-    text_close(text);
-    return status;
-}
-
-mgre_status mgre_sample_read(const char *path, const mgre_settings *settings, double **times,
-                             size_t *count, mgre_error *err)
-{
-    struct scope scope;
-    TRY(scope_enter(&scope, settings, err));
-    struct times read = {0};
-    mgre_status status = read_sample(path, &scope.settings, false, &read, err);
-    if (status == MGRE_OK) {
-        *times = memory_export(read.value, read.count * sizeof **times);
-        *count = read.count;
-        return scope_leave(&scope, *times ? MGRE_OK : NO_MEMORY(err));
-    }
-    memory_free(read.value);
-    return scope_leave(&scope, status);
-}
-
 /* Strips blanks, and one pair of these marks, from both ends. */
 static char *unwrap(char *words, char opening, char closing)
 {
@@ -135,21 +52,95 @@ static char *unwrap(char *words, char opening, char closing)
     return words + 1 + strspn(words + 1, BLANKS);
 }
 
-static mgre_status read_named_sample(struct text *text, char *name, struct times *times,
-                                     mgre_error *err)
+static mgre_status read_named_sample(const struct delay_reader *reader, char *name,
+                                     struct time_list *times, mgre_error *err)
 {
+    struct text *text = reader->column.text;
     char *path;
     TRY(text_beside(text_name(text), unwrap(name, '"', '"'), &path, err));
-    mgre_status status = read_sample(path, text_settings(text), true, times, err);
+    mgre_status status = sample_read(path, text_settings(text), true, reader->scale, times, err);
     memory_free(path);
     if (status != MGRE_OK && status != MGRE_ENOMEM)
         text_blame(text, err);
     return status;
 }
 
-static mgre_status read_numbers(struct csv_reader *sheet, struct text *text, enum form form,
-                                char *words, struct times *times, mgre_error *err)
+/* Of the form's number `index`. */
+static enum dimension dimension_of(enum form form, size_t index)
 {
+    if (index == 0 && (form == FORM_ERLANG || form == FORM_WEIBULL))
+        return DIMENSION_NONE;
+    return form == FORM_EXP || form == FORM_ERLANG ? DIMENSION_RATE : DIMENSION_TIME;
+}
+
+/* `fallback` is for a number without a unit. As the unit of a whole row or column, h also means per
+ * h. */
+static mgre_status add_number(struct delay_reader *reader, enum form form, const char *word,
+                              struct compound_unit fallback, struct time_list *times,
+                              mgre_error *err)
+{
+    const struct quantity_column *column = &reader->column;
+    const char *what = forms[form].what[times->count > 0];
+    enum dimension wanted = dimension_of(form, times->count);
+    struct compound_unit unit = {0};
+    double number;
+    if (wanted == DIMENSION_NONE) {
+        TRY(csv_parse_number(column->csv, word, what, &number, err));
+        return time_list_add(times, reader->scale, quantity_of(number, unit), column->text, word,
+                             what, err);
+    }
+    TRY(csv_parse_quantity(column->csv, word, what, wanted, &number, &unit, err));
+    if (!unit.unit && fallback.unit)
+        unit = fallback.dimension == wanted
+                   ? fallback
+                   : (struct compound_unit){wanted, fallback.unit, fallback.per, fallback.times};
+    if (unit.unit && unit.dimension != wanted)
+        return TEXT_FAIL(column->text, err, "'%.80s' is a %s, but '%s' takes a %s", word,
+                         wanted == DIMENSION_RATE ? "time" : "rate", form_names[form],
+                         wanted == DIMENSION_RATE
+                             ? "rate; a mean time such as 200 h is the rate 1/200 h"
+                             : "time");
+    size_t *line = unit.unit ? &reader->unit_line : &reader->plain_line;
+    *line = *line || number == 0 ? *line : text_line_number(column->text);
+    return time_list_add(times, reader->scale, quantity_of(number, unit), column->text, word, what,
+                         err);
+}
+
+/* The length of the first number in `words`, with the words of its unit. The last that a form takes
+ * may also be followed by a unit such as 1/h. */
+static size_t number_length(const char *words, bool is_last)
+{
+    size_t length = strcspn(words, BLANKS ";");
+    while (words[length] && words[length - 1] != ',') {
+        const char *next = words + length + strspn(words + length, BLANKS);
+        struct compound_unit unit;
+        bool is_unit = is_last && compound_unit_parse(next, strlen(next), &unit);
+        if (!*next || (!is_unit && strchr(";+-.0123456789", *next)))
+            break;
+        length = (size_t)(next - words) + (is_unit ? strlen(next) : strcspn(next, BLANKS ";"));
+    }
+    return length;
+}
+
+/* A unit at the end, as in "uniform 1 2 h", holds for all the times before it. */
+static mgre_status find_fallback(struct delay_reader *reader, enum form form, const char *words,
+                                 const char *cell, struct compound_unit *unit, mgre_error *err)
+{
+    quantity_split(words, strlen(words), dimension_of(form, 1), unit);
+    if (!unit->unit && cell && *cell && !compound_unit_parse(cell, strlen(cell), unit))
+        TRY(notes_add(reader->column.notes, err,
+                      "%s: the column of units has '%.40s', which is no unit of time and is "
+                      "ignored; use s, min, h, d or y, or rename the column",
+                      text_name(reader->column.text), cell));
+    if (!unit->unit)
+        *unit = reader->column.titled;
+    return MGRE_OK;
+}
+
+static mgre_status read_numbers(struct delay_reader *reader, enum form form, char *words,
+                                const char *unit_cell, struct time_list *times, mgre_error *err)
+{
+    struct text *text = reader->column.text;
     /* In "weibull(1,2)" the comma can only part the numbers. In "values 1,2" it is doubtful. */
     char *comma = strpbrk(words, BLANKS ";") ? NULL : strchr(words, ',');
     if (comma && form == FORM_VALUES)
@@ -159,14 +150,21 @@ static mgre_status read_numbers(struct csv_reader *sheet, struct text *text, enu
                          words);
     if (comma && forms[form].numbers == 2)
         *comma = ' ';
-    char *rest;
-    for (char *word = strtok_r(words, BLANKS ";", &rest); word;
-         word = strtok_r(NULL, BLANKS ";", &rest)) {
-        char *last = word + strlen(word) - 1;
-        if (*last == ',' && last > word)
-            *last = '\0';
-        TRY(add_number(sheet, text, word, forms[form].what[times->count > 0], times, err));
+    struct compound_unit fallback;
+    TRY(find_fallback(reader, form, words, unit_cell, &fallback, err));
+    while (*(words += strspn(words, BLANKS ";"))) {
+        char *word = words;
+        size_t length = number_length(word, times->count + 1 == forms[form].numbers);
+        words += length + (word[length] != '\0');
+        word[length - (length > 1 && word[length - 1] == ',')] = '\0';
+        TRY(add_number(reader, form, word, fallback, times, err));
     }
+    const char *title = csv_title(reader->column.csv, 2);
+    if (dimension_of(form, 1) == DIMENSION_RATE && title_has_word(title, "mean"))
+        TRY(notes_add(reader->column.notes, err,
+                      "%s: under the title '%.80s', the number after '%s' is still read as a rate; "
+                      "write a mean time such as 200 as 1/200, and title the column 'delay'",
+                      text_name(text), title, form_names[form]));
     return MGRE_OK;
 }
 
@@ -230,16 +228,17 @@ static mgre_status interpret(struct text *text, enum form form, struct delay *de
     return MGRE_OK;
 }
 
-mgre_status delay_parse(struct csv_reader *sheet, struct text *text, char *phrase,
+mgre_status delay_parse(struct delay_reader *reader, char *phrase, const char *unit,
                         struct delay *delay, mgre_error *err)
 {
+    struct text *text = reader->column.text;
     *delay = (struct delay){0};
     enum form form;
     TRY(read_form(text, &phrase, &form, err));
-    struct times numbers = {0};
+    struct time_list numbers = {0};
     mgre_status status = form == FORM_SAMPLES && *phrase
-                             ? read_named_sample(text, phrase, &numbers, err)
-                             : read_numbers(sheet, text, form, phrase, &numbers, err);
+                             ? read_named_sample(reader, phrase, &numbers, err)
+                             : read_numbers(reader, form, phrase, unit, &numbers, err);
     delay->value = numbers.value;
     delay->values = numbers.count;
     TRY(status);

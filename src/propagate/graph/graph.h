@@ -5,6 +5,7 @@
 #include "base/names.h"
 #include "propagate/graph/delay.h"
 #include "propagate/graph/digraph.h"
+#include "propagate/graph/times.h"
 
 #include <mgre/propagate.h>
 
@@ -15,6 +16,7 @@ struct mgre_graph {
     struct digraph edges;    /* arc m is edge m + 1 of Shin and Lin; its label is its delay */
     struct delay *delay;     /* edges that are written alike share one */
     size_t delays, delay_capacity;
+    struct time_scale scale;
     struct pool pool;
 };
 

@@ -264,6 +264,7 @@ static mgre_status list(const mgre_graph *graph, const char *from_name, const ch
         table_summary(listing.table, "conditionings", cell_count(listing.conditionings));
         add_legend(&listing);
     }
+    table_notes(listing.table, &graph->scale.notes);
     memory_free(listing.text);
     mgre_status status = listing.effort.status == MGRE_OK ? table_finish(listing.table, table, err)
                                                           : refuse(&listing, err);

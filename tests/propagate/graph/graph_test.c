@@ -17,6 +17,14 @@ TEST(delays_as_people_write_them)
         {"a z weibull  0.5  3", 6},
         {"a;z;uniform 0,5 1,5", 1},
         {"a,z,uniform 2 2", 2},
+        {"a,z,exp 1/8760", 8760},
+        {"a,z,exp 1/8 h", 8},
+        {"a,z,exp 500 FIT", 2e6},
+        {"a,z,erlang 2 4 1/h", 0.5},
+        {"a,b,fixed 1 h\nb,z,uniform 10 50 min", 1.5},
+        {"a,b,fixed 1ms\nb,z,values 100 us 0.3 ms", 1.2},
+        {"from,to,delay (d)\na,b,exp 2\nb,c,weibull 1 12 h\nc,z,exp 365 per y", 2},
+        {"from,to,delay,unit\na,b,exp 2,h\nb,c,fixed 30,min\nc,z,fixed 30,h", 31},
         {"a,z,values,6,1,2", 3},
         {"a,1.0,fixed 1\n1E+00,1.1,fixed 2\n1.1,1.10,fixed 4\n1.10,z,fixed 8", 15},
         {"Links\n\nDelay\tnote\tTo\tFrom\r\nfixed 7\tslow\tz\ta\r\n", 7},
@@ -34,6 +42,10 @@ TEST(bad_delays_are_refused_with_their_cause)
     static const char *const cases[][2] = {
         {"fixed -1", "the delay '-1' is negative"},
         {"values 1 -2 3", "the delay '-2' is negative"},
+        {"exp 200 h", "'200 h' is a time, but 'exp' takes a rate"},
+        {"fixed 2/h", "'2/h' is a rate, but 'fixed' takes a time"},
+        {"fixed 2 weeks", "the delay '2 weeks' is not a number"},
+        {"weibull 2 h 3", "the shape '2 h' is not a number"},
         {"exp -1", "the rate '-1' is negative"},
         {"exp nan", "the rate 'nan' is not a number"},
         {"wiebull 1 2", "unknown distribution 'wiebull'; did you mean 'weibull'?"},
@@ -87,7 +99,7 @@ TEST(an_unreachable_module_has_probability_0_and_an_infinite_mean)
     assert_chance(table, 2, 0, 0);
     assert_true(isinf(mgre_table_summary(table, "mean.c")) &&
                 isinf(mgre_table_summary(table, "mean.d")));
-    assert_string_equal(mgre_table_note(table, 0), "'c' and 1 more cannot be reached from 'a'");
+    assert_contains(mgre_table_note(table, 0), "'c' and 1 more cannot be reached from 'a'");
     mgre_table_free(table);
 
     mgre_graph *graph = graph_of(text);
@@ -122,6 +134,54 @@ TEST(fixed_delays_are_exact_however_many_paths_there_are)
     mgre_table_free(table);
 }
 
+TEST(doubtful_graphs_get_a_note_and_fail_when_strict)
+{
+    static const char *const cases[][2] = {
+        {"cpu,bus,exp 1\nBus,disk,exp 1\ncpu,disk,exp 1",
+         ":2: 'Bus' differs only in case or spacing from 'bus' in line 1"},
+        {"cpu,main bus,exp 1\nmain_bus,disk,exp 1\ncpu,disk,exp 1", "'main_bus' differs only"},
+        {"cpu,bus,exp 1\nbuss,disk,exp 1\ncpu,disk,exp 1",
+         ":2: 'buss' looks like a misspelling of 'bus'"},
+        {"cpu,memroy,exp 1\ncpu,memory,exp 1\nmemory,disk,exp 1", "'memroy' looks like"},
+        {"disk,cpu,exp 1", "'disk' cannot be reached from 'cpu'"},
+        {"cpu,bus,fixed 1 h\nbus,disk,fixed 5",
+         ":2: this delay has no unit, and is taken to be in hours"},
+        {"cpu,bus,fixed 1 s\nbus,disk,fixed 5 h", "all times are in the first, seconds"},
+        {"from,to,mean delay\ncpu,disk,exp 200", "still read as a rate"},
+        {"from,to,delay,probability\ncpu,disk,exp 1,0.5", "'probability' is ignored"},
+        {"from,to,delay,unit\ncpu,disk,exp 1,weeks", "'weeks', which is no unit"},
+    };
+    mgre_propagate_options options = {"cpu", .to = "disk"};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        mgre_table *table = propagation(cases[i][0], options, NULL, 0);
+        assert_non_null(mgre_table_note(table, 0));
+        assert_contains(mgre_table_note(table, 0), cases[i][1]);
+        mgre_table_free(table);
+        mgre_graph *graph = NULL;
+        mgre_status status = mgre_graph_parse(cases[i][0], "g", &(mgre_settings){.strict = true},
+                                              &graph, &test_error);
+        if (status == MGRE_OK)
+            status = mgre_graph_propagate(graph, &options, NULL, 0, &table, &test_error);
+        assert_refused(status, MGRE_EINPUT, cases[i][1]);
+        mgre_graph_free(graph);
+    }
+}
+
+TEST(names_that_differ_on_purpose_get_no_note)
+{
+    static const char *const pairs[][2] = {
+        {"disk1", "disk2"}, {"disk_a", "disk_b"}, {"diskA", "diskB"}, {"sda", "sdb"},
+        {"ram", "rom"},     {"cpu", "cpus"},      {"n1_12", "n11_2"}, {"-1", "1"},
+        {"in", "inn"},      {"reader", "header"}};
+    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++) {
+        char text[GRAPH_TEXT_SIZE];
+        sprintf(text, "from,to,delay\nhub,%s,exp 1\nhub,%s,exp 1\n", pairs[i][0], pairs[i][1]);
+        mgre_table *table = propagation(text, OPTIONS(.from = "hub"), NULL, 0);
+        assert_null(mgre_table_note(table, 0));
+        mgre_table_free(table);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -131,6 +191,8 @@ int main(void)
         cmocka_unit_test(an_unreachable_module_has_probability_0_and_an_infinite_mean),
         cmocka_unit_test(the_source_is_contaminated_at_once),
         cmocka_unit_test(fixed_delays_are_exact_however_many_paths_there_are),
+        cmocka_unit_test(doubtful_graphs_get_a_note_and_fail_when_strict),
+        cmocka_unit_test(names_that_differ_on_purpose_get_no_note),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

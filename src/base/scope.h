@@ -5,13 +5,13 @@
 #include "base/memory.h"
 #include "base/settings.h"
 
-struct scope {
+struct call_scope {
     mgre_settings settings; /* resolved */
     struct account *account, *outer;
 };
 
 /* After a failure there is nothing to leave. */
-static inline mgre_status scope_enter(struct scope *scope, const mgre_settings *given,
+static inline mgre_status scope_enter(struct call_scope *scope, const mgre_settings *given,
                                       mgre_error *err)
 {
     TRY(settings_resolve(given, &scope->settings, err));
@@ -22,7 +22,7 @@ static inline mgre_status scope_enter(struct scope *scope, const mgre_settings *
 }
 
 /* Returns `status`. */
-static inline mgre_status scope_leave(const struct scope *scope, mgre_status status)
+static inline mgre_status scope_leave(const struct call_scope *scope, mgre_status status)
 {
     account_switch(scope->outer);
     account_close(scope->account);

@@ -14,7 +14,8 @@ static void fold(const char *name, char *folded)
     for (const char *c = name; *c; c++) {
         bool parts_digits = c > name && c[-1] >= '0' && c[-1] <= '9' && c[1] >= '0' && c[1] <= '9';
         bool is_sign = *c == '-' && (c == name || !c[1]);
-        if (!strchr(" \t_-", *c) || is_sign)
+        bool is_full_stop = *c == '.' && !c[1];
+        if ((!strchr(" \t_-", *c) && !is_full_stop) || is_sign)
             *folded++ = (char)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
         else if (parts_digits)
             *folded++ = ' ';

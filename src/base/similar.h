@@ -4,8 +4,8 @@
 
 #include "base/names.h"
 
-/* Sets twin[i] to the first name that differs from name i only in letter case, blanks, hyphens and
- * underscores, which may be i itself. False if memory runs out. */
+/* Sets twin[i] to the first name that differs from name i only in letter case, blanks, hyphens,
+ * underscores and a full stop at the end, which may be i itself. False if memory runs out. */
 bool names_find_twins(const struct names *names, uint32_t *twin);
 
 /* A name that `name` becomes if one slip of the hand is undone, or NO_NAME: a letter too many, too

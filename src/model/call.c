@@ -1,7 +1,8 @@
 #include "model/call.h"
 
 #include "model/model.h"
-#include "report/table/table.h"
+#include "report/plot/plot.h"
+#include "text/number.h"
 
 void model_enter(mgre_model *model)
 {
@@ -39,6 +40,12 @@ void model_annotate(const mgre_model *model, mgre_table *table)
 {
     table_unit(table, model->unit);
     table_notes(table, &model->notes);
+    for (uint32_t i = 0; i < model->assigned.names.count; i++) {
+        mgre_error item;
+        error_set(&item, "%s = %s", model->assigned.names.text[i],
+                  NUMBER(model->assigned.value[i]));
+        table_plot_extend_title(table, item.message);
+    }
 }
 
 static mgre_status complete(mgre_model *model, mgre_table **table, mgre_error *err)

@@ -2,7 +2,7 @@
 #include "model/model.h"
 
 #include "base/settings.h"
-#include "report/table/table.h"
+#include "report/plot/plot.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
 #include "text/number.h"
@@ -89,7 +89,7 @@ static void add_place_column(mgre_table *table, const char *place)
             snprintf(renamed, sizeof renamed, "%s_", taken[i]);
             place = renamed;
         }
-    table_column(table, place);
+    table_column_as(table, place, PLOT_GROUP);
 }
 
 void state_columns(mgre_table *table, const struct chain *chain)
@@ -98,7 +98,7 @@ void state_columns(mgre_table *table, const struct chain *chain)
     for (uint32_t p = 0; chain->markings.keys.count && p < chain->places.names.count; p++)
         add_place_column(table, chain->places.names.text[p]);
     if (chain->down)
-        table_column(table, "down");
+        table_column_as(table, "down", PLOT_MARK);
 }
 
 void state_cells(mgre_table *table, const struct chain *chain, uint32_t state)

@@ -171,6 +171,8 @@ void mgre_model_free(mgre_model *model)
     net_free(model->net);
     memory_free(model->inputs);
     names_release(&model->notes.said);
+    names_release(&model->assigned.names);
+    memory_free(model->assigned.value);
     pthread_mutex_destroy(&model->lock);
     account_close(model->account);
     memory_free(model);
@@ -213,6 +215,20 @@ mgre_status model_find_input(const mgre_model *model, const char *name, size_t *
                           err);
 }
 
+static mgre_status remember(mgre_model *model, const char *prefix, const char *name, double value,
+                            mgre_error *err)
+{
+    mgre_error label;
+    error_set(&label, "%s%s", prefix, name);
+    return model->original || values_set(&model->assigned, label.message, value) ? MGRE_OK
+                                                                                 : NO_MEMORY(err);
+}
+
+const char *model_name(const mgre_model *model)
+{
+    return model->net ? net_title(model->net) : model->whole ? model->whole->name : NULL;
+}
+
 static mgre_status set_coverage(mgre_model *model, double coverage, mgre_error *err)
 {
     if (!(coverage >= 0 && coverage <= 1))
@@ -222,7 +238,7 @@ static mgre_status set_coverage(mgre_model *model, double coverage, mgre_error *
     model->coverage = coverage;
     if (model->whole)
         model->whole->coverage = coverage;
-    return MGRE_OK;
+    return remember(model, "", "coverage", coverage, err);
 }
 
 static mgre_status set_input(mgre_model *model, const char *name, double value, mgre_error *err)
@@ -239,7 +255,8 @@ static mgre_status set_input(mgre_model *model, const char *name, double value, 
     if (value != model->inputs[input])
         forget_generated(model);
     model->inputs[input] = value;
-    return MGRE_OK;
+    return remember(model, is_rate ? "rate of " : "", net_input_name(model->net, input), value,
+                    err);
 }
 
 mgre_status mgre_model_set(mgre_model *model, const char *name, double value, mgre_error *err)

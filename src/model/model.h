@@ -31,6 +31,7 @@ struct mgre_model {
     bool tolerance_given;
     double coverage;         /* NaN for the model's own */
     const struct unit *unit; /* of time; NULL if the model has none */
+    struct values assigned;  /* what the caller has set, for the titles of plots */
     struct notes notes;      /* on doubtful input; every result carries them */
     bool estimated;          /* an error in the result at hand is an estimate, not a bound */
 
@@ -119,6 +120,9 @@ void state_cells(mgre_table *table, const struct chain *chain, uint32_t state);
 enum {
     TITLE_SIZE = 56 /* as much as fits above a plot */
 };
+
+/* NULL if it has none. */
+const char *model_name(const mgre_model *model);
 
 /* For plots: "arce, n = 10, support = 0.01". Just the name if the parameters do not fit. */
 const char *chain_title(const struct chain *chain, char title[TITLE_SIZE]);

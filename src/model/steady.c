@@ -41,7 +41,7 @@ static mgre_status list_states(const struct long_run *run, mgre_table **result, 
     mgre_table *table = begin_table(run);
     state_columns(table, chain);
     table_column(table, "probability");
-    table_plot(table, PLOT_BARS, chain_title(chain, title), NULL, NULL);
+    table_plot(table, PLOT_LARGEST, chain_title(chain, title), NULL, "probability in the long run");
     table_plot_column(table, "state", PLOT_X);
     table_plot_column(table, "probability", PLOT_Y);
     for (uint32_t i = 0; i < chain->states; i++) {

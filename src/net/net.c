@@ -126,3 +126,8 @@ bool net_has_down(const struct net *net)
 {
     return net->clauses[CLAUSE_DOWN] != NULL;
 }
+
+const char *net_title(const struct net *net)
+{
+    return net->name;
+}

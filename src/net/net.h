@@ -13,6 +13,9 @@ mgre_status net_read(struct text *text, const mgre_settings *settings, struct ne
 struct net *net_share(struct net *net);
 void net_free(struct net *net);
 
+/* The name that it gives itself, or NULL. */
+const char *net_title(const struct net *net);
+
 /* Its inputs are its params and then the rates of its places, in order of declaration. */
 size_t net_params(const struct net *net);
 size_t net_places(const struct net *net);

@@ -275,13 +275,15 @@ static bool is_one_pair(const struct results *results)
     return results->question.options->to && !is_from_all(results);
 }
 
-/* A bar for each target or for each source; or else a marker for each pair. */
+/* A bar for each target, or with --all for each source; or else a marker for each pair. */
 static void add_pair_columns(const struct results *results, const char *subject, const char *label)
 {
-    bool by_source = is_from_all(results) && results->question.options->to;
-    start_plot(results, PLOT_LINES, subject, "module reached", label);
-    add_source_column(results, by_source ? PLOT_X : PLOT_GROUP);
-    table_column_as(results->table, "to", by_source ? PLOT_UNUSED : PLOT_X);
+    start_plot(results, PLOT_LINES, subject, "module where the error starts", label);
+    add_source_column(results, PLOT_X);
+    table_column_as(results->table, "to",
+                    !is_from_all(results)           ? PLOT_X
+                    : results->question.options->to ? PLOT_UNUSED
+                                                    : PLOT_GROUP);
 }
 
 static void fill_means(const struct results *results)

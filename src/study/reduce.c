@@ -214,6 +214,8 @@ static mgre_status tabulate(const struct reduction *r, mgre_table **result, mgre
     table_plot_column(table, "time", PLOT_X);
     table_plot_column(table, "lower", PLOT_Y);
     table_plot_column(table, "upper", PLOT_Y);
+    table_plot_label(table, "lower", r->options.paper ? "lower curve" : "lower bound");
+    table_plot_label(table, "upper", r->options.paper ? "upper curve" : "upper bound");
     for (size_t t = 0; t < r->options.time_count; t++) {
         mgre_point lower = r->points[LOWER][t];
         mgre_point upper = r->points[UPPER][t];

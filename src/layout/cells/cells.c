@@ -251,7 +251,7 @@ static mgre_status solve_cells(size_t n, const mgre_layout_options *options,
 mgre_status mgre_cells_solve(size_t n, const mgre_layout_options *options,
                              const mgre_settings *settings, mgre_table **table, mgre_error *err)
 {
-    struct scope scope;
+    struct call_scope scope;
     TRY(scope_enter(&scope, settings, err));
     return scope_leave(&scope, solve_cells(n, options, &scope.settings, table, err));
 }

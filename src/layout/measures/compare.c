@@ -16,7 +16,7 @@ static const char *field_column(const char *field)
                                                   : field;
 }
 
-/* Of the lines of a single layout only the first is drawn. */
+/* Of the lines of a single layout only the first is drawn, and an approximation of its survival. */
 static void take_columns(mgre_table *table, const mgre_table *one)
 {
     bool has_line = false;
@@ -25,9 +25,10 @@ static void take_columns(mgre_table *table, const mgre_table *one)
         struct column_drawing drawing = one->drawing.columns[c];
         if (names_find(&table->columns, name) == NO_NAME)
             table_column(table, name);
-        if (drawing.role != PLOT_UNUSED && !(drawing.role == PLOT_Y && has_line)) {
+        bool is_extra = drawing.role == PLOT_Y && has_line && strcmp(name, "approximation") != 0;
+        if (drawing.role != PLOT_UNUSED && !is_extra) {
             table_plot_column(table, name, drawing.role);
-            table_plot_label(table, name, drawing.role == PLOT_Y ? NULL : drawing.label);
+            table_plot_label(table, name, drawing.label);
         }
         has_line |= drawing.role == PLOT_Y;
     }
@@ -72,6 +73,7 @@ static mgre_table *join(const struct layout_comparison *c, mgre_table *const *ea
     for (size_t i = 0; i < c->count; i++)
         take_fields(table, each[i]);
     table_plot(table, PLOT_LINES, c->title, each[0]->drawing.x_label, each[0]->drawing.y_label);
+    table_plot_label(table, "need", has_rows ? NULL : "pipelines needed");
     table_plot_column(table, "mttf", has_rows ? PLOT_UNUSED : PLOT_Y);
     for (size_t i = 0; i < c->count && !table_failed(table); i++) {
         for (size_t row = 0; row == 0 || row < mgre_table_rows(each[i]); row++)
@@ -100,7 +102,7 @@ mgre_status layout_compare(const struct layout_comparison *c, const mgre_layout_
 {
     if (options && options->chain)
         return FAIL(err, MGRE_EARGUMENT, "--chain writes one chain, and cannot go with a list");
-    struct scope scope;
+    struct call_scope scope;
     TRY(scope_enter(&scope, settings, err));
     mgre_table **each = memory_array(c->count, sizeof(mgre_table *));
     mgre_status status = each ? MGRE_OK : NO_MEMORY(err);

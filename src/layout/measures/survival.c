@@ -31,8 +31,8 @@ static void add_columns(const struct layout_solution *s, mgre_table *table)
     if (!s->layout->approximate_survival)
         return;
     table_column_as(table, "approximation", PLOT_Y);
-    table_plot_label(table, "survival", s->signature.runs > 0 ? "simulated" : "exact");
-    table_plot_label(table, "approximation", "published approximation");
+    table_plot_label(table, "survival", "actual");
+    table_plot_label(table, "approximation", "published formula");
 }
 
 static void add_row(const struct layout_solution *s, size_t faults, mgre_table *table)

@@ -167,7 +167,7 @@ static mgre_status solve_mesh(const mgre_mesh *mesh, const mgre_layout_options *
 mgre_status mgre_mesh_solve(const mgre_mesh *mesh, const mgre_layout_options *options,
                             const mgre_settings *settings, mgre_table **table, mgre_error *err)
 {
-    struct scope scope;
+    struct call_scope scope;
     TRY(scope_enter(&scope, settings, err));
     return scope_leave(&scope, solve_mesh(mesh, options, &scope.settings, table, err));
 }

@@ -266,7 +266,7 @@ static mgre_status analyse(tabulator *tabulate, const mgre_pipeline *pipeline,
                            const mgre_layout_options *options, const mgre_settings *settings,
                            mgre_table **table, mgre_error *err)
 {
-    struct scope scope;
+    struct call_scope scope;
     TRY(scope_enter(&scope, settings, err));
     struct pool pool = {0};
     struct wiring wiring;

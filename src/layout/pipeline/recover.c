@@ -219,7 +219,7 @@ mgre_status mgre_pipeline_recover(const mgre_pipeline *pipeline, const char *pat
                                   const mgre_settings *settings, mgre_table **table,
                                   mgre_error *err)
 {
-    struct scope scope;
+    struct call_scope scope;
     TRY(scope_enter(&scope, settings, err));
     struct notes notes = {.strict = scope.settings.strict};
     struct fault_map map;

@@ -345,6 +345,7 @@ static mgre_status fit(const double *times, size_t count, const struct time_scal
         return FAIL(err, MGRE_EARGUMENT, "--bins must be at most %d", MOST_BINS);
     TRY(check_sample(times, count, err));
 
+    TRY(memory_check(3. * (double)count * sizeof *times, "the fit", err)); /* qsort takes a third */
     struct pool pool = {0};
     struct sample sample = {POOL_NEW(&pool, double, count), POOL_NEW(&pool, double, count), count,
                             0, scale->unit};
@@ -370,7 +371,7 @@ mgre_status mgre_sample_fit(const double *times, size_t count, const mgre_fit_op
 mgre_status mgre_sample_read(const char *path, const mgre_settings *settings, double **times,
                              size_t *count, mgre_error *err)
 {
-    struct scope scope;
+    struct call_scope scope;
     TRY(scope_enter(&scope, settings, err));
     struct time_scale scale = {.notes.strict = scope.settings.strict};
     struct time_list list = {0};
@@ -388,7 +389,7 @@ mgre_status mgre_sample_read(const char *path, const mgre_settings *settings, do
 mgre_status mgre_sample_fit_file(const char *path, const mgre_fit_options *options,
                                  const mgre_settings *settings, mgre_table **table, mgre_error *err)
 {
-    struct scope scope;
+    struct call_scope scope;
     TRY(scope_enter(&scope, settings, err));
     struct time_scale scale = {.notes.strict = scope.settings.strict};
     struct time_list list = {0};

@@ -210,7 +210,7 @@ static mgre_status read_edges(struct reading *reading, mgre_graph *graph, mgre_e
 static mgre_status read_graph(const char *bytes, const char *name, const mgre_settings *settings,
                               mgre_graph **result, mgre_error *err)
 {
-    struct scope scope;
+    struct call_scope scope;
     TRY(scope_enter(&scope, settings, err));
     mgre_graph *graph = memory_array(1, sizeof *graph);
     if (!graph)

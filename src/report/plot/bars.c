@@ -11,7 +11,8 @@ enum {
     NAME_GAP = 8,
     VALUE_DIGITS = 3,
     VALUE_ROOM = 84,
-    WIDEST_BAR_NAME = 420
+    WIDEST_BAR_NAME = 420,
+    FEW_GROUPS = 3 /* with more, a name leaves out the zeros */
 };
 
 /* Bars that are so many times longer than all others are cut, if they are few. */
@@ -63,29 +64,43 @@ static void choose_rows(struct bars *b)
                         b->count, rows);
 }
 
-/* Such as "UP = 2, DOWN = 1", without zeros and what all bars have in common; or else PLOT_X. */
-static void name_bar(const struct bars *b, size_t row, char *name)
+static bool tells_apart(const struct bars *b, uint32_t column)
+{
+    double first = cell_value(table_cell(b->figure->table, b->row[0], column));
+    for (size_t i = 1; i < b->count; i++)
+        if (!(cell_value(table_cell(b->figure->table, b->row[i], column)) == first))
+            return true;
+    return b->count == 1;
+}
+
+/* Such as "UP = 2, DOWN = 1", from the PLOT_GROUP columns that differ; or else PLOT_X. */
+static void name_bars(struct bars *b)
 {
     const mgre_table *table = b->figure->table;
-    const struct cell *own = table_cell(table, row, figure_column(b->figure, PLOT_X, 0));
-    mgre_error text = {""};
     char room[NUMBER_SIZE];
-    bool has_groups = false;
-    for (uint32_t c = 0;
-         own->kind != CELL_TEXT && (c = figure_column(b->figure, PLOT_GROUP, c)) != NO_NAME; c++) {
-        const struct cell *cell = table_cell(table, row, c);
-        bool varies = b->count == 1;
-        for (size_t i = 0; i < b->count; i++)
-            varies |= islessgreater(cell_value(table_cell(table, b->row[i], c)), cell->value);
-        if (varies && cell->value != 0)
-            error_append(&text, "%s%s = %s", *text.message ? ", " : "", table->columns.text[c],
-                         cell_reading(cell, room));
-        has_groups |= varies;
+    size_t groups = 0;
+    for (uint32_t c = 0; (c = figure_column(b->figure, PLOT_GROUP, c)) != NO_NAME; c++)
+        groups += tells_apart(b, c);
+    bool lacks_zeros = false;
+    for (size_t i = 0; i < b->count; i++) {
+        const struct cell *own = table_cell(table, b->row[i], figure_column(b->figure, PLOT_X, 0));
+        if (own->kind == CELL_TEXT || groups == 0) {
+            input_in_words(cell_reading(own, room), b->name[i]);
+            continue;
+        }
+        mgre_error text = {""};
+        for (uint32_t c = 0; (c = figure_column(b->figure, PLOT_GROUP, c)) != NO_NAME; c++) {
+            const struct cell *cell = table_cell(table, b->row[i], c);
+            if (tells_apart(b, c) && (cell->value != 0 || groups <= FEW_GROUPS))
+                error_append(&text, "%s%s = %s", *text.message ? ", " : "", table->columns.text[c],
+                             cell_reading(cell, room));
+        }
+        lacks_zeros = groups > FEW_GROUPS;
+        snprintf(b->name[i], LABEL_LENGTH, "%.*s", LABEL_LENGTH - 1,
+                 *text.message ? text.message : "all 0");
     }
-    snprintf(name, LABEL_LENGTH, "%.*s", LABEL_LENGTH - 1,
-             *text.message ? text.message
-             : has_groups  ? "all 0"
-                           : cell_reading(own, room));
+    if (lacks_zeros)
+        figure_footnote(b->figure, "A count that is not named is 0, or the same for all bars.");
 }
 
 static double size_of(const struct bars *b, size_t i)
@@ -173,10 +188,10 @@ void draw_bars(struct figure *figure)
     struct bars b = {figure, .length = plotted_best_view(given)};
     choose_rows(&b);
     choose_axis(&b);
+    name_bars(&b);
     double name_width = 0;
     bool has_marks = false;
     for (size_t i = 0; i < b.count; i++) {
-        name_bar(&b, b.row[i], b.name[i]);
         name_width =
             fmax(name_width, fmin(svg_text_width(b.name[i], SVG_FONT_SIZE), WIDEST_BAR_NAME));
         has_marks |= is_marked(&b, i);

@@ -32,6 +32,22 @@ void table_plot(mgre_table *table, enum plot_kind kind, const char *title, const
     table->drawing.y_label = copy_text(table, y_label);
 }
 
+void table_plot_extend_title(mgre_table *table, const char *item)
+{
+    if (table_failed(table))
+        return;
+    const char *title = table->drawing.title ? table->drawing.title : "";
+    size_t length = strlen(item);
+    for (const char *at = title; (at = strstr(at, item)); at++)
+        if ((at == title || at[-1] == ' ') && (at[length] == ',' || !at[length]))
+            return;
+    size_t size = strlen(title) + length + sizeof ", ";
+    char *longer = pool_array(&table->pool, size, 1);
+    if (longer)
+        snprintf(longer, size, "%s%s%s", title, *title ? ", " : "", item);
+    table->drawing.title = longer;
+}
+
 void table_plot_column(mgre_table *table, const char *column, enum plot_role role)
 {
     struct column_drawing *drawing = find(table, column);

@@ -39,6 +39,9 @@ enum plot_role {
 void table_plot(mgre_table *table, enum plot_kind kind, const char *title, const char *x_label,
                 const char *y_label);
 
+/* Adds an item such as "n = 4" to the end of the title, unless that has it already. */
+void table_plot_extend_title(mgre_table *table, const char *item);
+
 /* table_column, with a role. */
 void table_column_as(mgre_table *table, const char *name, enum plot_role role);
 

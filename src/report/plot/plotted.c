@@ -8,7 +8,7 @@
 #define INVISIBLE 1e-3
 #define LOST_IN_ROUNDING 0x1p-50 /* 1 - y has no correct digit below this */
 
-/* A name that ends in a colon is followed by one of the user's, or by another of these. */
+/* A name that ends in a colon or a dot is followed by one of the user's. */
 static const struct {
     const char *name, *words;
 } vocabulary[] = {
@@ -23,13 +23,11 @@ static const struct {
     {"cycle_reliability", "reliability in an up period"},
     {"cycle_unreliability", "unreliability in an up period"},
     {"cycle_reward", "mean reward in an up period"},
-    {"lower", "lower bound"},
-    {"upper", "upper bound"},
     {"reward:", "mean "},
     {"cumulative:", "cumulative "},
     {"mean:", "time average of "},
     {"probability:", "probability of "},
-    {"rate:", "failure rate of "},
+    {"rate.", "rate of "},
 };
 
 static const struct column_drawing *drawing_of(struct plotted quantity)
@@ -130,7 +128,7 @@ static const char *put_in_words(const char *name, bool is_input, char *label)
 {
     for (size_t i = 0; i < COUNT_OF(vocabulary); i++) {
         size_t length = strlen(vocabulary[i].name);
-        bool is_prefix = vocabulary[i].name[length - 1] == ':';
+        bool is_prefix = strchr(":.", vocabulary[i].name[length - 1]);
         if ((is_prefix || !is_input) &&
             strncmp(name, vocabulary[i].name, length + !is_prefix) == 0) {
             snprintf(label, LABEL_LENGTH, "%s%s", vocabulary[i].words, name + length);
@@ -143,10 +141,15 @@ static const char *put_in_words(const char *name, bool is_input, char *label)
     return label;
 }
 
+const char *input_in_words(const char *name, char *label)
+{
+    return put_in_words(name, true, label);
+}
+
 const char *input_label(const mgre_table *table, uint32_t column, char *label)
 {
     const char *given = column_label(table, column);
-    return put_in_words(given ? given : table->columns.text[column], true, label);
+    return input_in_words(given ? given : table->columns.text[column], label);
 }
 
 /* How many finite values there are, and how many of them are lower and upper bounds. */

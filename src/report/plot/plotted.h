@@ -35,7 +35,8 @@ const char *plotted_label(struct plotted quantity, const char *given, char *labe
 /* Whether some of its values are bounds and others are not. */
 bool plotted_is_mixed(struct plotted quantity);
 
-/* The same for a column of inputs, whose name may be the user's own. */
+/* The name of an input or of its column, which may be the user's own: "rate.PE" is "rate of PE". */
+const char *input_in_words(const char *name, char *label);
 const char *input_label(const mgre_table *table, uint32_t column, char *label);
 
 /* What table_plot_label has said of a column, or NULL. */

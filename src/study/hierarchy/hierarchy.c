@@ -46,7 +46,7 @@ static mgre_status tabulate(const struct hierarchy *h, bool exact, mgre_table **
         table_note(table, "the MTTF is only a lower bound: a pruned level declares no 'life'");
     table_column(table, "time");
     table_column(table, "reliability");
-    error_append(&name, exact ? ", exact" : ", the report's way");
+    error_append(&name, exact ? ", exact" : ", 1/MTTF approximation");
     table_plot(table, PLOT_LINES, name.message, NULL, NULL);
     table_plot_column(table, "time", PLOT_X);
     table_plot_column(table, "reliability", PLOT_Y);

@@ -21,7 +21,7 @@ struct candidate {
 
 struct search {
     const mgre_level *schemes;
-    size_t scheme_count, depth;
+    size_t scheme_count, side, depth;
     mgre_hierarchy_options options;
 
     size_t *sizes; /* `depth` for each way to split the side */
@@ -101,7 +101,10 @@ static mgre_status rank(struct search *s, size_t count, mgre_table **result, mgr
     mgre_table *table = hierarchy_table(s->options.exact);
     table_column(table, "levels");
     table_column(table, "mttf");
-    table_plot(table, PLOT_BARS, s->options.exact ? "exact" : "the report's way", NULL, "MTTF");
+    mgre_error title;
+    error_set(&title, "Hierarchies of side %zu and depth %zu, %s", s->side, s->depth,
+              s->options.exact ? "exact" : "1/MTTF approximation");
+    table_plot(table, PLOT_BARS, title.message, NULL, "MTTF");
     table_plot_column(table, "levels", PLOT_X);
     table_plot_column(table, "mttf", PLOT_Y);
     for (const struct candidate *c = s->candidates; c < s->candidates + count; c++) {
@@ -145,7 +148,8 @@ mgre_status mgre_hierarchy_search(const mgre_level *schemes, size_t count, size_
                                   size_t depth, const mgre_hierarchy_options *options,
                                   mgre_table **table, mgre_error *err)
 {
-    struct search s = {.schemes = schemes, .scheme_count = count, .depth = depth, .choices = 1};
+    struct search s = {
+        .schemes = schemes, .scheme_count = count, .side = side, .depth = depth, .choices = 1};
     if (options)
         s.options = *options;
     if (count == 0 || side < 1 || side > LARGEST_SIDE || depth < 1 || depth > DEEPEST_SEARCH)

@@ -198,7 +198,8 @@ static void add_mttf(const struct simulation *s, mgre_table *table)
 
 static void add_rows(const struct simulation *s, const size_t *alive, mgre_table *table)
 {
-    table_plot(table, PLOT_LINES, "simulated", NULL, NULL);
+    table_plot(table, PLOT_LINES, model_name(s->model), NULL, NULL);
+    table_plot_extend_title(table, "simulated");
     table_column_as(table, "time", PLOT_X);
     table_column_as(table, "reliability", PLOT_Y);
     table_column_as(table, "low", PLOT_LOW);

@@ -146,9 +146,15 @@ static void add_columns(struct sweep *s)
     const mgre_sweep_options *options = s->options;
     bool timed = options->time_count > 0;
     size_t x = abscissa(s);
-    mgre_error title = {""};
+    mgre_error title = {"Sweep"};
+    const mgre_axis *models =
+        s->grid.model_axis == NO_AXIS ? NULL : &options->axes[s->grid.model_axis];
+    for (size_t i = 0; models && i < models->count; i++)
+        error_append(&title, "%s%.40s", i ? ", " : " of ", models->labels[i]);
+    if (!models && model_name(s->grid.model))
+        error_append(&title, " of %.80s", model_name(s->grid.model));
     if (x != NO_AXIS && options->time_count == 1)
-        error_set(&title, "at time %s", NUMBER(options->times[0]));
+        error_append(&title, " at time %s", NUMBER(options->times[0]));
     table_plot(s->table, PLOT_LINES, title.message, NULL, timed ? NULL : "MTTF");
     for (size_t a = 0; a < options->axis_count; a++)
         add_column(s, options->axes[a].name, a == x ? PLOT_X : PLOT_GROUP);

@@ -213,11 +213,11 @@ static void add_probability(double p)
 
 TEST(axes_are_named_in_words_or_by_the_caller)
 {
-    START(PLOT_LINES, {"rate:PE_1", PLOT_X}, {"mttf", PLOT_Y}, {"cycle_reward", PLOT_APART},
+    START(PLOT_LINES, {"rate.PE_1", PLOT_X}, {"mttf", PLOT_Y}, {"cycle_reward", PLOT_APART},
           {"cumulative:jobs", PLOT_APART});
     ADD(1, 2, 3, 4, 2, 3, 4, 5);
     const char *svg = drawn(NULL);
-    assert_contains(svg, ">failure rate of PE_1<");
+    assert_contains(svg, ">rate of PE_1<");
     assert_contains(svg, ">MTTF<");
     assert_contains(svg, ">cumulative jobs<");
     assert_contains(svg, "up period<");

@@ -103,7 +103,7 @@ TEST(every_study_draws_a_plot)
         {"sweep --scheme sre --vary n=2:4 --times 0.1", "at time 0.1"},
         {"sweep --scheme sre --vary n=2:4 --times 0:1:0.1", "n = 3"},
         {"sweep --scheme sre --vary n=2:8 --times 0.1,0.2", "time = 0.2"},
-        {"sensitivity --scheme sre", "rate.SBL"},
+        {"sensitivity --scheme sre", "rate of SBL"},
         {"sensitivity odd.csv", "a&lt;b"},
         {"reduce --scheme arce --zeta 0.01", "upper"},
         {"hierarchy --levels rr:2,dr:2 --exact", "rr:2,dr:2"},

@@ -218,7 +218,8 @@ static mgre_status read_graph(const char *bytes, const char *name, const mgre_se
     graph->settings = scope.settings;
     graph->account = account_open(scope.settings.max_memory);
     graph->scale.notes.strict = scope.settings.strict;
-    struct reading reading = {.delays = {{.notes = &graph->scale.notes}, &graph->scale}};
+    struct reading reading = {
+        .delays = {.column.notes = &graph->scale.notes, .scale = &graph->scale}};
     struct quantity_column *column = &reading.delays.column;
     mgre_status status =
         bytes ? text_open_memory(bytes, strlen(bytes), name, &graph->settings, &column->text, err)

@@ -105,9 +105,10 @@ struct plotted plotted_best_view(struct plotted quantity)
 {
     const mgre_table *table = quantity.table;
     char negated[LABEL_LENGTH];
-    bool can_negate = table_cell(table, 0, quantity.column)->kind == CELL_PROBABILITY ||
-                      plotted_bound(quantity, 0) != 0;
-    can_negate = can_negate && negate(table->columns.text[quantity.column], negated);
+    const char *name = table->columns.text[quantity.column];
+    bool is_reward =
+        strchr(name, ':') && table_cell(table, 0, quantity.column)->kind != CELL_PROBABILITY;
+    bool can_negate = !is_reward && negate(name, negated);
     struct plotted other = {table, complement_column(quantity), false};
     if (other.column == NO_NAME && can_negate)
         other.column = names_find(&table->columns, negated);

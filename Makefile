@@ -89,13 +89,17 @@ $(BUILD)/examples/%: $(BUILD)/obj/examples/%.o $(BUILD)/libmgre.a
 
 $(BUILD)/tests/cli/examples_test.run: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
 
-# Suites run side by side, and each one's output is shown whole.
+# Suites run side by side. The output of one is shown, whole, if a test in it fails or is skipped.
 %.run: % $(BUILD)/mgre
-	@MGRE=$(BUILD)/mgre $< > $<.log 2>&1; status=$$?; echo "$<" | cat - $<.log; exit $$status
+	@MGRE=$(BUILD)/mgre $< > $<.log 2>&1; echo $$? > $<.status; \
+	if grep -qx 0 $<.status && ! grep -q SKIPPED $<.log; then echo "ok $<"; \
+	else echo "$<" | cat - $<.log; fi
 
 test: $(TESTS:=.run)
+	@tests/totals.sh $(TESTS)
 
 check: $(T:%=$(BUILD)/tests/%_test.run)
+	@tests/totals.sh $(^:.run=)
 
 # Debian's python3-scipy belongs to the system's Python, which may not be the first on the path.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
@@ -133,7 +137,7 @@ lint: $(BUILD)/generated/schemes.inc
 	clang-format --dry-run --Werror $(C_FILES)
 	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I{} \
 		clang-tidy --quiet {} -- $(LANGUAGE) -Itests -fno-caret-diagnostics $(ANALYZER)
-	shellcheck .ci/* $(wildcard examples/*.sh tests/*.sh tests/*/*.sh)
+	shellcheck .ci/* $(wildcard examples/setup examples/*.sh tests/*.sh tests/*/*.sh)
 	flake8 tests/bench
 	mypy --strict --cache-dir=$(BUILD)/mypy tests/bench
 

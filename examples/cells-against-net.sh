@@ -1,7 +1,8 @@
 #!/bin/sh
 # The MTTF of direct reconfiguration, exactly and by the approximation in the net 'dr'.
 set -eu
-mgre=${MGRE:-build/mgre}
+# shellcheck source=examples/setup
+. "$(dirname "$0")/setup"
 
 echo "n,cells,net"
 for n in 4 8 16; do

@@ -2,7 +2,8 @@
 # Splits a sweep into shards, runs them with GNU parallel, and joins their rows.
 # docs/studies.md shows the same on several machines.
 set -eu
-mgre=${MGRE:-build/mgre}
+# shellcheck source=examples/setup
+. "$(dirname "$0")/setup"
 shards=4
 
 set -- sweep --vary scheme=sre,arce,dr --vary n=4,8 --vary coverage=0.99,0.999 \

@@ -2,7 +2,8 @@
 # Prints Tables 3.4 to 5.3 of Lopez-Benitez and Fortes, Purdue TR-EE 89-31 (1989), as the models
 # give them. docs/schemes.md and docs/studies.md say where the printed figures differ.
 set -eu
-mgre=${MGRE:-build/mgre}
+# shellcheck source=examples/setup
+. "$(dirname "$0")/setup"
 sizes="1 2 4 8 16 32 64"
 schemes="rr rcr dr"
 
@@ -77,7 +78,7 @@ curve "c" --scheme dr --rate IL=0.1
 curve "d" --scheme dr --rate IMX=0.1 --rate OMX=0.1 --rate SMX=0.1
 
 curves "Table 3.7: SRE, n = 4, with bypass links that do not fail"
-curve "simplified" "$(dirname "$0")/sre-simplified.mspn"
+curve "simplified" "$here/sre-simplified.mspn"
 curve "detailed" --scheme sre --rate BL=0 --rate SBL=0
 
 reductions "Chapter 4: MTTF of the reduced ARCE, n = 4, with the rates of column f"

@@ -12,7 +12,7 @@ VERSION := $(shell sed -n 's/.*MGRE_VERSION "\(.*\)"/\1/p' include/mgre/status.h
 SONAME = libmgre.so.$(firstword $(subst ., ,$(VERSION)))
 SHARED = libmgre.so.$(VERSION)
 HEADERS = $(wildcard include/mgre/*.h)
-DOCS = LICENSE $(wildcard README.md docs/*.* docs/*/*.* examples/*.* examples/*/*.*)
+DOCS = LICENSE $(wildcard README.md docs/*.* docs/*/*.* examples/setup examples/*.* examples/*/*.*)
 DIST = mgre-$(VERSION)
 DISTDIR ?= .
 
@@ -60,7 +60,8 @@ install: $(addprefix $(BUILD)/,mgre libmgre-public.a $(SHARED) mgre.1 mgre.bash)
 	@$(call put,644,$(BUILD)/mgre.1,$(DATADIR)/man/man1/mgre.1)
 	@$(call put,644,$(BUILD)/mgre.bash,$(DATADIR)/bash-completion/completions/mgre)
 	@for f in $(HEADERS:include/%=%); do $(call put,644,include/$$f,$(INCLUDEDIR)/$$f) || exit; done
-	@for f in $(DOCS); do $(call put,644,$$f,$(DATADIR)/doc/mgre/$$f) || exit; done
+	@for f in $(DOCS); do case $$f in *.sh) mode=755 ;; *) mode=644 ;; esac; \
+		$(call put,$$mode,$$f,$(DATADIR)/doc/mgre/$$f) || exit; done
 	@echo "Installed mgre $(VERSION) under $(DESTDIR)$(PREFIX)"
 
 uninstall:

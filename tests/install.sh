@@ -69,9 +69,17 @@ check_library() {
     done
 }
 
+check_examples() {
+    for script in "$1"/share/doc/mgre/examples/*.sh; do
+        env -u MGRE "$script" >printed || fail "$script does not run where it is installed"
+        [ -s printed ] || fail "$script printed nothing"
+    done
+}
+
 check() {
     cd "$work"
     check_command "$1"
+    check_examples "$1"
     check_names "$1"
     check_library "$1"
 }

@@ -44,6 +44,13 @@ MGRE_API mgre_status mgre_model_solve(mgre_model *model, const double *times, si
 MGRE_API mgre_status mgre_model_states(mgre_model *model, const double *time, mgre_table **table,
                                        mgre_error *err);
 
+/* The chance of each state at a time, or for INFINITY as mgre_model_steady gives it. The states of
+ * mgre_model_from_edges have their own numbers, and any others the order of mgre_model_states. The
+ * caller frees *probabilities with free(). */
+MGRE_API mgre_status mgre_model_probabilities(mgre_model *model, double time,
+                                              mgre_estimate **probabilities, size_t *count,
+                                              mgre_error *err);
+
 #ifdef __cplusplus
 }
 #endif

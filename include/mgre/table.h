@@ -16,12 +16,19 @@ typedef struct mgre_table mgre_table;
 typedef enum {
     MGRE_FORMAT_TABLE, /* for reading; shows only the digits known to be right */
     MGRE_FORMAT_CSV,
-    MGRE_FORMAT_JSON
+    MGRE_FORMAT_JSON,
+    MGRE_FORMAT_TSV /* CSV with tabs for its commas */
 } mgre_format;
 
 MGRE_API void mgre_table_free(mgre_table *table);
 
 MGRE_API size_t mgre_table_rows(const mgre_table *table);
+
+/* The names of the columns and of the summary fields, in order. NULL past the last. */
+MGRE_API size_t mgre_table_columns(const mgre_table *table);
+MGRE_API const char *mgre_table_column_name(const mgre_table *table, size_t index);
+MGRE_API size_t mgre_table_fields(const mgre_table *table);
+MGRE_API const char *mgre_table_field_name(const mgre_table *table, size_t index);
 
 /* A cell, or a summary field. NaN or NULL if it is absent or of the other kind. A flag reads as
  * 0 or 1. A field in a group is named like "parameters.n". Text lives as long as the table. */
@@ -29,6 +36,11 @@ MGRE_API double mgre_table_number(const mgre_table *table, size_t row, const cha
 MGRE_API const char *mgre_table_text(const mgre_table *table, size_t row, const char *column);
 MGRE_API double mgre_table_summary(const mgre_table *table, const char *field);
 MGRE_API const char *mgre_table_summary_text(const mgre_table *table, const char *field);
+
+/* The absolute error of a number, or NaN if there is no number. It is INFINITY for a lower bound,
+ * and -INFINITY for an upper one. The field "error_kind" says if errors are proven. */
+MGRE_API double mgre_table_error(const mgre_table *table, size_t row, const char *column);
+MGRE_API double mgre_table_summary_error(const mgre_table *table, const char *field);
 
 /* What the reader must know about the figures, such as that one is only a bound. NULL past the
  * last note. */

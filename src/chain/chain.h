@@ -12,6 +12,8 @@
 #define NO_STATE UINT32_MAX
 #define FAILURE_STATE (UINT32_MAX - 1)
 
+struct unit;
+
 /* The rate plain + covered c. */
 struct rate {
     double plain, covered;
@@ -76,7 +78,8 @@ struct chain {
 
     /* What the chain says about itself. Each part may be empty. */
     char *name;
-    double baseline; /* the failure rate that RIF is measured against, or NaN */
+    const struct unit *unit; /* of time */
+    double baseline;         /* the failure rate that RIF is measured against, or NaN */
     struct values parameters;
     struct values places; /* with the failure rate of one token, or NaN if unknown */
     struct markings markings;

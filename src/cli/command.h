@@ -63,16 +63,17 @@ struct option {
     const char *const *choices; /* ends in NULL */
     char letter;                /* a short form of a long option */
     bool required;
+    bool is_time; /* a number or list that may have a unit; model_open converts it */
 };
 
 /* Options that commands share. All take -o, --quiet, --threads and the general limits. A command's
  * own option hides a shared one of the same name. */
 enum {
-    WITH_SOURCE = 1 << 0,     /* --scheme, --initial, --failed */
+    WITH_SOURCE = 1 << 0,     /* --scheme, and how to read a chain */
     WITH_PARAMETERS = 1 << 1, /* -n, --set, --rate, --coverage, and the limits on nets */
     WITH_PRUNING = 1 << 2,    /* --no-prune */
     WITH_TOLERANCE = 1 << 3,  /* --tolerance */
-    WITH_FORMAT = 1 << 4,     /* --format table|csv|json */
+    WITH_FORMAT = 1 << 4,     /* --format table|csv|json|tsv */
     WITH_PLOT = 1 << 5,       /* --plot and its scales */
 
     WITH_MODEL = WITH_SOURCE | WITH_PARAMETERS,
@@ -82,7 +83,7 @@ enum {
 /* A name for mgre_model_set, and its value. */
 struct assignment {
     char *name;
-    double value;
+    const char *value;  /* as typed, perhaps with a unit */
     const char *option; /* as typed, for messages */
 };
 
@@ -114,18 +115,18 @@ struct command {
     const char *example; /* command lines, joined by newlines */
     unsigned shared;
     const struct option *options; /* may be NULL */
-    const char **input;           /* if an option names the input, where its value goes */
     mgre_status (*run)(struct call *call, mgre_error *err);
 };
 
+#define PURPOSE(title)
 #define COMMAND(name) extern const struct command name##_command;
 #include "cli/commands.h"
-#undef COMMAND
 
 /* Whether the user gave an option, shared ones included. `name` has no dashes. */
 bool option_given(const char *name);
 
-/* Opens the operand or --scheme as call->model, and makes the assignments. */
+/* Opens the operand or --scheme as call->model, makes the assignments, and converts the options
+ * that are times to its unit. */
 mgre_status model_open(struct call *call, mgre_error *err);
 
 /* For a table that is still growing: writes the rows that are new, if the format is CSV. */

@@ -55,20 +55,40 @@ const char *option_dashes(const struct option *option);
 /* `arguments` follow the command's name and end in NULL. */
 mgre_status options_parse(const struct command *command, char **arguments, const char **operand,
                           mgre_error *err);
+
+/* Reads the options that are times again, now that the model's unit is known. It may be NULL. */
+mgre_status options_convert_times(const char *unit, mgre_error *err);
+
 void options_release(void);
 
 /* values.c */
 
-/* Stores the value of an option in its place. */
-mgre_status value_store(const struct option *option, const char *text, mgre_error *err);
+/* Stores the value of an option in its place, a time in `unit`. */
+mgre_status value_store(const struct option *option, const char *text, const char *unit,
+                        mgre_error *err);
+
+/* source.c */
+
+/* Makes the call's assignments in the models that have their names, which one at least must, and
+ * converts the options that are times. */
+mgre_status models_prepare(const struct call *call, mgre_model *const *models, size_t count,
+                           mgre_error *err);
+
+/* The call's assignment that sets the same input as `name` in one of the models, or NULL. */
+const struct assignment *assignment_of(const struct call *call, const char *name,
+                                       mgre_model *const *models, size_t count);
+
+/* The unit of the first model that has one, or NULL. */
+const char *models_unit(mgre_model *const *models, size_t count);
 
 /* output.c */
 
 /* Prepares the standard streams and the signals that writing may raise. */
 void outputs_begin(void);
 
-/* Refuses to open this file for output from now on. */
-void outputs_spare(const char *path);
+/* For mgre_settings.on_read: refuses a file that is an output, and from now on an output that is
+ * this file. */
+mgre_status outputs_spare(void *context, const char *path, mgre_error *err);
 
 /* Adds to a message about a failed write the name of the file. */
 void outputs_blame(mgre_error *err);

@@ -13,11 +13,14 @@ enum {
 const char program_summary[] = "the reliability of fault-tolerant systems";
 
 const char model_help[] =
-    "MODEL is a net (.mspn), a generated chain (.ctmc), a table of from,to,rate (.csv, .tsv, "
-    ".txt), a PRISM or Storm export (.tra, .drn), - for standard input, or --scheme NAME.";
+    "MODEL is a net (.mspn), a generated chain (.ctmc), a table of from,to,rate or a matrix of "
+    "rates "
+    "(.csv, .tsv, .txt, .mtx), a PRISM or Storm export (.tra, .drn), - for standard input, or "
+    "--scheme NAME.";
 
 const char list_help[] = "A LIST of numbers is A:B:STEP, A:B:xFACTOR or a single value, or several "
-                         "of these joined by commas.";
+                         "of these joined by commas. A value may be a fraction such as 1/8760, and "
+                         "where the model has a unit, 10y, 500FIT or 0.02/y.";
 
 static void append(char *text, size_t size, const char *mark, const char *word)
 {
@@ -95,10 +98,10 @@ static void put_example(const char *lines, FILE *out)
 
 void help_program(FILE *out)
 {
-    fprintf(out, "mgre: %s\n\nUsage: mgre COMMAND [MODEL] [options]\n\nCommands:\n",
-            program_summary);
-    for (size_t i = 0; commands[i]; i++)
-        put_item(commands[i]->name, commands[i]->summary, SUMMARY_INDENT, out);
+    fprintf(out, "mgre: %s\n\nUsage: mgre COMMAND [MODEL] [options]\n", program_summary);
+#define PURPOSE(title) fputs("\n" title ":\n", out);
+#define COMMAND(id) put_item(id##_command.name, id##_command.summary, SUMMARY_INDENT, out);
+#include "cli/commands.h"
     put_paragraph(model_help, out);
     put_paragraph("'mgre COMMAND --help' explains a command; 'mgre --version' gives the version.",
                   out);

@@ -12,9 +12,9 @@ enum {
 };
 
 const struct command *const commands[] = {
+#define PURPOSE(title)
 #define COMMAND(name) &name##_command,
 #include "cli/commands.h"
-#undef COMMAND
     NULL,
 };
 
@@ -89,7 +89,6 @@ static void print_notes(const struct call *call)
 static mgre_status perform(const struct command *command, struct call *call, mgre_error *err)
 {
     FILE *plot = NULL;
-    outputs_spare(command->input ? *command->input : call->operand);
     TRY(output_open(call->out_path ? call->out_path : "-", &call->out, err));
     if (shared.plot_path)
         TRY(output_open(shared.plot_path, &plot, err));

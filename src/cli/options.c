@@ -9,6 +9,9 @@ enum {
     NAME_SIZE = 48
 };
 
+/* Times are checked in this, before the model is read. */
+#define ANY_UNIT "h"
+
 static struct option_set parsed;
 
 /* Finds an option by its name or its letter. */
@@ -111,11 +114,11 @@ static struct option_entry *recognise(const char *word, const char **value)
     return find(&parsed, name, length);
 }
 
-static mgre_status store(const struct option_entry *entry, mgre_error *err)
+static mgre_status store(const struct option_entry *entry, const char *unit, mgre_error *err)
 {
     char name[NAME_SIZE];
-    return message_about(spell(entry->option, name), value_store(entry->option, entry->given, err),
-                         err);
+    return message_about(spell(entry->option, name),
+                         value_store(entry->option, entry->given, unit, err), err);
 }
 
 /* Takes the option at **words, and moves on if the next word is its value. */
@@ -141,7 +144,7 @@ static mgre_status take_option(const struct command *command, char ***words, mgr
                     spell(option, name), entry->given, value,
                     option->list ? "; join them with a comma" : "");
     entry->given = value;
-    return option->list ? MGRE_OK : store(entry, err);
+    return option->list ? MGRE_OK : store(entry, ANY_UNIT, err);
 }
 
 static mgre_status take_operand(const struct command *command, const char *word,
@@ -181,8 +184,16 @@ mgre_status options_parse(const struct command *command, char **arguments, const
             return FAIL(err, MGRE_EARGUMENT, "%s needs %s", command->name,
                         option_label(entry->option, label));
         if (entry->option->list && entry->given)
-            TRY(store(entry, err)); /* only now is --max-list known */
+            TRY(store(entry, ANY_UNIT, err)); /* only now is --max-list known */
     }
+    return MGRE_OK;
+}
+
+mgre_status options_convert_times(const char *unit, mgre_error *err)
+{
+    for (size_t i = 0; i < parsed.count; i++)
+        if (parsed.entries[i].option->is_time && parsed.entries[i].given)
+            TRY(store(&parsed.entries[i], unit, err));
     return MGRE_OK;
 }
 

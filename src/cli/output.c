@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,7 +31,11 @@ static const int fatal_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGPIPE, SIGALRM, S
 
 /* The signal handler reads this list, so it changes only while signals are held. */
 static struct output *volatile outputs;
-static const char *spared;
+
+/* The regular files that the run has read. The library may add to them from any thread. */
+static struct stat *inputs;
+static size_t input_count;
+static pthread_mutex_t inputs_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static void remove_temporaries_and_die(int number)
 {
@@ -81,11 +86,6 @@ void outputs_begin(void)
         if (fcntl(stream, F_GETFD) < 0 &&
             open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)
             break;
-}
-
-void outputs_spare(const char *path)
-{
-    spared = path;
 }
 
 static mgre_status refuse(const struct output *output, mgre_error *err)
@@ -192,12 +192,50 @@ static bool same_file(const struct stat *a, const struct stat *b)
     return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
 
-static bool is_spared(const char *path)
+static bool is_input(const struct stat *file)
 {
-    struct stat input;
+    for (size_t i = 0; i < input_count; i++)
+        if (same_file(&inputs[i], file))
+            return true;
+    return false;
+}
+
+/* Files are compared by their inodes, so no link or other spelling gets past. */
+static mgre_status check_not_input(const struct output *output, mgre_error *err)
+{
     struct stat file;
-    return spared && stat(path, &file) == 0 && S_ISREG(file.st_mode) && stat(spared, &input) == 0 &&
-           same_file(&file, &input);
+    if (output->file == stdout || stat(output->name, &file) != 0 || !is_input(&file))
+        return MGRE_OK;
+    return FAIL(err, MGRE_EARGUMENT, "'%.800s' is an input of this run, and would be overwritten",
+                output->name);
+}
+
+static mgre_status add_input(const struct stat *file, mgre_error *err)
+{
+    if (!is_input(file)) {
+        struct stat *more = realloc(inputs, (input_count + 1) * sizeof *inputs);
+        if (!more)
+            return NO_MEMORY(err);
+        inputs = more;
+        inputs[input_count++] = *file;
+    }
+    for (const struct output *output = outputs; output; output = output->next)
+        TRY(check_not_input(output, err));
+    return MGRE_OK;
+}
+
+mgre_status outputs_spare(void *context, const char *path, mgre_error *err)
+{
+    (void)context;
+    struct stat file;
+    mgre_error unread;
+    if ((strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &file) : stat(path, &file)) != 0 ||
+        !S_ISREG(file.st_mode))
+        return MGRE_OK;
+    pthread_mutex_lock(&inputs_lock);
+    mgre_status status = add_input(&file, err ? err : &unread);
+    pthread_mutex_unlock(&inputs_lock);
+    return status;
 }
 
 static bool has_twin(struct output *output)
@@ -215,8 +253,7 @@ static mgre_status open_file(struct output *output, const char *path, mgre_error
 {
     if (path[0] == '\0')
         return FAIL(err, MGRE_EARGUMENT, "the name of an output file is empty");
-    if (is_spared(path))
-        return FAIL(err, MGRE_EARGUMENT, "'%.800s' is the input, and would be overwritten", path);
+    TRY(check_not_input(output, err));
     int descriptor = set_last_part(output->target, path) ? open_target(output) : -1;
     output->file = descriptor < 0 ? NULL : fdopen(descriptor, "w");
     if (!output->file)
@@ -279,6 +316,7 @@ mgre_status outputs_commit(mgre_error *err)
 
 void outputs_release(void)
 {
+    free(inputs);
     while (outputs) {
         struct output *output = outputs;
         if (output->file && output->file != stdout)

@@ -10,19 +10,24 @@ struct shared_values shared;
 
 static const char *size, *coverage, *out_path;
 static struct texts sets, rates;
-static int format, x_scale, y_scale;
+static int format, form, x_scale, y_scale;
 static size_t threads;
 static bool quiet, verbose;
 
-/* In the order of mgre_format and mgre_scale. */
-static const char *const formats[] = {"table", "csv", "json", NULL};
+/* In the order of mgre_format, mgre_form and mgre_scale. */
+static const char *const formats[] = {"table", "csv", "json", "tsv", NULL};
+static const char *const forms[] = {"auto", "edges", "matrix", "transposed", NULL};
 static const char *const scales[] = {"auto", "linear", "log", NULL};
 
 static const struct option source_options[] = {
     {"scheme", "NAME", "a built-in net, in place of a file", .text = &shared.scheme},
-    {"initial", "NAME", "where a typed chain starts", .text = &shared.reading.initial},
+    {"initial", "NAME", "where a chain starts, or chances: up=0.9,down=0.1",
+     .text = &shared.reading.initial},
     {"failed", "NAMES", "a chain's failed states, or LABEL or !LABEL",
      .text = &shared.reading.failed},
+    {"unit", "UNIT", "a chain's unit of time: s, min, h, d or y", .text = &shared.reading.unit},
+    {"as", NULL, "what a typed table is; in a transposed matrix the columns are the sources",
+     .choice = &form, .choices = forms},
     {0},
 };
 
@@ -47,7 +52,7 @@ static const struct option pruning_options[] = {
 };
 
 static const struct option format_options[] = {
-    {"format", NULL, "default table, or as -o ends in .csv or .json", .choice = &format,
+    {"format", NULL, "default table, or as -o ends in .csv, .json or .tsv", .choice = &format,
      .choices = formats},
     {0},
 };
@@ -114,15 +119,10 @@ static mgre_status assign(struct call *call, const char *option, const char *pre
     call->assignments = all;
     size_t room = strlen(prefix) + length + 1;
     struct assignment *added = &all[call->assignment_count++];
-    *added = (struct assignment){.name = malloc(room), .option = option};
+    *added = (struct assignment){malloc(room), value, option};
     if (!added->name)
         return NO_MEMORY(err);
     snprintf(added->name, room, "%s%.*s", prefix, (int)length, name);
-    TRY(message_about(option, mgre_number_parse(value, &added->value, err), err));
-    for (const struct assignment *other = all; other < added; other++)
-        if (strcmp(other->name, added->name) == 0 && other->value != added->value)
-            return FAIL(err, MGRE_EARGUMENT, "%s: '%.80s' is given two values", option,
-                        added->name + strlen(prefix));
     return MGRE_OK;
 }
 
@@ -132,8 +132,11 @@ static mgre_status assign_pairs(struct call *call, const char *option, const cha
     for (size_t i = 0; i < pairs->count; i++) {
         const char *pair = pairs->items[i];
         const char *equals = strchr(pair, '=');
-        size_t length = strcspn(pair, " =");
-        if (!equals || length == 0 || pair + length + strspn(pair + length, " ") != equals)
+        size_t length = strcspn(pair, " =[");
+        if (pair[length] == '[') /* an index may hold blanks, as in U[1, 2] */
+            length += strcspn(pair + length, "]=") + 1;
+        if (!equals || length == 0 || pair + length > equals ||
+            pair + length + strspn(pair + length, " ") != equals)
             return FAIL(err, MGRE_EARGUMENT, "%s: '%.80s' is not NAME=VALUE", option, pair);
         if (strchr(equals + 1, '='))
             return FAIL(err, MGRE_EARGUMENT, "%s: '%.80s' has several names; give %s for each",
@@ -175,6 +178,22 @@ static mgre_status check_plot(mgre_error *err)
     return MGRE_OK;
 }
 
+static mgre_status format_by_extension(mgre_format *chosen, mgre_error *err)
+{
+    static const char *const workbooks[] = {".xlsx", ".xls", ".ods"};
+    for (int i = MGRE_FORMAT_CSV; formats[i]; i++) {
+        char extension[16];
+        snprintf(extension, sizeof extension, ".%s", formats[i]);
+        if (path_has_extension(out_path, extension))
+            *chosen = (mgre_format)i;
+    }
+    for (size_t i = 0; i < sizeof workbooks / sizeof *workbooks; i++)
+        if (path_has_extension(out_path, workbooks[i]))
+            return FAIL(err, MGRE_EARGUMENT, "-o cannot write %s; a spreadsheet opens a .csv file",
+                        workbooks[i]);
+    return MGRE_OK;
+}
+
 mgre_status shared_apply(const struct command *command, struct call *call, mgre_error *err)
 {
     /* To the library, a tolerance of 0 would mean the default. */
@@ -191,9 +210,9 @@ mgre_status shared_apply(const struct command *command, struct call *call, mgre_
         log_begin(&call->settings);
     call->out_path = out_path && strcmp(out_path, "-") != 0 ? out_path : NULL;
     call->format = (mgre_format)format;
-    if (!option_given("format") && path_has_extension(out_path, ".csv"))
-        call->format = MGRE_FORMAT_CSV;
-    if (!option_given("format") && path_has_extension(out_path, ".json"))
-        call->format = MGRE_FORMAT_JSON;
+    if ((command->shared & WITH_FORMAT) && !option_given("format"))
+        TRY(format_by_extension(&call->format, err));
+    shared.reading.form = (mgre_form)form;
+    call->settings.on_read = outputs_spare;
     return collect_assignments(call, err);
 }

@@ -94,12 +94,14 @@ static mgre_status append_text(struct texts *texts, const char *text, mgre_error
     return MGRE_OK;
 }
 
-mgre_status value_store(const struct option *option, const char *text, mgre_error *err)
+mgre_status value_store(const struct option *option, const char *text, const char *unit,
+                        mgre_error *err)
 {
+    mgre_dimension dimension = option->is_time ? MGRE_DIMENSION_TIME : MGRE_DIMENSION_NONE;
     if (option->texts)
         return append_text(option->texts, text, err);
     if (option->number)
-        return mgre_number_parse(text, option->number, err);
+        return mgre_quantity_parse(text, dimension, unit, option->number, err);
     if (option->whole)
         return read_whole(text, 0, UINT64_MAX, option->whole, err);
     if (option->bytes)
@@ -108,9 +110,13 @@ mgre_status value_store(const struct option *option, const char *text, mgre_erro
         return read_choice(text, option->choices, option->choice, err);
     if (option->list && option->choices)
         return read_choices(text, option->choices, option->list, err);
-    if (option->list)
-        return mgre_list_parse(text, &(mgre_settings){.max_list = shared.settings.max_list},
-                               &option->list->values, &option->list->count, err);
+    if (option->list) {
+        free(option->list->values);
+        *option->list = (struct list){0};
+        return mgre_quantity_list_parse(text, dimension, unit,
+                                        &(mgre_settings){.max_list = shared.settings.max_list},
+                                        &option->list->values, &option->list->count, err);
+    }
     if (option->count) {
         uint64_t count = 0;
         TRY(read_whole(text, 1, SIZE_MAX, &count, err));

@@ -1,5 +1,6 @@
 /* Telling the format of a model's file. */
 #include "io/ctmc/ctmc.h"
+#include "io/formats.h"
 #include "io/words.h"
 
 #include <string.h>
@@ -11,8 +12,8 @@ enum {
 static const struct {
     const char *extension;
     enum io_format format;
-} known[] = {{"mspn", IO_NET},  {"ctmc", IO_CTMC},  {"csv", IO_EDGES}, {"tsv", IO_EDGES},
-             {"tra", IO_PRISM}, {"pexp", IO_PRISM}, {"drn", IO_DRN}};
+} known[] = {{"mspn", IO_NET},  {"ctmc", IO_CTMC},  {"csv", IO_TABLE}, {"tsv", IO_TABLE},
+             {"tra", IO_PRISM}, {"pexp", IO_PRISM}, {"drn", IO_DRN},   {"mtx", IO_MARKET}};
 
 static bool is_one_of(const char *word, const char *const *choices)
 {
@@ -50,6 +51,21 @@ static bool declares(char *at)
     return *rest == '=' && is_one_of(keyword, (const char *[]){"place", "param", "let", NULL});
 }
 
+/* A transition in the language of NASA's SURE: "1,2 = 3*LAMBDA;". A state may have a comment. */
+static bool is_sure_transition(char *at)
+{
+    for (int state = 0; state < 2; state++) {
+        size_t digits = strspn(at, "0123456789");
+        at = skip_blanks(at + digits);
+        char *end = skip_prefix(at, "(*") ? strstr(at, "*)") : NULL;
+        at = end ? skip_blanks(end + 2) : at;
+        if (digits == 0 || *at != ",="[state])
+            return false;
+        at = skip_blanks(at + 1);
+    }
+    return strchr(at, ';');
+}
+
 static bool tells_format(char *line, enum io_format *format)
 {
     const char *type = skip_prefix(line, "# Transitions (");
@@ -82,15 +98,22 @@ static mgre_status look(struct text *text, enum io_format *format, mgre_error *e
     *format = IO_CTMC;
     if (is_signature(text, line))
         return MGRE_OK;
+    *format = IO_MARKET;
+    if (skip_prefix(line, MARKET_SIGNATURE))
+        return MGRE_OK;
     for (size_t i = 0; i < COUNT_OF(known); i++) {
         *format = known[i].format;
         if (name_equals_loosely(text_extension(text), known[i].extension))
             return MGRE_OK;
     }
-    *format = IO_EDGES;
+    *format = IO_TABLE;
     for (size_t seen = 0; line && seen < TELLING_LINES;) {
         line = skip_blanks(line);
         seen += *line && *line != '#';
+        if (is_sure_transition(line))
+            return TEXT_FAIL(text, err,
+                             "the file is a model for SURE, which mgre does not read; write its "
+                             "transitions as a table of from, to and rate");
         if (tells_format(line, format))
             break;
         TRY(text_line(text, &line, err));

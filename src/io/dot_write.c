@@ -21,6 +21,15 @@ static void put_caption(struct output *out, const struct chain *chain)
     put_text(out, ";\n");
 }
 
+static void put_start(struct output *out, double chance)
+{
+    put_text(out, chance > 0 ? ", penwidth=2" : "");
+    if (chance > 0 && chance < 1) {
+        put_number(out, ", xlabel=\"start ", chance);
+        put_char(out, '"');
+    }
+}
+
 static void put_node(struct output *out, const struct chain *chain, uint32_t state)
 {
     put_count(out, "  ", state);
@@ -33,7 +42,7 @@ static void put_node(struct output *out, const struct chain *chain, uint32_t sta
     for (size_t p = 0; chain->markings.keys.count && p < chain->markings.places; p++)
         put_integer(out, p ? " " : "\\n", markings_tokens(&chain->markings, state, p));
     put_text(out, chain->state_names.count && !chain->markings.keys.count ? "" : "\"");
-    put_text(out, state == 0 ? ", penwidth=2" : "");
+    put_start(out, chain_initial(chain, state));
     put_text(out, is_failed(chain, state) ? ", fillcolor=\"#fde3b0\"];\n" : "];\n");
 }
 
@@ -55,7 +64,7 @@ void dot_write(const struct chain *chain, struct output *out)
     put_text(out, "digraph chain {\n  rankdir=LR;\n"
                   "  node [shape=box, style=\"rounded,filled\", fillcolor=white];\n");
     put_caption(out, chain);
-    bool can_fail = chain->states == 0;
+    bool can_fail = chain->states == 0 || chain->initially_failed > 0;
     bool is_cut = false;
     for (uint32_t i = 0; i < chain->states && !out->failure; i++) {
         put_node(out, chain, i);
@@ -74,7 +83,9 @@ void dot_write(const struct chain *chain, struct output *out)
     }
     if (can_fail) {
         put_count(out, "  ", failure);
-        put_text(out, " [label=\"failed\", fillcolor=\"#f4b6b6\", peripheries=2];\n");
+        put_text(out, " [label=\"failed\", fillcolor=\"#f4b6b6\", peripheries=2");
+        put_start(out, chain->initially_failed);
+        put_text(out, "];\n");
     }
     put_text(out, "}\n");
 }

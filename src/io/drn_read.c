@@ -1,7 +1,7 @@
 /* Reading Storm's explicit format. */
 #include "base/memory.h"
+#include "io/choices.h"
 #include "io/formats.h"
-#include "io/import.h"
 #include "io/words.h"
 
 #include <inttypes.h>
@@ -14,8 +14,9 @@
 struct drn {
     struct import *import;
     struct text *text;
-    struct names reward_names;
-    uint32_t seen; /* states; the last of them is being read */
+    char *reward_line; /* the names, each after one blank, so that a missing one shows */
+    char *untrimmed;   /* the line last read */
+    uint32_t seen;     /* states; the last of them is being read */
 
     /* Of that state. */
     size_t line;
@@ -30,8 +31,8 @@ struct drn {
 static mgre_status next_line(struct drn *drn, char **line, mgre_error *err)
 {
     do
-        TRY(text_line(drn->text, line, err));
-    while (*line && skip_prefix(*line = trim_blanks(*line), "//"));
+        TRY(text_line(drn->text, &drn->untrimmed, err));
+    while ((*line = drn->untrimmed) && skip_prefix(*line = trim_blanks(*line), "//"));
     return MGRE_OK;
 }
 
@@ -86,10 +87,10 @@ static mgre_status read_value(struct drn *drn, enum key key, char *at, mgre_erro
                    ? MGRE_OK
                    : refuse_parametric(drn, at, err);
     case REWARD_MODELS:
-        while (*at)
-            if (names_add(&drn->reward_names, next_word(&at)) == NO_NAME)
-                return NO_MEMORY(err);
-        return MGRE_OK;
+        memory_free(drn->reward_line);
+        drn->reward_line = memory_string(
+            *drn->untrimmed == ' ' && skip_blanks(drn->untrimmed) == at ? drn->untrimmed : at);
+        return drn->reward_line ? MGRE_OK : NO_MEMORY(err);
     case NR_STATES:
         TRY(next_state_count(drn->text, &at, &drn->import->states, err));
         return expect_end(drn->text, at, err);
@@ -121,8 +122,8 @@ static mgre_status read_header(struct drn *drn, mgre_error *err)
     return MGRE_OK;
 }
 
-/* Older files do not name their rewards, which then go by number. */
-static mgre_status add_reward(struct drn *drn, mgre_error *err)
+/* A reward without a name goes by its number. */
+static mgre_status add_reward(struct drn *drn, const char *name, mgre_error *err)
 {
     struct columns *rewards = &drn->import->chain->rewards;
     uint32_t count = rewards->names.count;
@@ -132,10 +133,44 @@ static mgre_status add_reward(struct drn *drn, mgre_error *err)
         return NO_MEMORY(err);
     drn->per_jump[count] = 0;
     double *column;
-    const char *name = count < drn->reward_names.count ? drn->reward_names.text[count] : number;
+    name = *name ? name : number;
     TRY(import_column(drn->import, rewards, name, &column, err));
     if (rewards->names.count == count)
         return TEXT_FAIL(drn->text, err, "two rewards are called '%.80s'", name);
+    return MGRE_OK;
+}
+
+static size_t count_of(char mark, const char *text)
+{
+    size_t count = 0;
+    for (; *text; text++)
+        count += *text == mark;
+    return count;
+}
+
+/* Further blanks stand for rewards without names if a state has that many `values`, and are
+ * otherwise only layout. */
+static mgre_status declare_rewards(struct drn *drn, size_t values, mgre_error *err)
+{
+    char *at = drn->reward_line;
+    if (!at)
+        return MGRE_OK;
+    bool has_gaps = values > count_of(' ', at);
+    while (*at) {
+        if (has_gaps && *at == ' ') {
+            TRY(add_reward(drn, "", err));
+            at++;
+            continue;
+        }
+        at = skip_blanks(at);
+        char *name = at;
+        at += strcspn(at, " \t");
+        if (*at)
+            *at++ = '\0';
+        TRY(add_reward(drn, name, err));
+    }
+    memory_free(drn->reward_line);
+    drn->reward_line = NULL;
     return MGRE_OK;
 }
 
@@ -148,10 +183,11 @@ static mgre_status read_rewards(struct drn *drn, char **at, bool of_action, mgre
     char *list = cut_enclosed(at, ']');
     if (!list)
         return TEXT_FAIL(drn->text, err, "the rewards '%.80s' lack their ']'", *at);
+    TRY(declare_rewards(drn, count_of(',', list) + 1, err));
     blank_out(list, ',');
     for (uint32_t i = 0; *(list = skip_blanks(list)); i++) {
         if (i == rewards->names.count)
-            TRY(add_reward(drn, err));
+            TRY(add_reward(drn, "", err));
         double *value = of_action ? &drn->per_jump[i] : &rewards->column[i][drn->seen - 1];
         TRY(next_number(drn->text, &list, "reward", value, err));
     }
@@ -255,8 +291,6 @@ static mgre_status read_model(struct drn *drn, mgre_error *err)
     double *initial;
     TRY(read_header(drn, err));
     TRY(import_column(import, &import->chain->labels, INITIAL_LABEL, &initial, err));
-    for (uint32_t i = 0; i < drn->reward_names.count; i++)
-        TRY(add_reward(drn, err));
     for (;;) {
         char *line;
         TRY(next_line(drn, &line, err));
@@ -272,15 +306,16 @@ static mgre_status read_model(struct drn *drn, mgre_error *err)
                          "the file is truncated: it has %" PRIu32 " of its %" PRIu32 " states",
                          drn->seen, import->states);
     TRY(end_state(drn, err));
+    TRY(declare_rewards(drn, 0, err));
     TRY(import_build(import, err));
-    return import_settle_by_labels(import, err);
+    return choose_by_labels(import, err);
 }
 
 mgre_status drn_read(struct import *import, mgre_error *err)
 {
     struct drn drn = {.import = import, .text = import->text};
     mgre_status status = read_model(&drn, err);
-    names_release(&drn.reward_names);
+    memory_free(drn.reward_line);
     memory_free(drn.per_jump);
     return status;
 }

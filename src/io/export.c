@@ -28,11 +28,72 @@ bool is_reserved_label(const char *name)
            strcmp(name, "deadlock") == 0;
 }
 
-void put_identifier(struct output *out, const char *before, const char *name)
+bool has_initial_distribution(const struct chain *chain)
 {
-    put_text(out, before);
-    for (const char *c = *name ? name : "_"; *c; c++) {
+    for (uint32_t i = 1; chain->initial && i < chain->states; i++)
+        if (chain->initial[i] > 0)
+            return true;
+    return chain->states > 0 && chain->initially_failed > 0;
+}
+
+static bool is_prism_keyword(const char *name)
+{
+    static const char keywords[] =
+        " A C E F G I P R S U W X Pmax Pmin Pmaxmax Pmaxmin Pminmax Pminmin Rmax Rmin Rmaxmax "
+        "Rmaxmin Rminmax Rminmin bool clock const ctmc ctmdp double dtmc endinit endinvariant "
+        "endmodule endobservables endrewards endsystem false filter formula func global init int "
+        "invariant label lts max mdp min module nondeterministic observable observables of pomdp "
+        "popta prob probabilistic pta rate rewards stochastic system true ";
+    size_t length = strlen(name);
+    for (const char *at = keywords; (at = strstr(at + 1, name));)
+        if (at[-1] == ' ' && at[length] == ' ')
+            return true;
+    return false;
+}
+
+/* A name that is valid keeps its spelling, and the others give way to it. */
+static bool export_name(const struct names *own, uint32_t index, bool for_prism,
+                        struct names *exported)
+{
+    const char *name = own->text[index];
+    size_t length = 0;
+    char *valid = memory_array(strlen(name) + 2 * (size_t)own->count + 3, 1);
+    if (!valid)
+        return false;
+    if (!*name || (for_prism && *name >= '0' && *name <= '9'))
+        valid[length++] = '_';
+    for (const char *c = name; *c; c++) {
         bool is_letter = (*c >= 'a' && *c <= 'z') || (*c >= 'A' && *c <= 'Z');
-        put_char(out, is_letter || (*c >= '0' && *c <= '9') ? *c : '_');
+        valid[length++] = (char)(is_letter || (*c >= '0' && *c <= '9') ? *c : '_');
     }
+    if (for_prism && is_prism_keyword(valid))
+        valid[length++] = '_';
+    while (names_find(exported, valid) != NO_NAME ||
+           (strcmp(valid, name) != 0 && names_find(own, valid) != NO_NAME))
+        valid[length++] = '_';
+    bool added = names_add(exported, valid) != NO_NAME;
+    memory_free(valid);
+    return added;
+}
+
+static bool export_all(const struct names *own, bool for_prism, struct names *exported)
+{
+    for (uint32_t i = 0; i < own->count; i++)
+        if (!export_name(own, i, for_prism, exported))
+            return false;
+    return true;
+}
+
+bool exported_names_make(const struct chain *chain, bool for_prism, struct exported_names *names)
+{
+    return export_all(&chain->places.names, for_prism, &names->places) &&
+           export_all(&chain->labels.names, for_prism, &names->labels) &&
+           export_all(&chain->rewards.names, for_prism, &names->rewards);
+}
+
+void exported_names_release(struct exported_names *names)
+{
+    names_release(&names->places);
+    names_release(&names->labels);
+    names_release(&names->rewards);
 }

@@ -38,7 +38,17 @@ static inline double column_at(const struct chain *chain, const double *column, 
 /* Whether the writer gives a label of this name its own meaning. */
 bool is_reserved_label(const char *name);
 
-/* Other tools take only letters, digits and _, so any other byte becomes _. */
-void put_identifier(struct output *out, const char *before, const char *name);
+/* Whether the chain may start elsewhere than in state 0. */
+bool has_initial_distribution(const struct chain *chain);
+
+/* The names of a chain as other tools take them: letters, digits and _, and all different. */
+struct exported_names {
+    struct names places, labels, rewards;
+};
+
+/* Start from {0}, and release them even if this returns false for lack of memory. In PRISM a name
+ * cannot be a keyword or start with a digit. */
+bool exported_names_make(const struct chain *chain, bool for_prism, struct exported_names *names);
+void exported_names_release(struct exported_names *names);
 
 #endif

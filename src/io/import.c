@@ -1,17 +1,35 @@
 #include "io/import.h"
-#include "base/memory.h"
 
-#include "base/settings.h"
-#include "io/formats.h"
+#include "chain/adjacency.h"
+#include "text/units.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
+
+mgre_status import_begin(struct import *import, mgre_error *err)
+{
+    import->builder.settings = import->settings;
+    import->chain = chain_new(0, 0);
+    if (!import->chain)
+        return NO_MEMORY(err);
+    mgre_status status = unit_named(import->options.unit, &import->chain->unit, err);
+    if (status != MGRE_OK)
+        error_prepend(err, "--unit: ");
+    return status;
+}
+
+void import_release(struct import *import)
+{
+    builder_release(&import->builder);
+    chain_free(import->chain);
+    memory_free(import->reached);
+    memory_free(import->typed);
+}
 
 mgre_status import_edge(struct import *import, uint32_t from, uint32_t to, double rate,
                         mgre_error *err)
 {
-    io_progress(import->text, import->builder.count + 1, 0);
+    if (import->text)
+        text_progress(import->text, import->builder.count + 1, 0);
     return builder_add(&import->builder, from, to, (struct rate){rate, 0}, err);
 }
 
@@ -19,9 +37,7 @@ mgre_status import_column(struct import *import, struct columns *columns, const 
                           double **column, mgre_error *err)
 {
     *column = columns_add(columns, name, import->states);
-    if (!*column)
-        return NO_MEMORY(err);
-    return io_check_memory(import->text, import->chain, import->states, 0, err);
+    return *column ? MGRE_OK : NO_MEMORY(err);
 }
 
 mgre_status import_build(struct import *import, mgre_error *err)
@@ -30,7 +46,7 @@ mgre_status import_build(struct import *import, mgre_error *err)
     mgre_status status = builder_finish(&import->builder, import->states, &built, err);
     builder_release(&import->builder);
     if (status == MGRE_EINPUT)
-        error_prepend(err, "%s: ", text_name(import->text));
+        error_prepend(err, "%s: ", import->name);
     TRY(status);
     struct chain *chain = import->chain;
     const struct chain empty = *chain;
@@ -46,12 +62,37 @@ mgre_status import_build(struct import *import, mgre_error *err)
     return chain->down ? MGRE_OK : NO_MEMORY(err);
 }
 
+mgre_status import_search(struct import *import, mgre_error *err)
+{
+    const struct chain *chain = import->chain;
+    import->reached = memory_array(chain->states, sizeof *import->reached);
+    uint32_t *queue = import->reached ? memory_array(chain->states, sizeof *queue) : NULL;
+    if (!queue)
+        return NO_MEMORY(err);
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < chain->states; i++)
+        if (chain->initial ? chain->initial[i] > 0 : i == import->first)
+            import->reached[queue[count++] = i] = true;
+    const struct adjacency edges = {chain->states, chain->row, .target = chain->target};
+    adjacency_search(&edges, queue, count, import->reached, NULL);
+    memory_free(queue);
+    return MGRE_OK;
+}
+
 static bool earns(const struct chain *chain, uint32_t state)
 {
     for (uint32_t i = 0; i < chain->rewards.names.count; i++)
         if (chain->rewards.column[i][state] != 0)
             return true;
     return false;
+}
+
+bool import_is_final(const struct import *import, uint32_t state)
+{
+    bool is_stated = import->typed && !import->options.failed &&
+                     import->typed[state].condition == CONDITION_DOWN;
+    return import->chain->down[state] && import_is_dead_end(import, state) && !is_stated &&
+           !earns(import->chain, state);
 }
 
 /* Leaves the final states unreachable. */
@@ -73,96 +114,47 @@ static void redirect_to_failure(struct chain *chain, const bool *is_final)
     chain->row[chain->states] = kept;
 }
 
-mgre_status import_settle(struct import *import, uint32_t initial, const bool *keeps_down,
-                          mgre_error *err)
+/* Returns a state that the chain may start in, or NO_STATE if it surely starts failed. */
+static uint32_t redirect_start(struct chain *chain, uint32_t first, const bool *is_final)
+{
+    if (!chain->initial)
+        return is_final[first] ? NO_STATE : first;
+    first = NO_STATE;
+    for (uint32_t i = 0; i < chain->states; i++) {
+        if (is_final[i]) {
+            chain->initially_failed += chain->initial[i];
+            chain->initial[i] = 0;
+        } else if (chain->initial[i] > 0 && first == NO_STATE) {
+            first = i;
+        }
+    }
+    if (first == NO_STATE) {
+        memory_free(chain->initial);
+        chain->initial = NULL;
+        chain->initially_failed = 0;
+    }
+    return first;
+}
+
+mgre_status import_finish(struct import *import, struct chain **finished, mgre_error *err)
 {
     struct chain *chain = import->chain;
     bool *is_final = memory_array(chain->states, sizeof *is_final);
     if (!is_final)
         return NO_MEMORY(err);
     for (uint32_t i = 0; i < chain->states; i++)
-        is_final[i] = chain->down[i] && chain->row[i] == chain->row[i + 1] && !earns(chain, i) &&
-                      !(keeps_down && keeps_down[i]);
+        is_final[i] = import_is_final(import, i);
     redirect_to_failure(chain, is_final);
-    bool starts_failed = is_final[initial];
+    uint32_t first = redirect_start(chain, import->first, is_final);
     memory_free(is_final);
-    TRY(starts_failed ? chain_renumber(chain, NULL, 0, err) : chain_order(chain, initial, err));
+    TRY(first == NO_STATE ? chain_renumber(chain, NULL, 0, err) : chain_order(chain, first, err));
     if (!memchr(chain->down, true, chain->states)) {
         memory_free(chain->down);
         chain->down = NULL;
     }
+    *finished = chain;
+    import->chain = NULL;
     return MGRE_OK;
-}
-
-static mgre_status mark_failed(struct import *import, mgre_error *err)
-{
-    struct chain *chain = import->chain;
-    const struct names *names = &chain->labels.names;
-    const char *given = import->options->failed;
-    bool is_negated = given && *given == '!';
-    const char *name = given ? given + is_negated : FAILED_LABEL;
-    uint32_t label = names_find_loosely(names, name);
-    if (label == NO_NAME && given) {
-        error_set(err, "%s has no label '%.80s' for --failed", text_name(import->text), name);
-        name_suggest(err, name, names->text, names->count);
-        return MGRE_EARGUMENT;
-    }
-    if (label == NO_NAME) {
-        error_set(err,
-                  "%s has no label '" FAILED_LABEL
-                  "', so say which states are failed with --failed LABEL or '!LABEL'",
-                  text_name(import->text));
-        name_list(err, names->text, names->count);
-        return MGRE_EINPUT;
-    }
-    for (uint32_t i = 0; i < chain->states; i++)
-        chain->down[i] = (chain->labels.column[label][i] != 0) != is_negated;
-    return MGRE_OK;
-}
-
-static mgre_status find_initial(const struct import *import, uint32_t *initial, mgre_error *err)
-{
-    const char *given = import->options->initial;
-    if (given) {
-        uint64_t state;
-        const char *end = number_scan_count(given, &state);
-        if (!end || *end || state >= import->states)
-            return FAIL(err, MGRE_EARGUMENT,
-                        "--initial '%.80s' is not a state of %s, which has 0 to %" PRIu32, given,
-                        text_name(import->text), import->states - 1);
-        *initial = (uint32_t)state;
-        return MGRE_OK;
-    }
-    const struct columns *labels = &import->chain->labels;
-    uint32_t label = names_find(&labels->names, INITIAL_LABEL);
-    if (label == NO_NAME)
-        return MGRE_OK;
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < import->states; i++)
-        if (labels->column[label][i] != 0 && count++ == 0)
-            *initial = i;
-    if (count != 1)
-        return FAIL(err, MGRE_EINPUT,
-                    "%s: %" PRIu32 " states have the label '" INITIAL_LABEL
-                    "'; choose one with --initial NUMBER",
-                    text_name(import->text), count);
-    return MGRE_OK;
-}
-
-mgre_status import_settle_by_labels(struct import *import, mgre_error *err)
-{
-    if (import->states == 0)
-        return FAIL(err, MGRE_EINPUT, "%s: the model has no states", text_name(import->text));
-    uint32_t initial = 0;
-    TRY(mark_failed(import, err));
-    TRY(find_initial(import, &initial, err));
-    for (uint32_t i = 0; i < import->states; i++) { /* so that results show the file's numbers */
-        char name[NUMBER_SIZE];
-        number_format_count(name, i);
-        if (names_add(&import->chain->state_names, name) == NO_NAME)
-            return NO_MEMORY(err);
-    }
-    return import_settle(import, initial, NULL, err);
 }
 
 mgre_status import_check_type(struct text *text, const char *type, mgre_error *err)

@@ -1,56 +1,41 @@
 #include "base/settings.h"
+#include "io/export.h"
 #include "io/formats.h"
-#include "io/import.h"
+#include "io/typed/typed.h"
 
-enum {
-    ROWS_PER_REPORT = 4096
-};
-
-mgre_status io_check_memory(const struct text *text, const struct chain *chain, size_t states,
-                            size_t edges, mgre_error *err)
+static mgre_status read_table(struct import *import, mgre_error *err)
 {
-    double columns = (double)chain->rewards.names.count + chain->labels.names.count;
-    double per_state = sizeof *chain->row + sizeof *chain->failure + columns * sizeof(double) +
-                       (double)chain->markings.keys.words * sizeof(uint64_t);
-    double per_edge = sizeof *chain->target + sizeof *chain->rate;
-    return settings_check_memory(text_settings(text),
-                                 (double)states * per_state + (double)edges * per_edge,
-                                 text_name(text), err);
-}
-
-void io_progress(const struct text *text, uint64_t done, uint64_t total)
-{
-    if (done % ROWS_PER_REPORT == 0)
-        settings_progress(text_settings(text), "reading", (double)done, (double)total);
-}
-
-static mgre_status read_foreign(struct import *import, enum io_format format, mgre_error *err)
-{
-    import->chain = chain_new(0, 0);
-    if (!import->chain)
-        return NO_MEMORY(err);
-    if (format == IO_PRISM)
-        return prism_read(import, err);
-    return format == IO_DRN ? drn_read(import, err) : edges_read(import, err);
-}
-
-mgre_status io_read(struct text *text, enum io_format format, const mgre_read_options *options,
-                    const mgre_settings *settings, struct chain **chain, mgre_error *err)
-{
-    const mgre_read_options chosen = options ? *options : (mgre_read_options){0};
-    if (format == IO_CTMC && (chosen.initial || chosen.failed))
-        return FAIL(err, MGRE_EARGUMENT, "%s does not apply to a .ctmc file, which says so itself",
-                    chosen.initial ? "--initial" : "--failed");
-    if (format == IO_CTMC)
-        return ctmc_read(text, settings, chain, err);
-    struct import import = {.text = text, .options = &chosen, .builder = {.settings = settings}};
-    mgre_status status = read_foreign(&import, format, err);
-    builder_release(&import.builder);
+    struct csv_sample sample;
+    struct matrix_layout layout = {0};
+    mgre_status status = csv_sample_take(&sample, import->text, err);
+    if (status == MGRE_OK && import->options.form != MGRE_FORM_EDGES)
+        status = matrix_detect(import, &sample, &layout, err);
     if (status == MGRE_OK)
-        *chain = import.chain;
-    else
-        chain_free(import.chain);
+        status = layout.size ? matrix_read(import, &sample, &layout, err)
+                             : edges_read(import, &sample, err);
+    csv_sample_release(&sample);
     return status;
+}
+
+mgre_status io_read(struct import *import, enum io_format format, mgre_error *err)
+{
+    mgre_form form = import->options.form;
+    if (form > MGRE_FORM_TRANSPOSED)
+        return FAIL(err, MGRE_EARGUMENT, "%d is not a form of a typed chain", (int)form);
+    if (form && format != IO_TABLE && (format != IO_MARKET || form == MGRE_FORM_EDGES))
+        return FAIL(err, MGRE_EARGUMENT, "--as does not apply to %s, which says what it is",
+                    import->name);
+    TRY(import_begin(import, err));
+    TRY(format == IO_PRISM    ? prism_read(import, err)
+        : format == IO_DRN    ? drn_read(import, err)
+        : format == IO_MARKET ? market_read(import, err)
+                              : read_table(import, err));
+    settings_log(import->settings, "read %s%s: %u states", import->name,
+                 !import->typed      ? ""
+                 : import->is_matrix ? " as a matrix"
+                                     : " as a list of edges",
+                 import->states);
+    return import_search(import, err);
 }
 
 static bool is_cut(const struct chain *chain)
@@ -65,7 +50,12 @@ mgre_status io_write(const struct chain *chain, const mgre_write_options *option
                      mgre_error *err)
 {
     mgre_chain_format format = options ? options->format : MGRE_CHAIN_CTMC;
-    if (format != MGRE_CHAIN_CTMC && format != MGRE_CHAIN_DOT && is_cut(chain))
+    bool holds_all = format == MGRE_CHAIN_CTMC || format == MGRE_CHAIN_DOT;
+    if (!holds_all && has_initial_distribution(chain))
+        return FAIL(err, MGRE_EARGUMENT,
+                    "this format has one initial state, and cannot hold the chain's initial "
+                    "distribution; use --format ctmc or dot");
+    if (!holds_all && is_cut(chain))
         return FAIL(err, MGRE_EARGUMENT,
                     "this format cannot mark the states that --prune left out; write the whole "
                     "chain, or use --format ctmc or dot");
@@ -75,13 +65,14 @@ mgre_status io_write(const struct chain *chain, const mgre_write_options *option
         ctmc_write(chain, &output);
         break;
     case MGRE_CHAIN_CSV:
-        edges_write(chain, &output);
+    case MGRE_CHAIN_TSV:
+        edges_write(chain, format == MGRE_CHAIN_CSV ? ',' : '\t', &output);
         break;
     case MGRE_CHAIN_PRISM:
         TRY(prism_write(chain, options, &output, err));
         break;
     case MGRE_CHAIN_DRN:
-        drn_write(chain, &output);
+        TRY(drn_write(chain, &output, err));
         break;
     case MGRE_CHAIN_DOT:
         dot_write(chain, &output);

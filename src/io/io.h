@@ -2,15 +2,13 @@
 #ifndef IO_IO_H
 #define IO_IO_H
 
-#include "chain/chain.h"
-#include "text/text.h"
-
-#include <mgre/model.h>
+#include "io/import.h"
 
 enum io_format {
     IO_NET,
     IO_CTMC,
-    IO_EDGES,
+    IO_TABLE, /* a list of edges or a dense matrix */
+    IO_MARKET,
     IO_PRISM,
     IO_DRN
 };
@@ -18,10 +16,11 @@ enum io_format {
 /* Tells the format from the extension and the first lines, which stay unread. */
 mgre_status io_detect(struct text *text, enum io_format *format, mgre_error *err);
 
-/* Reads a chain in any format but IO_NET, as chain_order leaves it. A failed state without exits
- * becomes the failure state, and one with exits is down. `options` may be NULL. */
-mgre_status io_read(struct text *text, enum io_format format, const mgre_read_options *options,
-                    const mgre_settings *settings, struct chain **chain, mgre_error *err);
+/* Reads import->text, in any format but IO_NET and IO_CTMC. */
+mgre_status io_read(struct import *import, enum io_format format, mgre_error *err);
+
+/* The same for a caller's arrays. */
+mgre_status arrays_read(struct import *import, const mgre_edges *edges, mgre_error *err);
 
 /* Writes and flushes. NULL options mean .ctmc; the other formats use the chain's coverage. */
 mgre_status io_write(const struct chain *chain, const mgre_write_options *options, FILE *out,
@@ -32,11 +31,14 @@ mgre_status io_write(const struct chain *chain, const mgre_write_options *option
 struct ctmc_reader;
 
 struct ctmc_header {
+    const char *file; /* its name */
     uint32_t states;
     bool ordered; /* every row is checked against this claim */
     bool pruned;
     bool has_down;
+    bool has_initial; /* a distribution, which only ctmc_read_rest keeps */
     double coverage;
+    bool can_fail, starts_working; /* as far as the rows have been read */
 };
 
 /* Reads the header. Borrows `text` and `settings`. */
@@ -44,9 +46,13 @@ mgre_status ctmc_open(struct text *text, const mgre_settings *settings, struct c
                       mgre_error *err);
 void ctmc_close(struct ctmc_reader *reader);
 
+/* Refuses the options that the file settles itself. A unit serves if it has none. */
+mgre_status ctmc_take_options(struct ctmc_reader *reader, const mgre_read_options *options,
+                              mgre_error *err);
+
 const struct ctmc_header *ctmc_header(const struct ctmc_reader *reader);
 
-/* The header's name, coverage, baseline, parameters and places, as a chain without states. */
+/* The header's name, unit, coverage, baseline, parameters and places, as a chain without states. */
 const struct chain *ctmc_description(const struct ctmc_reader *reader);
 
 /* Call once for each state, from state 0 on, and then ctmc_finish, which checks the end. A
@@ -54,7 +60,7 @@ const struct chain *ctmc_description(const struct ctmc_reader *reader);
 mgre_status ctmc_next_row(struct ctmc_reader *reader, struct chain_row *row, mgre_error *err);
 mgre_status ctmc_finish(struct ctmc_reader *reader, mgre_error *err);
 
-/* Instead of those two, for a header that does not suit streaming: the chain as from io_read.
+/* Instead of those two, for a header that does not suit streaming: the chain, in order.
  * The reader can then only be closed. */
 mgre_status ctmc_read_rest(struct ctmc_reader *reader, struct chain **chain, mgre_error *err);
 

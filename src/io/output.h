@@ -45,7 +45,13 @@ static inline void put_text(struct output *out, const char *text)
         put_char(out, *text++);
 }
 
-/* Each writes the text `before`, and then the number. */
+/* Each writes the text `before`, and then the word or number. */
+
+static inline void put_word(struct output *out, const char *before, const char *word)
+{
+    put_text(out, before);
+    put_text(out, word);
+}
 
 static inline void put_count(struct output *out, const char *before, uint64_t count)
 {

@@ -1,6 +1,7 @@
 /* The chains of a model, each made when it is first needed. */
 #include "model/model.h"
 
+#include "model/doubts.h"
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
 
@@ -27,10 +28,12 @@ static mgre_status read_rest(mgre_model *model, mgre_error *err)
         return FAIL(err, MGRE_EARGUMENT, "the chain was streamed, and cannot be read again");
     struct chain *chain = NULL;
     mgre_status status = ctmc_read_rest(model->reader, &chain, err);
+    if (status == MGRE_OK)
+        status = doubts_of_stored(model->reader, &model->notes, err);
     ctmc_close(model->reader);
     model->reader = NULL;
-    TRY(status);
-    status = model_check_coverage(model, chain, chain_has_coverage(chain), err);
+    if (status == MGRE_OK)
+        status = model_check_coverage(model, chain, chain_has_coverage(chain), err);
     if (status == MGRE_OK)
         model->whole = chain;
     else
@@ -178,18 +181,26 @@ static mgre_status prune_to(mgre_model *model, double most_cut, const struct cha
     return FAIL(err, MGRE_EACCURACY, "--prune %s is beyond double precision", NUMBER(most_cut));
 }
 
+static mgre_status write_with_unit(const mgre_model *model, const struct chain *chain,
+                                   const mgre_write_options *options, FILE *out, mgre_error *err)
+{
+    struct chain described = *chain;
+    described.unit = model->unit;
+    return io_write(&described, options, out, err);
+}
+
 static mgre_status write_chain(mgre_model *model, const mgre_write_options *options, FILE *out,
                                mgre_error *err)
 {
     const struct chain *chain;
     if (options && options->prune != 0) {
         TRY(prune_to(model, options->prune, &chain, err));
-        return io_write(chain, options, out, err);
+        return write_with_unit(model, chain, options, out, err);
     }
     mgre_status status = model_whole_chain(model, &chain, err);
     if (status == MGRE_ELIMIT && model->net)
         error_append(err, "\nif the net has no cycle, --prune 1e-15 stores only its likely states");
-    return status == MGRE_OK ? io_write(chain, options, out, err) : status;
+    return status == MGRE_OK ? write_with_unit(model, chain, options, out, err) : status;
 }
 
 mgre_status mgre_model_write(mgre_model *model, const mgre_write_options *options, FILE *out,

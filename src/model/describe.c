@@ -58,6 +58,7 @@ static mgre_status describe(mgre_model *model, mgre_table **result, mgre_error *
     table_summary(table, "acyclic", cell_flag(chain->ordered));
     table_summary(table, "pruned", cell_flag(chain->cut));
     table_summary(table, "coverage", cell_number(chain->coverage));
+    describe_states(model, chain, table);
     add_names(table, "rewards", &chain->rewards.names);
     add_names(table, "labels", &chain->labels.names);
     for (uint32_t i = 0; i < chain->parameters.names.count; i++)

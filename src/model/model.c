@@ -60,17 +60,11 @@ static mgre_status read_model(mgre_model *model, const mgre_read_options *option
     mgre_read_options how = options ? *options : (mgre_read_options){0};
     enum io_format format;
     TRY(io_detect(model->text, &format, err));
-    if (format == IO_CTMC && how.stream && !how.initial && !how.failed)
-        return ctmc_open(model->text, &model->settings, &model->reader, err);
-    if (format != IO_NET) {
-        TRY(io_read(model->text, format, &how, &model->settings, &model->whole, err));
-    } else if (how.initial || how.failed) {
-        return FAIL(err, MGRE_EARGUMENT, "%s does not apply to a net, which says so itself",
-                    how.initial ? "--initial" : "--failed");
-    } else {
-        TRY(net_read(model->text, &model->settings, &model->net, err));
-        TRY(set_inputs(model, NULL, err));
-    }
+    if (format != IO_NET)
+        return model_read_chain(model, format, &how, err);
+    TRY(refuse_chain_options(&how, err));
+    TRY(net_read(model->text, &model->settings, &model->net, err));
+    TRY(set_inputs(model, NULL, err));
     text_close(model->text);
     model->text = NULL;
     return MGRE_OK;
@@ -101,6 +95,14 @@ mgre_status mgre_model_parse(const char *text, const char *name, const mgre_read
     if (status == MGRE_OK)
         status = read_model(fresh, &how, err);
     return hand_over(fresh, model_leave(fresh, status), model);
+}
+
+mgre_status mgre_model_from_edges(const mgre_edges *edges, const mgre_settings *settings,
+                                  mgre_model **model, mgre_error *err)
+{
+    mgre_model *fresh;
+    TRY(model_new(settings, &fresh, err));
+    return hand_over(fresh, MODEL_CALL(fresh, model_read_arrays(fresh, edges, err)), model);
 }
 
 mgre_status model_from_chain(struct chain *chain, const mgre_settings *settings, mgre_model **model,
@@ -170,6 +172,7 @@ void mgre_model_free(mgre_model *model)
     text_close(model->text);
     net_free(model->net);
     memory_free(model->inputs);
+    source_states_release(&model->source);
     names_release(&model->notes.said);
     names_release(&model->assigned.names);
     memory_free(model->assigned.value);

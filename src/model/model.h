@@ -7,6 +7,7 @@
 #include "explore/explore.h"
 #include "io/io.h"
 #include "model/call.h"
+#include "model/imported.h"
 #include "solve/transient/transient.h"
 #include "text/units.h"
 
@@ -53,6 +54,7 @@ struct mgre_model {
 
     struct chain_size largest; /* of the chains handed out since this was zeroed */
 
+    struct source_states source;
     struct text *text; /* with `reader`, a .ctmc whose rows are still unread */
     struct ctmc_reader *reader;
 };

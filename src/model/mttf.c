@@ -2,6 +2,7 @@
  * bounds the time spent beyond them. */
 #include "model/model.h"
 
+#include "model/doubts.h"
 #include "report/table/table.h"
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
@@ -23,7 +24,7 @@ static mgre_estimate estimate(struct lifetime lifetime)
                            lifetime.rounding + lifetime.cut_life / 2};
 }
 
-static mgre_status substitute_rows(const mgre_model *model, struct substitution *s, mgre_error *err)
+static mgre_status substitute_rows(mgre_model *model, struct substitution *s, mgre_error *err)
 {
     bool has_coverage = false;
     for (uint32_t i = 0; i < ctmc_header(model->reader)->states; i++) {
@@ -34,6 +35,7 @@ static mgre_status substitute_rows(const mgre_model *model, struct substitution 
         has_coverage |= row.failure.exposed > 0;
     }
     TRY(ctmc_finish(model->reader, err));
+    TRY(doubts_of_stored(model->reader, &model->notes, err));
     return model_check_coverage(model, ctmc_description(model->reader), has_coverage, err);
 }
 

@@ -3,7 +3,7 @@
 
 TEST(every_script_and_net_runs)
 {
-    run_ok("cd \"$ROOT\" && for script in examples/*.sh; do out=$($script) && test -n \"$out\" || "
+    run_ok("for script in \"$ROOT\"/examples/*.sh; do out=$(\"$script\") && test -n \"$out\" || "
            "exit; done");
     run_ok("for net in \"$ROOT\"/examples/*.mspn; do mgre solve \"$net\" --times 1 || exit; done");
 }
@@ -36,6 +36,9 @@ TEST(the_c_program_prints_the_known_answers)
 {
     assert_contains(run_ok("\"$(dirname \"$MGRE\")\"/examples/library"),
                     "coverage 0.990  MTTF 1.5348410830  R(0.5) 0.859326568107\n");
+    /* The long run weighs 1 : 0.02 : 0.0002. */
+    assert_contains(run_ok("\"$(dirname \"$MGRE\")\"/examples/arrays"),
+                    "at inf h:  both 0.980199961  one 0.019603999  none 0.000196040\n");
 }
 
 int main(void)

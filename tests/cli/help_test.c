@@ -5,9 +5,9 @@
 #include <string.h>
 
 static const char *const command_names[] = {
+#define PURPOSE(title)
 #define COMMAND(name) #name,
 #include "cli/commands.h"
-#undef COMMAND
     NULL,
 };
 

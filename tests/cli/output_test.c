@@ -47,8 +47,63 @@ TEST(a_failed_run_changes_nothing)
     assert_fails("mgre solve --scheme sre --times 1 --plot out >&-", 1, "standard output");
     assert_fails("mgre solve --scheme sre --times 1 -o out --plot ./out", 2, "both");
     assert_fails("mgre solve --scheme sre --times 1 --plot -", 2, "both");
-    assert_fails("mgre mttf out -o ./out", 2, "is the input");
+    assert_fails("mgre mttf out -o ./out", 2, "is an input");
     assert_untouched();
+}
+
+TEST(no_output_replaces_a_file_that_the_run_reads)
+{
+    static const char *const lines[] = {
+        "solve bursts.mspn --times 1 -o bursts.tsv",
+        "solve bursts.mspn --times 1 -o soft",
+        "solve bursts.mspn --times 1 --plot hard",
+        "propagate processor.csv --from coupler --to memory --times 100 -o bus-delays.csv",
+        "fit bus-delays.csv -o ../e/bus-delays.csv",
+        "pipeline --faults faults.txt --plot faults.txt",
+        "sweep --vary scheme=sre,standby.mspn -o standby.mspn",
+        "hierarchy --levels standby.mspn,rr:2 -o standby.mspn",
+        "mttf - -o standby.mspn < standby.mspn",
+        "mttf /dev/stdin -o standby.mspn < standby.mspn",
+        "mttf m.tra -o m.lab",
+        "gen m.tra -o other.tra"};
+    run_ok("mkdir e && cd e && cp \"$ROOT\"/examples/*.* . && ln -s bursts.tsv soft && "
+           "ln bursts.tsv hard && mgre gen tmr-repair.mspn -o m.tra && ln -s m.sta other.sta");
+    const char *before = run_ok("cd e && ls -A && cat -- * | cksum");
+    for (size_t i = 0; i < sizeof lines / sizeof *lines; i++) {
+        struct outcome outcome = run("cd e && mgre %s", lines[i]);
+        assert_contains(outcome.err, "is an input of this run");
+        assert_int_equal(outcome.status, 2);
+    }
+    assert_string_equal(run_ok("cd e && ls -A && cat -- * | cksum && rm -r ../e"), before);
+}
+
+TEST(a_result_without_rows_is_its_summary)
+{
+    static const char *const cases[][2] = {{"hierarchy --levels dr:4,rr:16", "mttf"},
+                                           {"reduce --scheme arce --zeta 0.01", "mttf_lower"},
+                                           {"simulate --scheme sre --runs 10", "mttf"},
+                                           {"cells -n 2", "mttf"}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        assert_true(csv_number(run_ok("mgre %s --format csv", cases[i][0]), 0, cases[i][1]) > 0);
+    assert_string_equal(run_ok("mgre sweep --scheme sre --vary n=2 --shard 2/2 --format csv"),
+                        "n,mttf\n");
+}
+
+TEST(a_tsv_file_has_tabs)
+{
+    run_ok("mgre solve --scheme sre --times 0 -o a.tsv && mgre gen --scheme sre -o b.TSV");
+    assert_contains(read_file("a.tsv"),
+                    "time\treliability\tunreliability\terror\terror_kind\n0\t1\t");
+    assert_contains(read_file("b.TSV"), "from\tto\trate\n0\t");
+    assert_fails("mgre solve --scheme sre --times 0 -o a.xlsx", 2, "cannot write .xlsx");
+    assert_fails("mgre gen --scheme sre -o a.mtx", 2, "does not write .mtx");
+    run_ok("rm a.tsv b.TSV");
+}
+
+TEST(verbose_lines_start_with_the_time)
+{
+    write_file("c.csv", "a,b,1\n");
+    assert_contains(run("mgre mttf c.csv --verbose; rm c.csv").err, " s: read c.csv");
 }
 
 TEST(a_write_that_fails_part_way_changes_nothing)
@@ -149,6 +204,10 @@ int main(void)
         cmocka_unit_test(a_file_is_replaced_and_keeps_its_permissions),
         cmocka_unit_test(the_extension_suggests_the_format),
         cmocka_unit_test(a_failed_run_changes_nothing),
+        cmocka_unit_test(no_output_replaces_a_file_that_the_run_reads),
+        cmocka_unit_test(a_result_without_rows_is_its_summary),
+        cmocka_unit_test(a_tsv_file_has_tabs),
+        cmocka_unit_test(verbose_lines_start_with_the_time),
         cmocka_unit_test(a_write_that_fails_part_way_changes_nothing),
         cmocka_unit_test(an_interrupt_changes_nothing),
         cmocka_unit_test(a_closed_pipe_ends_the_run_quietly),

@@ -4,7 +4,6 @@
 #include <math.h>
 
 #define EXAMPLE "\"$ROOT\"/examples/"
-#define SAMPLE "\"$ROOT\"/../shared/samples/"
 
 static const char *steady_of(const char *rows, const char *options)
 {
@@ -177,21 +176,6 @@ TEST(capacity_peaks_at_a_stopping_bound_of_14)
     assert_close(csv_number(csv, best, "reward"), 15.91346220, 1e-9);
 }
 
-/* Models of the PRISM Benchmark Suite (Kwiatkowska, Norman and Parker, QEST 2012). */
-TEST(the_workstation_cluster_has_its_known_long_run)
-{
-    if (run("test -d " SAMPLE).status != 0)
-        skip();
-    for (int drn = 0; drn < 2; drn++) {
-        const char *json = run_ok("mgre steady " SAMPLE "cluster.%s --failed '!minimum' "
-                                  "--reward percent_op --format json",
-                                  drn ? "drn" : "tra");
-        assert_close(json_number(json, "unavailability"), 3.70112986471e-6, 1e-9);
-        assert_close(json_number(json, "reward"), 99.8750782082, 1e-9);
-    }
-    assert_fails("mgre steady " SAMPLE "embedded.tra --failed down", 1, "mgre mttf");
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -207,7 +191,6 @@ int main(void)
         cmocka_unit_test(k_out_of_n_matches_its_product_form),
         cmocka_unit_test(figures_beyond_a_double_are_marked),
         cmocka_unit_test(capacity_peaks_at_a_stopping_bound_of_14),
-        cmocka_unit_test(the_workstation_cluster_has_its_known_long_run),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

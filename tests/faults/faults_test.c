@@ -150,6 +150,10 @@ static const char *const commands[] = {
     "solve stored.ctmc --times 0,1 --measure rif,cumulative:processors --plot out/a.svg",
     "solve repair.mspn --times 1,1e9 --measure availability,hazard",
     "info typed.csv",
+    "gen doubtful.csv --initial ok=0.5,Ok=0.5",
+    "solve matrix.csv --times 0:1y --format tsv",
+    "mttf market.mtx --failed 2",
+    "steady actions.tra",
     "schemes",
     "states repair.mspn --time 1",
     "steady repair.mspn --times 1",
@@ -199,6 +203,13 @@ static void prepare_inputs(void)
                              "transition empty at stop { Q = 0 }\n");
     write_file("bridge.csv", "a,b,values 1 2\na,c,fixed 2\nb,c,values 0 1\nb,d,values 2 3\n"
                              "c,d,values 1 2\nd,a,fixed 1\n");
+    write_file("doubtful.csv", "ok,Ok,1/h\nOk,down,2/d\ndown,ok,1/h\nOk,dwon,1FIT\n");
+    write_file("matrix.csv", "1/h,V1,V2\na,-1,1\nb,0,0\n");
+    write_file("market.mtx", "%%MatrixMarket matrix array real symmetric\n2 2\n-1\n1\n-1\n");
+    write_file("actions.tra", "2 3\n0 1 1 a\n0 1 9 b\n1 0 10 c\n");
+    write_file("actions.lab", "0=\"init\"\n0: 0\n");
+    write_file("actions1.trew", "2 1\n0 1 1\n");
+    write_file("actions1.tra", "3 0\n");
     write_file("typed.csv", "from,to,rate\na,b,1\nb,a,2\nb,c,3\n");
     run_ok("mkdir -p out && ln -sfn \"$ROOT/examples\" examples && mgre gen --scheme sre -n 2 -o "
            "stored.ctmc &&"

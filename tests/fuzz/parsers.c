@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 enum {
-    MOST_FILES = 4
+    MOST_FILES = 5
 };
 
 /* Small, so that no input takes long. */
@@ -111,7 +111,7 @@ static mgre_status read_list(const char *path, mgre_error *err)
     fclose(file);
     double *values;
     size_t count;
-    TRY(mgre_list_parse(text, &limits, &values, &count, err));
+    TRY(mgre_quantity_list_parse(text, MGRE_DIMENSION_ANY, "h", &limits, &values, &count, err));
     free(values);
     return MGRE_OK;
 }
@@ -152,7 +152,8 @@ static const struct parser {
     {"net", read_model, {"input.mspn"}},
     {"ctmc", read_stored, {"input.ctmc"}},
     {"edges", read_model, {"input.csv"}},
-    {"prism", read_model, {"input.tra", "input.lab", "input.sta", "input.srew"}},
+    {"market", read_model, {"input.mtx"}},
+    {"prism", read_model, {"input.tra", "input.lab", "input.sta", "input.srew", "input.trew"}},
     {"drn", read_model, {"input.drn"}},
     {"table", read_table, {"input.tsv"}},
     {"list", read_list, {"input.txt"}},

@@ -6,7 +6,7 @@ root=$PWD
 build=$(cd "$1" && pwd)
 seconds=$2
 shift 2
-[ $# -gt 0 ] || set -- net ctmc edges prism drn table list graph sample faults
+[ $# -gt 0 ] || set -- net ctmc edges market prism drn table list graph sample faults
 
 mgre() { "$build/mgre" "$@"; }
 
@@ -16,19 +16,28 @@ write_seeds() {
     ctmc)
         mgre gen --scheme arce -n 2 --prune 0.01 >pruned
         mgre gen --scheme supercomputer --set SB=14 >cycles
-        printf 'a,b,1\nb,c,2\n' | mgre gen - >named
+        printf 'a,b,1\nb,c,2\n' | mgre gen - --unit h --initial a=0.5,c=0.5 >named
         ;;
     edges)
         mgre gen --scheme rr --format csv >plain
         printf 'Title\n\nRate;To;From\n"1,5";"b;";a\n2e-3;a;"b;"\n' >saved
+        printf 'from,to,rate (FIT),unit\nok,down,1/8,1/y\ndown,ok,2 per h,\n' >units
+        printf ',a,b,c\na,-2,2,0\nb,0.5,-1.5,1\nc,0,0,0\n' >named
+        printf '0 1 2\n0 0.5 0\n1 0 2\n0 0 0\n' >dense
+        ;;
+    market)
+        printf '%%%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 -1\n1 2 1\n' >sparse
+        printf '%%%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n0\n' >dense
         ;;
     prism)
         mgre gen --scheme rr -o rr.tra
         for file in rr.tra rr.lab rr.sta rr.srew; do cat $file && printf '\f'; done >joined
+        printf '2 3\n0 1 1 a\n0 1 9 b\n1 0 2\n\f0="init"\n0: 0\n\f(x)\n0:(0)\n1:(1)\n' >actions
+        printf '\f2 0\n\f2 2\n0 1 1\n0 2:1:b\n' >>actions
         ;;
     drn) mgre gen --scheme supercomputer --set SB=14 --format drn >cycles ;;
     table) cp "$root/examples/bursts.tsv" . ;;
-    list) printf '0:0.3:0.1,1e-3:1:x10,7,2:5' >ranges ;;
+    list) printf '0:0.3:0.1,1e-3:1:x10,7,2:5,0:1y:73d,1/8/h,5FIT' >ranges ;;
     graph)
         cp "$root/examples/five-modules.csv" .
         printf '1,2,samples bus-delays.csv\n2,3,weibull 0.8 2\n3,4,erlang 2 1\n' >mixed

@@ -180,7 +180,8 @@ TEST(damage_is_refused)
         {HEAD "names\nrows\n0 | \"a\"\n1 | \"a\"\n", "two states have the name 'a'"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_refused(try_chain(cases[i][0], "a.ctmc", NULL), MGRE_EINPUT, cases[i][1]);
-    assert_refused(try_chain(HEAD, "a.ctmc", "x"), MGRE_EARGUMENT, "--failed does not apply");
+    assert_refused(try_chain(HEAD "rows\n", "a.ctmc", "x"), MGRE_EARGUMENT,
+                   "--failed does not apply");
 }
 
 TEST(limits_hold_and_claims_cost_nothing)

@@ -114,10 +114,10 @@ TEST(formats_are_told_apart)
     assert_int_equal(format_of("-", "# a\n\nnet duplex # two\n"), IO_NET);
     assert_int_equal(format_of("a.txt", "coverage 1\nplace UP=2 rate 1\n"), IO_NET);
     assert_int_equal(format_of("-", "transition t at 1 { fail }"), IO_NET);
-    assert_int_equal(format_of("-", "net place 1\nplace transition 2\ntransition a 1\n"), IO_EDGES);
+    assert_int_equal(format_of("-", "net place 1\nplace transition 2\ntransition a 1\n"), IO_TABLE);
     assert_int_equal(format_of("-", "// by Storm\n@type: CTMC\n"), IO_DRN);
     assert_int_equal(format_of("-", "# Transitions (CTMC)\n2 1\n"), IO_PRISM);
-    assert_int_equal(format_of("a.txt", "# Transitions (per hour)\na b 1\n"), IO_EDGES);
+    assert_int_equal(format_of("a.txt", "# Transitions (per hour)\na b 1\n"), IO_TABLE);
     assert_refused(try_chain("\n \n", "a.csv", NULL), MGRE_EINPUT, "a.csv is empty");
     assert_refused(try_chain("x", "a.lab", NULL), MGRE_EINPUT, "goes with a .tra");
     assert_refused(try_chain("ctmc", "a.sm", NULL), MGRE_EINPUT, "-exportmodel");

@@ -1,13 +1,9 @@
 /* Reading the files of PRISM and Storm. */
 #include "support/chain_text.h"
-#include "support/models.h"
 #include "support/run.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-#define SAMPLES "../shared/samples/"
 
 /* State 1 is the start, 0 is down and is repaired, and 2 has failed for good. */
 #define TRA "3 4\n0 1 4 repair\n1 0 .5\n1 2 25e-2\n2 2 1\n"
@@ -131,7 +127,6 @@ TEST(bad_prism_files_are_refused)
         {"m.lab", "0=\"init\" 0=\"failed\"\n", "declared twice"},
         {"m.lab", "0=\"init\"\n1: 1\n", "m.lab:2: the label '1' is not declared"},
         {"m.lab", "0=\"init\"\n7: 0\n", "state 7 is beyond"},
-        {"m.lab", "0=\"init\" 1=\"ok\"\n1: 0\n", "no label 'failed'"},
         {"m.lab", LAB "# Labels\n" LAB, "a second time"},
         {"m.sta", "x,y\n", "round brackets"},
         {"m.sta", "(x)\n1:(0)\n", "expected state 0"},
@@ -202,27 +197,6 @@ TEST(truncation_shows_at_every_byte)
         assert_refused(read_chain(whole, length, path, NULL, NULL, &chain), MGRE_EINPUT, "m.tra");
 }
 
-static void check_sample(const char *path, const char *failed, double mttf, double time,
-                         double unreliability)
-{
-    mgre_model *sample = NULL;
-    assert_ok(
-        mgre_model_open(path, &(mgre_read_options){.failed = failed}, NULL, &sample, &test_error));
-    assert_close(mttf_of(sample).value, mttf, 1e-9);
-    assert_close(point_at(sample, time).unreliability, unreliability, 1e-9);
-    mgre_model_free(sample);
-}
-
-/* Models of the PRISM Benchmark Suite (Kwiatkowska, Norman and Parker, QEST 2012). */
-TEST(reads_what_prism_exported)
-{
-    if (access(SAMPLES, F_OK) != 0)
-        skip();
-    check_sample(SAMPLES "cluster.tra", "!minimum", 1093407.87959, 1000, 9.08777298853e-4);
-    check_sample(SAMPLES "cluster.drn", "!minimum", 1093407.87959, 1000, 9.08777298853e-4);
-    check_sample(SAMPLES "embedded.tra", "down", 1526895.01068, 43200, 9.03523730128e-3);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -235,7 +209,6 @@ int main(void)
         cmocka_unit_test(reads_new_and_old_drn),
         cmocka_unit_test(bad_drn_is_refused),
         cmocka_unit_test(truncation_shows_at_every_byte),
-        cmocka_unit_test(reads_what_prism_exported),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -49,7 +49,7 @@ TEST(solving_at_the_mission_time_gives_the_target)
 /* R = 3/4 + e^(-4t) / 4. */
 TEST(a_target_that_is_never_reached_is_said_to_be_so)
 {
-    mgre_model *model = typed_model("0 1 1; 0 2 3", "1");
+    mgre_model *model = typed_model("0 1 1; 0 2 3; 2 2 0", "1");
     assert_close(mission(model, 0.8), log(5) / 4, 1e-9);
     assert_null(mgre_table_note(table, 0));
     assert_close(mission(model, 0.75), INFINITY, 0);

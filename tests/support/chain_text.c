@@ -8,19 +8,43 @@
 #include <stdlib.h>
 #include <string.h>
 
+static mgre_status read_text(struct import *import, struct chain **chain)
+{
+    enum io_format format;
+    TRY(io_detect(import->text, &format, &test_error));
+    if (format != IO_CTMC) {
+        TRY(io_read(import, format, &test_error));
+        return import_finish(import, chain, &test_error);
+    }
+    struct ctmc_reader *reader;
+    TRY(ctmc_open(import->text, import->settings, &reader, &test_error));
+    mgre_status status = ctmc_take_options(reader, &import->options, &test_error);
+    if (status == MGRE_OK)
+        status = ctmc_read_rest(reader, chain, &test_error);
+    ctmc_close(reader);
+    return status;
+}
+
 mgre_status read_chain(const char *bytes, size_t length, const char *name,
                        const mgre_read_options *options, const mgre_settings *settings,
                        struct chain **chain)
 {
     mgre_settings resolved;
     struct text *text;
-    enum io_format format;
+    struct notes notes = {0};
     TRY(settings_resolve(settings, &resolved, &test_error));
     TRY(bytes ? text_open_memory(bytes, length, name, &resolved, &text, &test_error)
               : text_open(name, &resolved, &text, &test_error));
-    mgre_status status = io_detect(text, &format, &test_error);
-    if (status == MGRE_OK)
-        status = io_read(text, format, options, &resolved, chain, &test_error);
+    struct import import = {text_name(text), text, &resolved, .notes = &notes};
+    if (options)
+        import.options = *options;
+    struct account *account = account_open(resolved.max_memory);
+    account_switch(account);
+    mgre_status status = read_text(&import, chain);
+    account_switch(NULL);
+    account_close(account);
+    import_release(&import);
+    names_release(&notes.said);
     text_close(text);
     return status;
 }

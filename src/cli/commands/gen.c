@@ -4,8 +4,9 @@
 #include <string.h>
 
 /* In the order of mgre_chain_format. */
-static const char *const formats[] = {"ctmc", "csv", "prism", "drn", "dot", NULL};
-static const char *const extensions[] = {".ctmc", ".csv", ".tra", ".drn", ".dot"};
+static const char *const formats[] = {"ctmc", "csv", "prism", "drn", "dot", "tsv", NULL};
+static const char *const extensions[] = {".ctmc", ".csv", ".tra", ".drn", ".dot", ".tsv"};
+static const char *const unwritten[] = {".mtx", ".pexp", ".mspn", ".xlsx"};
 
 static int format;
 static double prune;
@@ -37,6 +38,11 @@ static mgre_status run(struct call *call, mgre_error *err)
     for (int i = 0; formats[i] && !option_given("format"); i++)
         if (path_has_extension(call->out_path, extensions[i]))
             format = i;
+    for (size_t i = 0; i < sizeof unwritten / sizeof *unwritten && !option_given("format"); i++)
+        if (path_has_extension(call->out_path, unwritten[i]))
+            return FAIL(err, MGRE_EARGUMENT,
+                        "gen does not write %s; it writes .ctmc, .csv, .tsv, .tra, .drn and .dot",
+                        unwritten[i]);
     if (format == MGRE_CHAIN_PRISM && !path_has_extension(call->out_path, ".tra"))
         return FAIL(err, MGRE_EARGUMENT, "--format prism writes several files: give -o NAME.tra");
     if (option_given("prune") && prune == 0)

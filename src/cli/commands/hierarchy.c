@@ -1,4 +1,5 @@
 #include "cli/commands/model_list.h"
+#include "cli/framework.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,21 +25,17 @@ static const struct option options[] = {
     {"exact", NULL, "give cells the hazard rate of the level below, not 1/MTTF",
      .flag = &wanted.exact},
     {"cell", "PLACE", "the place whose tokens are cells (default PE)", .text = &wanted.cell},
-    {"times", "LIST", "the times to give the reliability for", .list = &times},
+    {"times", "LIST", "the times to give the reliability for", .list = &times, .is_time = true},
     {0},
 };
 
-static mgre_status check_options(const struct call *call, mgre_error *err)
+static mgre_status check_options(mgre_error *err)
 {
     if (!level_list == !side)
         return FAIL(err, MGRE_EARGUMENT, "give either --levels, such as rr:4,dr:16, or --search N");
     if (level_list && (scheme_list || option_given("depth")))
         return FAIL(err, MGRE_EARGUMENT, "--%s applies to --search, not to --levels",
                     scheme_list ? "schemes" : "depth");
-    for (size_t i = 0; i < call->assignment_count; i++)
-        if (strcmp(call->assignments[i].name, "n") == 0)
-            return FAIL(err, MGRE_EARGUMENT, "%s: the sizes come from --%s",
-                        call->assignments[i].option, side ? "search" : "levels");
     if (wanted.exact && (option_given("tolerance") || option_given("no-prune")))
         return FAIL(err, MGRE_EARGUMENT,
                     "--%s cannot apply: --exact integrates whole chains to 1e-8",
@@ -68,6 +65,10 @@ static mgre_status solve(struct call *call, struct model_list *list, mgre_level 
     for (size_t j = 0; level_list && j < list->count; j++)
         TRY(read_size(list->text + (list->names[j] - list->text), &levels[j].size, err));
     TRY(model_list_open(list, level_list ? "--levels" : "--schemes", call, err));
+    const struct assignment *size = assignment_of(call, "n", list->models, list->count);
+    if (size)
+        return FAIL(err, MGRE_EARGUMENT, "%s: the sizes come from --%s", size->option,
+                    side ? "search" : "levels");
     for (size_t j = 0; j < list->count; j++)
         levels[j] = (mgre_level){list->models[j], list->names[j], levels[j].size};
     wanted.times = times.values;
@@ -80,7 +81,7 @@ static mgre_status solve(struct call *call, struct model_list *list, mgre_level 
 
 static mgre_status run(struct call *call, mgre_error *err)
 {
-    TRY(check_options(call, err));
+    TRY(check_options(err));
     struct model_list list = {0};
     mgre_status status =
         level_list

@@ -34,19 +34,6 @@ static size_t first_of_name(const struct model_list *list, size_t i)
     return first;
 }
 
-static mgre_status assign(const struct model_list *list, const struct assignment *a,
-                          mgre_error *err)
-{
-    bool taken = false;
-    for (size_t i = list->count; i-- > 0;) { /* the first model has the last word */
-        mgre_status status = mgre_model_set(list->models[i], a->name, a->value, err);
-        if (status != MGRE_OK && status != MGRE_EARGUMENT)
-            return status;
-        taken |= status == MGRE_OK;
-    }
-    return taken ? MGRE_OK : message_about(a->option, MGRE_EARGUMENT, err);
-}
-
 mgre_status model_list_open(struct model_list *list, const char *option, const struct call *call,
                             mgre_error *err)
 {
@@ -55,13 +42,11 @@ mgre_status model_list_open(struct model_list *list, const char *option, const s
         mgre_model **model = &list->models[i];
         *model = list->models[first_of_name(list, i)];
         if (!*model && strpbrk(name, "./"))
-            TRY(mgre_model_open(name, NULL, &call->settings, model, err));
+            TRY(mgre_model_open(name, &shared.reading, &call->settings, model, err));
         else if (!*model)
             TRY(message_about(option, mgre_model_scheme(name, &call->settings, model, err), err));
     }
-    for (size_t i = 0; i < call->assignment_count; i++)
-        TRY(assign(list, &call->assignments[i], err));
-    return MGRE_OK;
+    return models_prepare(call, list->models, list->count, err);
 }
 
 void model_list_release(struct model_list *list)

@@ -109,6 +109,5 @@ const struct command pipeline_command = {
                "mgre pipeline --faults examples/faults.txt --plot routes.svg",
     .shared = WITH_FORMAT | WITH_PLOT,
     .options = options,
-    .input = &faults_path,
     .run = run,
 };

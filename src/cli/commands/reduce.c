@@ -5,9 +5,9 @@ static struct list times;
 
 static const struct option options[] = {
     {"zeta", "Z", "a state is unlikely if the mean time in it is at most Z", .number = &wanted.zeta,
-     .required = true},
+     .required = true, .is_time = true},
     {"paper", NULL, "the report's curves, which are not always bounds", .flag = &wanted.paper},
-    {"times", "LIST", "the times to give both curves for", .list = &times},
+    {"times", "LIST", "the times to give both curves for", .list = &times, .is_time = true},
     {0},
 };
 

@@ -3,7 +3,7 @@
 static double moment;
 
 static const struct option options[] = {
-    {"time", "T", "differentiate R(T) instead of the MTTF", .number = &moment},
+    {"time", "T", "differentiate R(T) instead of the MTTF", .number = &moment, .is_time = true},
     {0},
 };
 

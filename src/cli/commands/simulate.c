@@ -6,7 +6,7 @@ static struct list times;
 static const struct option options[] = {
     {"runs", "N", "the number of lives to follow (default 10000)", .count = &wanted.runs},
     {"seed", "S", "for the random numbers (default 1)", .whole = &wanted.seed},
-    {"times", "LIST", "the times to estimate the reliability for", .list = &times},
+    {"times", "LIST", "the times to estimate the reliability for", .list = &times, .is_time = true},
     {"max-jumps", "N", "stop a run after so many, once it is past the last time",
      .count = &wanted.max_jumps},
     {0},

@@ -4,7 +4,8 @@ static struct list times;
 static const char *measures;
 
 static const struct option options[] = {
-    {"times", "LIST", "when to give the reliability", .list = &times, .required = true},
+    {"times", "LIST", "when to give the reliability", .list = &times, .required = true,
+     .is_time = true},
     {"measure", "LIST",
      "more columns: rif, hazard, availability, unavailability, reward:NAME, cumulative:NAME",
      .text = &measures},

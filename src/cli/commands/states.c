@@ -3,7 +3,7 @@
 static double when;
 
 static const struct option options[] = {
-    {"time", "T", "add each state's probability at this time", .number = &when},
+    {"time", "T", "add each state's probability at this time", .number = &when, .is_time = true},
     {0},
 };
 

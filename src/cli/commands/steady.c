@@ -7,7 +7,7 @@ static const struct option options[] = {
     {"reward", "NAME", "the reward to average (default: the model's first)",
      .text = &wanted.reward},
     {"times", "LIST", "follow one up period to these times, instead of listing the states",
-     .list = &times},
+     .list = &times, .is_time = true},
     {"summary", NULL, "leave out the list of states", .flag = &wanted.summary_only},
     {0},
 };

@@ -3,7 +3,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #define SCHEME_AXIS "scheme"
 
@@ -15,7 +14,7 @@ static const char *shard;
 static const struct option options[] = {
     {"vary", "NAME=LIST", "a param, rate.PLACE, coverage or scheme; may be repeated",
      .texts = &varied, .required = true},
-    {"times", "LIST", "also give the reliability at these times", .list = &times},
+    {"times", "LIST", "also give the reliability at these times", .list = &times, .is_time = true},
     {"measure", "LIST", "more columns, such as availability,mut or hazard",
      .text = &wanted.measures},
     {"reward", "NAME", "the reward in the figures of 'steady'", .text = &wanted.reward},
@@ -66,14 +65,7 @@ static mgre_status read_schemes(const struct call *call, const char *list, struc
     return MGRE_OK;
 }
 
-/* Two params may well differ only in letter case, as n and N do. */
-static bool is_same_input(const char *a, const char *b)
-{
-    bool is_param = !strchr(a, '.') && strcasecmp(a, "coverage") != 0;
-    return (is_param ? strcmp : strcasecmp)(a, b) == 0;
-}
-
-static mgre_status read_axis(const struct call *call, struct plan *plan, size_t a, mgre_error *err)
+static mgre_status read_name(const struct call *call, struct plan *plan, size_t a, mgre_error *err)
 {
     const char *text = varied.items[a];
     const char *equals = strchr(text, '=');
@@ -84,17 +76,31 @@ static mgre_status read_axis(const struct call *call, struct plan *plan, size_t 
     axis->name = owned->name = strndup(text, (size_t)(equals - text));
     if (!axis->name)
         return NO_MEMORY(err);
-    if (strcmp(axis->name, SCHEME_AXIS) == 0)
-        return read_schemes(call, equals + 1, plan, axis, err);
-    for (size_t i = 0; i < call->assignment_count; i++)
-        if (is_same_input(call->assignments[i].name, axis->name))
-            return FAIL(err, MGRE_EARGUMENT, "'%.80s' is varied, so %s cannot also fix it",
-                        axis->name, call->assignments[i].option);
+    return strcmp(axis->name, SCHEME_AXIS) == 0 ? read_schemes(call, equals + 1, plan, axis, err)
+                                                : MGRE_OK;
+}
+
+/* A name that no model has is left for the library to refuse. */
+static mgre_status read_values(const struct call *call, struct plan *plan, size_t a,
+                               mgre_error *err)
+{
+    mgre_axis *axis = &plan->axes[a];
+    mgre_model *const *models = call->model ? &call->model : plan->schemes.models;
+    size_t count = call->model ? 1 : plan->schemes.count;
+    const struct assignment *fixed = assignment_of(call, axis->name, models, count);
+    if (fixed)
+        return FAIL(err, MGRE_EARGUMENT, "'%.80s' is varied, so %s cannot also fix it", axis->name,
+                    fixed->option);
+    size_t id;
+    mgre_dimension dimension;
+    if (mgre_model_input(models[0], axis->name, &id, &dimension, NULL) != MGRE_OK)
+        dimension = MGRE_DIMENSION_ANY;
     char option[100];
     snprintf(option, sizeof option, "--vary %s", axis->name);
-    mgre_status status =
-        mgre_list_parse(equals + 1, &call->settings, &owned->values, &axis->count, err);
-    axis->values = owned->values;
+    mgre_status status = mgre_quantity_list_parse(strchr(varied.items[a], '=') + 1, dimension,
+                                                  models_unit(models, count), &call->settings,
+                                                  &plan->owned[a].values, &axis->count, err);
+    axis->values = plan->owned[a].values;
     return message_about(option, status, err);
 }
 
@@ -108,9 +114,12 @@ static mgre_status sweep(struct call *call, struct plan *plan, mgre_error *err)
     if (shard)
         TRY(read_shard(err));
     for (size_t a = 0; a < varied.count; a++)
-        TRY(read_axis(call, plan, a, err));
+        TRY(read_name(call, plan, a, err));
     if (!plan->schemes.text)
         TRY(model_open(call, err));
+    for (size_t a = 0; a < varied.count; a++)
+        if (!plan->axes[a].models)
+            TRY(read_values(call, plan, a, err));
     wanted.axes = plan->axes;
     wanted.axis_count = varied.count;
     wanted.times = times.values;

@@ -17,11 +17,13 @@ struct ctmc_reader {
     struct chain *description;
     bool has_names, has_markings;
     uint32_t next_state;
+    double chances; /* of the rows so far */
 
     /* The row last read. */
     uint32_t *target;
     struct rate *rate;
     size_t target_capacity, rate_capacity;
+    double chance; /* of starting there */
     const char *name;
     int64_t *tokens;
     double *values; /* the rewards, then the labels */

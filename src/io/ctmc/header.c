@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "io/ctmc/ctmc.h"
 #include "io/words.h"
+#include "text/units.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -109,6 +110,25 @@ static mgre_status read_coverage(struct ctmc_reader *reader, char **at, mgre_err
     return MGRE_OK;
 }
 
+static mgre_status read_initial(struct ctmc_reader *reader, char **at, mgre_error *err)
+{
+    double *failed = &reader->description->initially_failed;
+    reader->header.has_initial = true;
+    TRY(next_rate(reader->text, at, failed, err));
+    reader->header.can_fail |= *failed > 0;
+    return MGRE_OK;
+}
+
+/* Without its unit a chain still gives the right numbers, so older readers may skip that. */
+static mgre_status read_extension(struct ctmc_reader *reader, char *at, mgre_error *err)
+{
+    if (strcmp(next_word(&at), "+unit") != 0 ||
+        unit_named(next_word(&at), &reader->description->unit, err) == MGRE_OK)
+        return MGRE_OK;
+    text_blame(reader->text, err);
+    return MGRE_EINPUT;
+}
+
 static bool *flag_named(struct ctmc_reader *reader, const char *key)
 {
     const struct {
@@ -135,6 +155,8 @@ static mgre_status read_entry(struct ctmc_reader *reader, const char *key, char 
         return next_state_count(reader->text, at, &reader->header.states, err);
     if (strcmp(key, "coverage") == 0)
         return read_coverage(reader, at, err);
+    if (strcmp(key, "initial") == 0)
+        return read_initial(reader, at, err);
     if (strcmp(key, "baseline") == 0)
         return next_rate(reader->text, at, &chain->baseline, err);
     if (strcmp(key, "param") == 0)
@@ -162,8 +184,10 @@ mgre_status ctmc_read_header(struct ctmc_reader *reader, mgre_error *err)
     for (;;) {
         char *at;
         TRY(ctmc_line(reader, &at, err));
-        if (*at == CTMC_EXTENSION)
+        if (*at == CTMC_EXTENSION) {
+            TRY(read_extension(reader, at, err));
             continue;
+        }
         const char *key = next_word(&at);
         bool is_last = strcmp(key, "rows") == 0;
         if (!is_last)

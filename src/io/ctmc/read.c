@@ -1,8 +1,6 @@
 /* Gathering the rows of a .ctmc file. Memory follows the rows read, never the header's claim. */
-#include "base/settings.h"
 #include "chain/builder.h"
 #include "io/ctmc/ctmc.h"
-#include "io/formats.h"
 
 #include <string.h>
 
@@ -27,6 +25,7 @@ static bool make_room(const struct ctmc_header *header, struct chain *chain, siz
         if (!RESIZE(chain->row, states + 1) || !RESIZE(chain->failure, states) ||
             (header->pruned && !RESIZE(chain->cut, states)) ||
             (header->has_down && !RESIZE(chain->down, states)) ||
+            (header->has_initial && !RESIZE(chain->initial, states)) ||
             !resize_columns(&chain->rewards, states) || !resize_columns(&chain->labels, states))
             return false;
     }
@@ -60,7 +59,6 @@ static mgre_status keep_row(struct ctmc_reader *reader, const struct chain_row *
     uint32_t state = chain->states;
     size_t first = chain->row[state];
     size_t edges = first + row->count;
-    TRY(io_check_memory(reader->text, chain, state, edges, err));
     if (!make_room(&reader->header, chain, edges, room))
         return NO_MEMORY(err);
     if (row->count > 0) {
@@ -73,6 +71,8 @@ static mgre_status keep_row(struct ctmc_reader *reader, const struct chain_row *
         chain->cut[state] = row->cut;
     if (chain->down)
         chain->down[state] = row->down;
+    if (chain->initial)
+        chain->initial[state] = reader->chance;
     TRY(keep_description(reader, chain, err));
     chain->states++;
     return MGRE_OK;
@@ -95,14 +95,4 @@ mgre_status ctmc_read_rest(struct ctmc_reader *reader, struct chain **chain, mgr
     reader->description = NULL;
     *chain = read;
     return MGRE_OK;
-}
-
-mgre_status ctmc_read(struct text *text, const mgre_settings *settings, struct chain **chain,
-                      mgre_error *err)
-{
-    struct ctmc_reader *reader;
-    TRY(ctmc_open(text, settings, &reader, err));
-    mgre_status status = ctmc_read_rest(reader, chain, err);
-    ctmc_close(reader);
-    return status;
 }

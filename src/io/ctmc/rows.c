@@ -2,14 +2,16 @@
 #include "base/memory.h"
 #include "base/settings.h"
 #include "io/ctmc/ctmc.h"
-#include "io/formats.h"
 #include "io/words.h"
 #include "text/number.h"
+#include "text/units.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define SUM_SLACK 1e-6 /* for a file that was typed */
 
 static mgre_status prepare(struct ctmc_reader *reader, mgre_error *err)
 {
@@ -29,7 +31,8 @@ mgre_status ctmc_open(struct text *text, const mgre_settings *settings, struct c
     struct ctmc_reader *opened = memory_array(1, sizeof *opened);
     if (!opened)
         return NO_MEMORY(err);
-    *opened = (struct ctmc_reader){.text = text, .settings = settings};
+    *opened =
+        (struct ctmc_reader){.text = text, .settings = settings, .header.file = text_name(text)};
     mgre_status status = prepare(opened, err);
     if (status == MGRE_OK)
         *reader = opened;
@@ -48,6 +51,24 @@ void ctmc_close(struct ctmc_reader *reader)
     memory_free(reader->tokens);
     memory_free(reader->values);
     memory_free(reader);
+}
+
+mgre_status ctmc_take_options(struct ctmc_reader *reader, const mgre_read_options *options,
+                              mgre_error *err)
+{
+    if (options->initial || options->failed || options->form)
+        return FAIL(err, MGRE_EARGUMENT, "%s does not apply to a .ctmc file, which says so itself",
+                    options->initial  ? "--initial"
+                    : options->failed ? "--failed"
+                                      : "--as");
+    const struct unit *own = reader->description->unit, *given;
+    TRY(unit_named(options->unit, &given, err));
+    if (own && given && own != given)
+        return FAIL(err, MGRE_EARGUMENT,
+                    "--unit cannot change the unit of a .ctmc file, and %s is in %s",
+                    reader->header.file, own->plural);
+    reader->description->unit = own ? own : given;
+    return MGRE_OK;
 }
 
 const struct ctmc_header *ctmc_header(const struct ctmc_reader *reader)
@@ -78,8 +99,9 @@ static inline const char *scan_sum(const char *at, char factor, double *plain, d
 }
 
 /* Reads a word of a row that is not an edge. Returns its end, or NULL. */
-static const char *scan_other(const struct ctmc_header *header, char *word, struct chain_row *row)
+static const char *scan_other(struct ctmc_reader *reader, char *word, struct chain_row *row)
 {
+    const struct ctmc_header *header = &reader->header;
     const char *at;
     if ((at = skip_prefix(word, "fail:")))
         return scan_sum(at, 'u', &row->failure.fatal, &row->failure.exposed);
@@ -89,6 +111,8 @@ static const char *scan_other(const struct ctmc_header *header, char *word, stru
     }
     if (header->pruned && (at = skip_prefix(word, "life:")))
         return *at == '-' ? NULL : number_scan(at, &row->cut.life);
+    if (header->has_initial && (at = skip_prefix(word, "start:")))
+        return *at == '-' ? NULL : number_scan(at, &reader->chance);
     row->down = true;
     return header->has_down ? skip_prefix(word, "down") : NULL;
 }
@@ -128,7 +152,7 @@ static mgre_status read_exits(struct ctmc_reader *reader, char **at, struct chai
             reader->rate[count] = rate;
             count += target != state && rate.plain + rate.covered > 0;
         } else {
-            end = scan_other(&reader->header, word, row);
+            end = scan_other(reader, word, row);
         }
         if (!end || (*end && !is_blank(*end)))
             return TEXT_FAIL(reader->text, err,
@@ -178,9 +202,14 @@ mgre_status ctmc_next_row(struct ctmc_reader *reader, struct chain_row *row, mgr
                          "expected the row of state %" PRIu32 " of %" PRIu32 ", not '%.80s'",
                          reader->next_state, reader->header.states, word);
     *row = (struct chain_row){0};
+    reader->chance = !reader->header.has_initial && state == 0;
     TRY(read_exits(reader, &at, row, err));
     TRY(read_description(reader, at, err));
-    io_progress(reader->text, ++reader->next_state, reader->header.states);
+    reader->chances += reader->chance;
+    reader->header.starts_working |= reader->chance > 0 && !row->down;
+    reader->header.can_fail |=
+        row->down || row->failure.fatal > 0 || row->failure.exposed > 0 || reader->header.pruned;
+    text_progress(reader->text, ++reader->next_state, reader->header.states);
     return MGRE_OK;
 }
 
@@ -195,6 +224,10 @@ mgre_status ctmc_finish(struct ctmc_reader *reader, mgre_error *err)
         return TEXT_FAIL(reader->text, err,
                          "expected 'end' after the header's %" PRIu32 " states, not '%.80s'",
                          reader->header.states, word);
+    double chances = reader->chances + reader->description->initially_failed;
+    if (reader->header.has_initial && !(fabs(chances - 1) <= SUM_SLACK))
+        return TEXT_FAIL(reader->text, err, "the chances of the start add up to %s, not to 1",
+                         NUMBER(chances));
     while (at) {
         at = skip_blanks(at);
         if (*at && *at != '#')

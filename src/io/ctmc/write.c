@@ -1,5 +1,7 @@
 #include "io/ctmc/ctmc.h"
+#include "io/export.h"
 #include "io/formats.h"
+#include "text/units.h"
 
 #include <math.h>
 
@@ -27,13 +29,17 @@ static void put_values(struct output *out, const char *before, const struct valu
     }
 }
 
-static void put_header(struct output *out, const struct chain *chain)
+static void put_header(struct output *out, const struct chain *chain, bool has_initial)
 {
     put_text(out, CTMC_SIGNATURE " " CTMC_VERSION);
     if (chain->name)
         put_name(out, "\nname ", chain->name);
     put_count(out, "\nstates ", chain->states);
     put_number(out, "\ncoverage ", chain->coverage);
+    if (chain->unit)
+        put_word(out, "\n+unit ", chain->unit->symbol);
+    if (has_initial)
+        put_number(out, "\ninitial ", chain->initially_failed);
     if (!isnan(chain->baseline))
         put_number(out, "\nbaseline ", chain->baseline);
     put_text(out, chain->ordered ? "\nordered" : "");
@@ -104,10 +110,13 @@ static void put_description(struct output *out, const struct chain *chain, uint3
 
 void ctmc_write(const struct chain *chain, struct output *out)
 {
-    put_header(out, chain);
+    bool has_initial = has_initial_distribution(chain);
+    put_header(out, chain, has_initial);
     for (uint32_t i = 0; i < chain->states && !out->failure; i++) {
         put_count(out, "", i);
         put_exits(out, chain_row(chain, i));
+        if (has_initial && chain_initial(chain, i) > 0)
+            put_number(out, " start:", chain_initial(chain, i));
         put_description(out, chain, i);
         put_char(out, '\n');
     }

@@ -14,6 +14,15 @@ enum prism_part {
     PRISM_END
 };
 
+/* One of several transitions between the same two states, which the chain adds up. A file of
+ * transition rewards may tell them apart. */
+struct parallel_transition {
+    uint32_t from, to;
+    uint32_t action; /* in prism->actions, or NO_NAME */
+    uint32_t order;  /* in its row of the file */
+    double rate;
+};
+
 struct prism {
     struct import *import;
     struct text *text;    /* the file being read */
@@ -28,6 +37,9 @@ struct prism {
 
     double *loop; /* the rate of each state's self-loop, which a chain does not keep */
     size_t loops, loop_capacity;
+    struct parallel_transition *parallel; /* sorted by from, to and order */
+    size_t parallels, parallel_capacity;
+    struct names actions;
 };
 
 static inline double prism_loop(const struct prism *prism, uint32_t state)
@@ -43,6 +55,12 @@ mgre_status prism_transitions(struct prism *prism, char *line, mgre_error *err);
 mgre_status prism_states(struct prism *prism, char *line, mgre_error *err);
 mgre_status prism_labels(struct prism *prism, char *line, mgre_error *err);
 mgre_status prism_rewards(struct prism *prism, char *line, mgre_error *err);
+
+/* Cuts "VALUE:TO" or "VALUE:TO:ACTION" off a line in row form, as words. */
+char *prism_next_in_row(char **at);
+
+/* Whether the rest of a line after its first state is in row form, which may be empty. */
+bool prism_is_row(const char *at);
 
 /* Fails unless a part has as many `things` as its header promised. */
 mgre_status prism_check_count(struct prism *prism, uint64_t found, uint64_t promised,

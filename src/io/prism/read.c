@@ -1,8 +1,10 @@
 /* Finding the files and sections of a PRISM model. */
 #include "base/memory.h"
+#include "io/choices.h"
 #include "io/formats.h"
 #include "io/prism/prism.h"
 #include "io/words.h"
+#include "text/number.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -138,19 +140,67 @@ static mgre_status read_beside(struct prism *prism, const struct path *path, enu
     return status;
 }
 
-/* NAME.srew, then NAME1.srew, NAME2.srew and so on, unless they belong to a NAME1.tra. The
- * spellings .rews and .rewt are older. */
+/* The number of states that the file at the path claims, or 0. */
+static mgre_status peek_states(const struct prism *prism, const struct path *path, uint64_t *states,
+                               mgre_error *err)
+{
+    struct text *text;
+    char *line;
+    TRY(text_open(path->text, prism->import->settings, &text, err));
+    mgre_status status;
+    do
+        status = text_line(text, &line, err);
+    while (status == MGRE_OK && line && strchr("#", *(line = skip_blanks(line))));
+    if (status != MGRE_OK || !line || !number_scan_count(line, states))
+        *states = 0;
+    text_close(text);
+    return status;
+}
+
+/* The spellings .rews and .rewt are older. */
+static bool has_rewards(const struct path *path, uint32_t number, enum prism_part part)
+{
+    bool of_states = part == PRISM_STATE_REWARDS;
+    return is_beside(path, number, of_states ? "srew" : "trew") ||
+           is_beside(path, number, of_states ? "rews" : "rewt");
+}
+
+/* NAME2.srew is the second reward of NAME.tra, or the only one of NAME2.tra. Where both exist, the
+ * numbers of states may tell. The path is left at the rewards. */
+static mgre_status is_own(struct prism *prism, const struct path *path, uint32_t number,
+                          enum prism_part part, bool *own, mgre_error *err)
+{
+    const struct import *import = prism->import;
+    uint64_t of_sibling, of_rewards;
+    bool has_sibling = number > 0 && is_beside(path, number, "tra");
+    if (has_sibling)
+        TRY(peek_states(prism, path, &of_sibling, err));
+    *own = has_rewards(path, number, part);
+    if (!*own || !has_sibling)
+        return MGRE_OK;
+    TRY(peek_states(prism, path, &of_rewards, err));
+    *own = of_rewards == import->states && of_sibling != import->states;
+    if (of_rewards != import->states)
+        return MGRE_OK;
+    return notes_add(import->notes, err,
+                     "%s may belong to %s or to %.*s%" PRIu32 ".tra, and is %s; rename one model",
+                     path->text, import->name, (int)(path->suffix - path->text), path->text, number,
+                     *own ? "read, since it has as many states as the first" : "left out");
+}
+
+/* NAME.srew and NAME.trew, then NAME1.srew and so on. */
 static mgre_status read_reward_files(struct prism *prism, const struct path *path, mgre_error *err)
 {
-    for (uint32_t number = 0; number == 0 || !is_beside(path, number, "tra"); number++) {
-        bool of_states = is_beside(path, number, "srew") || is_beside(path, number, "rews");
+    for (uint32_t number = 0; number == 0 || has_rewards(path, number, PRISM_STATE_REWARDS) ||
+                              has_rewards(path, number, PRISM_TRANSITION_REWARDS);
+         number++) {
         prism->unnamed = number ? number : 1;
-        if (of_states)
-            TRY(read_beside(prism, path, PRISM_STATE_REWARDS, err));
-        if (is_beside(path, number, "trew") || is_beside(path, number, "rewt"))
-            TRY(read_beside(prism, path, PRISM_TRANSITION_REWARDS, err));
-        else if (number > 0 && !of_states)
-            break;
+        for (enum prism_part part = PRISM_STATE_REWARDS; part < PRISM_END; part++) {
+            bool own;
+            TRY(is_own(prism, path, number, part, &own, err));
+            if (own)
+                TRY(read_beside(prism, path, part, err));
+        }
     }
     return MGRE_OK;
 }
@@ -195,6 +245,8 @@ mgre_status prism_read(struct import *import, mgre_error *err)
         status = find_companions(&prism, err);
     memory_free(prism.reward_name);
     memory_free(prism.loop);
+    memory_free(prism.parallel);
+    names_release(&prism.actions);
     names_release(&prism.state_rewards);
-    return status == MGRE_OK ? import_settle_by_labels(import, err) : status;
+    return status == MGRE_OK ? choose_by_labels(import, err) : status;
 }

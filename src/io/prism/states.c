@@ -1,6 +1,5 @@
 /* The .sta and .lab parts of a PRISM model. */
 #include "base/memory.h"
-#include "io/formats.h"
 #include "io/prism/prism.h"
 #include "io/words.h"
 
@@ -37,9 +36,7 @@ static mgre_status read_valuation(struct prism *prism, char *at, int64_t *tokens
         else
             TRY(next_integer(prism->text, &at, "value", &tokens[p], err));
     TRY(expect_end(prism->text, at, err));
-    if (!markings_append(markings, tokens))
-        return NO_MEMORY(err);
-    return io_check_memory(prism->text, import->chain, markings->keys.count, 0, err);
+    return markings_append(markings, tokens) ? MGRE_OK : NO_MEMORY(err);
 }
 
 static mgre_status read_valuations(struct prism *prism, int64_t *tokens, mgre_error *err)

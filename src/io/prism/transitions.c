@@ -4,6 +4,7 @@
 #include "io/words.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define SUM_SLACK 1e-6
@@ -13,6 +14,12 @@ struct transitions {
     uint32_t bound; /* on the states' numbers */
     uint64_t count;
     bool has_fraction; /* a value lies strictly between 0 and 1 */
+
+    /* The row being read stands in prism->parallel from here on. */
+    size_t row_start;
+    uint32_t from;
+    bool is_rising;   /* its targets, so that none comes twice */
+    bool is_unsorted; /* the file, whose rows then cannot be followed */
 };
 
 static mgre_status note_loop(struct prism *prism, uint32_t state, double rate, mgre_error *err)
@@ -25,19 +32,78 @@ static mgre_status note_loop(struct prism *prism, uint32_t state, double rate, m
     return MGRE_OK;
 }
 
+static int by_target(const void *a, const void *b)
+{
+    const struct parallel_transition *x = a, *y = b;
+    return x->to != y->to ? (x->to > y->to) - (x->to < y->to)
+                          : (x->order > y->order) - (x->order < y->order);
+}
+
+/* Keeps of the row only the transitions that share their target. */
+static void end_row(struct transitions *read)
+{
+    struct prism *prism = read->prism;
+    size_t count = prism->parallels - read->row_start;
+    prism->parallels = read->row_start;
+    if (count > 1 && !read->is_rising) {
+        struct parallel_transition *row = prism->parallel + read->row_start;
+        qsort(row, count, sizeof *row, by_target);
+        uint32_t before = NO_STATE;
+        for (size_t i = 0; i < count; i++) {
+            if (row[i].to == before || (i + 1 < count && row[i + 1].to == row[i].to))
+                prism->parallel[prism->parallels++] = row[i];
+            before = row[i].to;
+        }
+    }
+    prism->parallels = read->row_start = read->is_unsorted ? 0 : prism->parallels;
+    read->is_rising = true;
+}
+
+static mgre_status note_action(struct transitions *read, uint32_t from, uint32_t to, double rate,
+                               const char *action, mgre_error *err)
+{
+    struct prism *prism = read->prism;
+    read->is_unsorted |= from < read->from;
+    if (from != read->from)
+        end_row(read);
+    read->from = from;
+    size_t order = prism->parallels - read->row_start;
+    uint32_t number = *action ? names_add(&prism->actions, action) : NO_NAME;
+    if ((*action && number == NO_NAME) ||
+        !RESERVE(prism->parallel, prism->parallel_capacity, prism->parallels + 1))
+        return NO_MEMORY(err);
+    read->is_rising &= order == 0 || prism->parallel[prism->parallels - 1].to < to;
+    prism->parallel[prism->parallels++] =
+        (struct parallel_transition){from, to, number, (uint32_t)order, rate};
+    return MGRE_OK;
+}
+
 static mgre_status add(struct transitions *read, uint32_t from, uint32_t to, double rate,
-                       mgre_error *err)
+                       const char *action, mgre_error *err)
 {
     struct import *import = read->prism->import;
     uint32_t last = from > to ? from : to;
     if (last >= import->states) {
-        TRY(settings_check_states(import->builder.settings, last, text_name(import->text), err));
+        TRY(settings_check_states(import->settings, last, text_name(import->text), err));
         import->states = last + 1;
     }
+    TRY(note_action(read, from, to, rate, action, err));
     read->count++;
     read->has_fraction |= rate > 0 && rate < 1;
     return from == to ? note_loop(read->prism, from, rate, err)
                       : import_edge(import, from, to, rate, err);
+}
+
+char *prism_next_in_row(char **at)
+{
+    char *words = next_word(at);
+    blank_out(words, ':');
+    return words;
+}
+
+bool prism_is_row(const char *at)
+{
+    return !*at || at[strcspn(at, " \t:")] == ':';
 }
 
 /* The rest of "FROM RATE:TO RATE:TO:ACTION ...". */
@@ -46,11 +112,10 @@ static mgre_status read_row(struct transitions *read, uint32_t from, char *at, m
     while (*at) {
         uint32_t to;
         double rate;
-        char *pair = next_word(&at);
-        blank_out(pair, ':');
+        char *pair = prism_next_in_row(&at);
         TRY(next_rate(read->prism->text, &pair, &rate, err));
         TRY(next_state(read->prism->text, &pair, read->bound, &to, err));
-        TRY(add(read, from, to, rate, err));
+        TRY(add(read, from, to, rate, next_word(&pair), err));
     }
     return MGRE_OK;
 }
@@ -62,14 +127,13 @@ static mgre_status read_line(struct transitions *read, char *at, mgre_error *err
     uint32_t from, to;
     double rate;
     TRY(next_state(text, &at, read->bound, &from, err));
-    if (!*at || at[strcspn(at, " \t:")] == ':')
+    if (prism_is_row(at))
         return read_row(read, from, at, err);
     TRY(next_state(text, &at, read->bound, &to, err));
     TRY(next_rate(text, &at, &rate, err));
-    if (*at < '0' || *at > '9')
-        next_word(&at);
+    const char *action = *at < '0' || *at > '9' ? next_word(&at) : "";
     TRY(expect_end(text, at, err));
-    return add(read, from, to, rate, err);
+    return add(read, from, to, rate, action, err);
 }
 
 /* "STATES TRANSITIONS". Storm's variant has the model's type here, and no counts. */
@@ -119,6 +183,7 @@ mgre_status prism_transitions(struct prism *prism, char *line, mgre_error *err)
             break;
         TRY(read_line(&read, line, err));
     }
+    end_row(&read);
     if (read.bound != NO_STATE)
         TRY(prism_check_count(prism, read.count, promised, "transitions", err));
     TRY(import_build(prism->import, err));

@@ -178,6 +178,41 @@ const char *mgre_table_summary_text(const mgre_table *table, const char *field)
     return text_of(table_field(table, field));
 }
 
+static double error_of(const struct cell *cell)
+{
+    return isnan(cell_value(cell)) ? NAN : cell->error;
+}
+
+double mgre_table_error(const mgre_table *table, size_t row, const char *column)
+{
+    return error_of(find_cell(table, row, column));
+}
+
+double mgre_table_summary_error(const mgre_table *table, const char *field)
+{
+    return error_of(table_field(table, field));
+}
+
+size_t mgre_table_columns(const mgre_table *table)
+{
+    return table->columns.count;
+}
+
+const char *mgre_table_column_name(const mgre_table *table, size_t index)
+{
+    return index < table->columns.count ? table->columns.text[index] : NULL;
+}
+
+size_t mgre_table_fields(const mgre_table *table)
+{
+    return table->field_count;
+}
+
+const char *mgre_table_field_name(const mgre_table *table, size_t index)
+{
+    return index < table->field_count ? table->fields[index].path : NULL;
+}
+
 const char *mgre_table_note(const mgre_table *table, size_t index)
 {
     return index < table->note_count ? table->notes[index] : NULL;

@@ -166,39 +166,53 @@ static void put_exactly(const struct cell *cell, bool json, FILE *out)
         fputs(NUMBER(cell->value + 0.0), out); /* adding 0 turns -0 into 0 */
 }
 
-static void end_csv_cell(size_t index, size_t count, FILE *out)
+static void end_cell(size_t index, size_t count, char delimiter, FILE *out)
 {
-    putc(index + 1 < count ? ',' : '\n', out);
+    putc(index + 1 < count ? delimiter : '\n', out);
 }
 
-mgre_status mgre_table_write_rows(const mgre_table *table, size_t first, FILE *out, mgre_error *err)
+static mgre_status write_rows(const mgre_table *table, size_t first, char delimiter, FILE *out,
+                              mgre_error *err)
 {
     size_t columns = table->columns.count;
     for (size_t c = 0; c < columns && first == 0; c++) {
         escape_csv(out, table->columns.text[c]);
-        end_csv_cell(c, columns, out);
+        end_cell(c, columns, delimiter, out);
     }
     for (size_t row = first, rows = mgre_table_rows(table); row < rows && !ferror(out); row++) {
         for (size_t c = 0; c < columns; c++) {
             put_exactly(table_cell(table, row, c), false, out);
-            end_csv_cell(c, columns, out);
+            end_cell(c, columns, delimiter, out);
         }
     }
     return stream_flush(out, err);
 }
 
-/* A result that has no columns is one row of its summary fields. */
-static mgre_status write_csv(const mgre_table *table, FILE *out, mgre_error *err)
+mgre_status mgre_table_write_rows(const mgre_table *table, size_t first, FILE *out, mgre_error *err)
 {
-    if (table->columns.count > 0)
-        return mgre_table_write_rows(table, 0, out, err);
+    return write_rows(table, first, ',', out, err);
+}
+
+/* An empty shard of a sweep has only fields that describe its rows. */
+static bool has_own_summary(const mgre_table *table)
+{
+    size_t describing = (size_t) !!table_field(table, ERROR_KIND) + !!table_field(table, "unit");
+    return table->field_count > describing;
+}
+
+/* A result that has no rows is one row of its summary fields. */
+static mgre_status write_delimited(const mgre_table *table, char delimiter, FILE *out,
+                                   mgre_error *err)
+{
+    if (mgre_table_rows(table) > 0 || !has_own_summary(table))
+        return write_rows(table, 0, delimiter, out, err);
     for (size_t i = 0; i < table->field_count; i++) {
         escape_csv(out, table->fields[i].path);
-        end_csv_cell(i, table->field_count, out);
+        end_cell(i, table->field_count, delimiter, out);
     }
     for (size_t i = 0; i < table->field_count; i++) {
         put_exactly(&table->fields[i].cell, false, out);
-        end_csv_cell(i, table->field_count, out);
+        end_cell(i, table->field_count, delimiter, out);
     }
     return stream_flush(out, err);
 }
@@ -254,7 +268,9 @@ mgre_status mgre_table_write(const mgre_table *table, mgre_format format, FILE *
     case MGRE_FORMAT_TABLE:
         return write_aligned(table, out, err);
     case MGRE_FORMAT_CSV:
-        return write_csv(table, out, err);
+        return write_delimited(table, ',', out, err);
+    case MGRE_FORMAT_TSV:
+        return write_delimited(table, '\t', out, err);
     case MGRE_FORMAT_JSON:
         return write_json(table, out, err);
     }

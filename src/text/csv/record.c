@@ -150,6 +150,7 @@ bool record_split(struct record *record, char delimiter)
         if (*cell)
             record->cells = count;
     }
+    record->all_cells = count;
     return true;
 }
 

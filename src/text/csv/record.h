@@ -11,6 +11,7 @@ struct record {
     size_t capacity;
     char **cell;
     size_t cells, cell_capacity;
+    size_t all_cells; /* with the empty ones at the end */
 };
 
 /* Reads the next line that holds anything but comments and bare delimiters, and the lines that a

@@ -1,0 +1,177 @@
+#include "model/imported.h"
+
+#include "model/doubts.h"
+#include "model/model.h"
+#include "report/table/table.h"
+#include "text/number.h"
+
+#include <string.h>
+
+enum {
+    MOST_LISTED = 8,
+    LONGEST_LIST = 600 /* bytes; the rest of a message is kept for the count */
+};
+
+/* "a, b, c, ... (12 states)". Start from {0}. */
+struct state_list {
+    mgre_error text;
+    uint32_t count, listed;
+};
+
+/* Counts a state. Returns whether there is room to append its name. */
+static bool list_next(struct state_list *list)
+{
+    if (list->count++ >= MOST_LISTED || strlen(list->text.message) > LONGEST_LIST)
+        return false;
+    error_append(&list->text, "%s", list->listed++ ? ", " : "");
+    return true;
+}
+
+/* NULL for an empty list. */
+static const char *list_end(struct state_list *list)
+{
+    if (list->listed < list->count)
+        error_append(&list->text, ", ... (%u states)", list->count);
+    return list->count ? list->text.message : NULL;
+}
+
+void source_states_release(struct source_states *source)
+{
+    memory_free(source->failed);
+    memory_free(source->number);
+}
+
+static mgre_status remember_failed(mgre_model *model, const struct import *import, mgre_error *err)
+{
+    struct state_list list = {0};
+    for (uint32_t i = 0; i < import->states; i++)
+        if (import->reached[i] && import_is_final(import, i) && list_next(&list))
+            error_append(&list.text, "%.80s", import->chain->state_names.text[i]);
+    const char *text = list_end(&list);
+    return !text || (model->source.failed = memory_string(text)) ? MGRE_OK : NO_MEMORY(err);
+}
+
+static mgre_status adopt(mgre_model *model, struct import *import, mgre_error *err)
+{
+    TRY(doubts_of_import(import, err));
+    TRY(remember_failed(model, import, err));
+    TRY(import_finish(import, &model->whole, err));
+    model->unit = model->whole->unit;
+    return MGRE_OK;
+}
+
+/* A stream's rows are substituted from state 0 on, so it cannot start from a distribution. */
+static mgre_status read_stored(mgre_model *model, const mgre_read_options *options, mgre_error *err)
+{
+    const struct chain *chain;
+    TRY(ctmc_open(model->text, &model->settings, &model->reader, err));
+    TRY(ctmc_take_options(model->reader, options, err));
+    model->unit = ctmc_description(model->reader)->unit;
+    if (options->stream && !ctmc_header(model->reader)->has_initial)
+        return MGRE_OK;
+    return model_whole_chain(model, &chain, err);
+}
+
+mgre_status model_read_chain(mgre_model *model, enum io_format format,
+                             const mgre_read_options *options, mgre_error *err)
+{
+    struct import import = {text_name(model->text), model->text, &model->settings, *options,
+                            .notes = &model->notes};
+    mgre_status status =
+        format == IO_CTMC ? read_stored(model, options, err) : io_read(&import, format, err);
+    if (status == MGRE_OK && format != IO_CTMC)
+        status = adopt(model, &import, err);
+    import_release(&import);
+    if (!model->reader) {
+        text_close(model->text);
+        model->text = NULL;
+    }
+    return status;
+}
+
+/* Names are the one thing that stays with a state when the chain is put in order. */
+static mgre_status remember_numbers(mgre_model *model, const mgre_edges *edges, mgre_error *err)
+{
+    const struct names *names = &model->whole->state_names;
+    model->source.number = memory_array(names->count, sizeof *model->source.number);
+    if (!model->source.number)
+        return NO_MEMORY(err);
+    model->source.count = (uint32_t)edges->states;
+    for (uint32_t i = 0; i < model->source.count; i++) {
+        char number[NUMBER_SIZE];
+        number_format_count(number, i);
+        uint32_t state = names_find(names, edges->names ? edges->names[i] : number);
+        if (state != NO_NAME)
+            model->source.number[state] = i;
+    }
+    return MGRE_OK;
+}
+
+mgre_status model_read_arrays(mgre_model *model, const mgre_edges *edges, mgre_error *err)
+{
+    struct import import = {"the chain", .settings = &model->settings, .notes = &model->notes};
+    mgre_status status = arrays_read(&import, edges, err);
+    if (status == MGRE_OK)
+        status = adopt(model, &import, err);
+    import_release(&import);
+    return status == MGRE_OK ? remember_numbers(model, edges, err) : status;
+}
+
+mgre_status refuse_chain_options(const mgre_read_options *options, mgre_error *err)
+{
+    const char *given = options->initial  ? "--initial"
+                        : options->failed ? "--failed"
+                        : options->unit   ? "--unit"
+                        : options->form   ? "--as"
+                                          : NULL;
+    return given ? FAIL(err, MGRE_EARGUMENT, "%s does not apply to a net, which says so itself",
+                        given)
+                 : MGRE_OK;
+}
+
+/* A state goes by its name, or else by the places that hold tokens. */
+static void append_state(mgre_error *text, const struct chain *chain, uint32_t state)
+{
+    if (chain->state_names.count) {
+        error_append(text, "%.80s", chain->state_names.text[state]);
+    } else if (!chain->markings.keys.count) {
+        error_append(text, "%u", state);
+    } else {
+        size_t shown = 0;
+        error_append(text, "(");
+        for (uint32_t p = 0; p < chain->places.names.count; p++) {
+            double tokens = (double)markings_tokens(&chain->markings, state, p);
+            if (tokens != 0 && shown++ < MOST_LISTED)
+                error_append(text, "%s%.20s=%s", shown > 1 ? " " : "", chain->places.names.text[p],
+                             NUMBER(tokens));
+        }
+        error_append(text, "%s)", shown > MOST_LISTED ? " ..." : shown ? "" : "no tokens");
+    }
+}
+
+void describe_states(const mgre_model *model, const struct chain *chain, mgre_table *table)
+{
+    static const char failure_state[] = "(the failure state)";
+    struct state_list start = {0}, down = {0};
+    bool can_fail = chain->states == 0 || chain->initially_failed > 0;
+    for (uint32_t i = 0; i < chain->states; i++) {
+        struct chain_row row = chain_row(chain, i);
+        double chance = chain_initial(chain, i);
+        if (chance > 0 && list_next(&start)) {
+            append_state(&start.text, chain, i);
+            if (chance < 1)
+                error_append(&start.text, "=%s", NUMBER(chance));
+        }
+        if (row.down && list_next(&down))
+            append_state(&down.text, chain, i);
+        can_fail |= row.failure.fatal > 0 || row.failure.exposed > 0;
+    }
+    if (chain->states == 0 && list_next(&start))
+        error_append(&start.text, "%s", failure_state);
+    else if (chain->initially_failed > 0 && list_next(&start))
+        error_append(&start.text, "%s=%s", failure_state, NUMBER(chain->initially_failed));
+    const char *failed = model->source.failed ? model->source.failed : failure_state;
+    table_summary(table, "start", cell_text(list_end(&start)));
+    table_summary(table, "failed", cell_text(can_fail ? failed : NULL));
+    table_summary(table, "down", cell_text(list_end(&down)));
+}

@@ -8,12 +8,12 @@ enum {
 
 static size_t home_of(const struct keys *keys, size_t number)
 {
-    return keys_home(keys, keys_at(keys, number), keys->words);
+    return keys_home(keys, keys_hash(keys_at(keys, number), keys->words));
 }
 
 static uint32_t *slot_of(const struct keys *keys, const uint64_t *key)
 {
-    return keys_probe(keys, key, keys->words, keys_home(keys, key, keys->words));
+    return keys_probe(keys, key, keys->words, keys_home(keys, keys_hash(key, keys->words)));
 }
 
 bool keys_reserve(struct keys *keys, size_t more)

@@ -42,14 +42,18 @@ static inline const uint64_t *keys_at(const struct keys *keys, size_t number)
 /* The steps of keys_add, for those who fetch the slots of several keys ahead. `words` is
  * keys->words, which a caller may know as a constant. */
 
-static inline size_t keys_home(const struct keys *keys, const uint64_t *key, size_t words)
+static inline uint32_t keys_hash(const uint64_t *key, size_t words)
 {
     uint64_t hash = key[0];
     for (size_t w = 1; w < words; w++)
         hash = (hash ^ hash >> 32) * UINT64_C(0xbf58476d1ce4e5b9) + key[w];
     hash = (hash ^ hash >> 32) * UINT64_C(0x9e3779b97f4a7c15);
-    hash = (hash ^ hash >> 32) * UINT64_C(0x94d049bb133111eb);
-    return (size_t)((hash >> 32) * keys->slot_count >> 32);
+    return (uint32_t)((hash ^ hash >> 32) * UINT64_C(0x94d049bb133111eb) >> 32);
+}
+
+static inline size_t keys_home(const struct keys *keys, uint32_t hash)
+{
+    return hash & (keys->slot_count - 1);
 }
 
 /* The slot that holds `key`, or the empty one where it belongs. */

@@ -24,7 +24,7 @@ struct chain *chain_new(uint32_t states, size_t edges)
     return NULL;
 }
 
-static void values_release(struct values *values)
+void values_release(struct values *values)
 {
     names_release(&values->names);
     memory_free(values->value);
@@ -72,6 +72,14 @@ bool values_set(struct values *values, const char *name, double value)
     if (index == NO_NAME)
         return false;
     values->value[index] = value;
+    return true;
+}
+
+bool values_copy(struct values *to, const struct values *from)
+{
+    for (uint32_t i = 0; i < from->names.count; i++)
+        if (!values_set(to, from->names.text[i], from->value[i]))
+            return false;
     return true;
 }
 

@@ -14,6 +14,12 @@
 
 struct unit;
 
+/* Which states a question takes as absorbing, beside the failure state. */
+enum down_role {
+    DOWN_IS_FAILURE, /* for reliability: down states are left out, and entering one is failure */
+    DOWN_GOES_ON     /* for availability and rewards */
+};
+
 /* The rate plain + covered c. */
 struct rate {
     double plain, covered;
@@ -150,6 +156,8 @@ bool chain_append(struct chain *chain, const struct new_row *row);
 
 /* Adds the name, or replaces its value. */
 bool values_set(struct values *values, const char *name, double value);
+bool values_copy(struct values *to, const struct values *from);
+void values_release(struct values *values);
 
 /* The column of that name; a new one is zeroed. */
 double *columns_add(struct columns *columns, const char *name, size_t states);

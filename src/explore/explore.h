@@ -1,17 +1,22 @@
-/* From a net to its chain. */
+/* From a flat net to its chain, whole or in part. */
 #ifndef EXPLORE_EXPLORE_H
 #define EXPLORE_EXPLORE_H
 
-#include "net/machine.h"
+#include "net/machine/machine.h"
 
 /* Every reachable marking. If there prove to be more than `most_edges` edges, *chain is NULL. */
-mgre_status explore_whole(struct machine *machine, const mgre_settings *settings, size_t most_edges,
-                          struct chain **chain, mgre_error *err);
+mgre_status explore_whole(struct machine *machine, const mgre_settings *settings, double coverage,
+                          size_t most_edges, struct chain **chain, mgre_error *err);
 
-/* Explores by the flow of probability, and remembers each marking that it has expanded. */
+/* Gives a chain that has its markings the net's name, inputs, down states, rewards and labels. */
+mgre_status explore_describe(struct machine *machine, double coverage, struct chain *chain,
+                             mgre_error *err);
+
+/* For a net without cycles. Explores by the flow of probability, and remembers each marking that it
+ * has expanded. */
 struct pruner;
 
-/* Borrows `machine`, which must not start failed, and `settings`. */
+/* Borrows `machine` and `settings`. */
 mgre_status pruner_new(struct machine *machine, const mgre_settings *settings,
                        struct pruner **pruner, mgre_error *err);
 void pruner_free(struct pruner *pruner);

@@ -13,7 +13,7 @@
 #include "base/memory.h"
 #include "base/settings.h"
 #include "explore/explore.h"
-#include "explore/growth.h"
+#include "explore/size.h"
 #include "math/distributions.h"
 
 #include <math.h>
@@ -58,13 +58,16 @@ struct pruner {
     struct space space;
     struct expansion *expansions;
     size_t expansion_count, expansion_capacity;
+    uint32_t *target; /* the edges of the expansions */
+    struct rate *rate;
+    size_t edges, target_capacity, rate_capacity;
     size_t stale_edges; /* of rows that were expanded again */
     struct flow *flows; /* of each marking */
     size_t flow_count, flow_capacity;
 
     double coverage, uncovered, threshold, discount;
     struct list heap, late, kept;
-    bool has_foreseen;
+    bool has_looked_ahead;
 };
 
 mgre_status pruner_new(struct machine *machine, const mgre_settings *settings,
@@ -87,6 +90,8 @@ void pruner_free(struct pruner *pruner)
         return;
     space_release(&pruner->space);
     memory_free(pruner->expansions);
+    memory_free(pruner->target);
+    memory_free(pruner->rate);
     memory_free(pruner->flows);
     memory_free(pruner->heap.item);
     memory_free(pruner->late.item);
@@ -167,18 +172,24 @@ static mgre_status expand(struct pruner *pruner, uint32_t marking, double neglig
     uint32_t known = pruner->flows[marking].expansion;
     if (known && still_holds(expansion_of(pruner, marking), negligible))
         return MGRE_OK;
-    struct row row;
-    TRY(space_expand(&pruner->space, marking, negligible, &row, err));
+    struct exits exits = {.negligible = negligible};
+    TRY(space_expand(&pruner->space, marking, &exits, err));
+    const struct row_builder *row = &pruner->space.row;
+    size_t first = pruner->edges;
     if (!cover_markings(pruner) ||
+        !RESERVE(pruner->target, pruner->target_capacity, first + row->count + 1) ||
+        !RESERVE(pruner->rate, pruner->rate_capacity, first + row->count + 1) ||
         !RESERVE(pruner->expansions, pruner->expansion_capacity, pruner->expansion_count + 1))
         return NO_MEMORY(err);
     if (known)
         pruner->stale_edges += expansion_of(pruner, marking)->count;
     else
         known = pruner->flows[marking].expansion = (uint32_t)++pruner->expansion_count;
-    pruner->expansions[known - 1] =
-        (struct expansion){row.first,         row.count,  row.exits.failure,
-                           row.exits.skipped, negligible, row.exits.least_chance};
+    pruner->expansions[known - 1] = (struct expansion){
+        first, row->count, exits.failure, exits.skipped, negligible, exits.least_chance};
+    memcpy(pruner->target + first, row->target, row->count * sizeof *row->target);
+    memcpy(pruner->rate + first, row->rate, row->count * sizeof *row->rate);
+    pruner->edges += row->count;
     return MGRE_OK;
 }
 
@@ -190,19 +201,19 @@ static bool pass_on(struct pruner *pruner, uint32_t marking, bool first_visit)
     double exit =
         row->failure.fatal + row->failure.exposed * pruner->uncovered + rate_at(row->skipped, c);
     for (size_t e = row->first; e < row->first + row->count; e++)
-        exit += rate_at(space->rate[e], c);
+        exit += rate_at(pruner->rate[e], c);
     struct flow *own = &pruner->flows[marking];
     double pending = own->pending;
     double timely = exit > 0 ? own->timely * (exit / (exit + pruner->discount)) : 0;
     double most = first_visit ? own->most : 0;
     own->pending = own->timely = 0;
     for (size_t e = row->first; exit > 0 && e < row->first + row->count; e++) {
-        uint32_t target = space->target[e];
+        uint32_t target = pruner->target[e];
         struct flow *flow = &pruner->flows[target];
-        double share = rate_at(space->rate[e], c) / exit;
+        double share = rate_at(pruner->rate[e], c) / exit;
         flow->pending += pending * share;
         flow->timely += timely * share;
-        flow->most += most * (rate_at(space->rate[e], 1) / exit);
+        flow->most += most * (rate_at(pruner->rate[e], 1) / exit);
         if (flow->queued || flow->pending <= pruner->threshold || flow->timely <= pruner->threshold)
             continue;
         flow->queued = true;
@@ -224,17 +235,15 @@ static mgre_status visit(struct pruner *pruner, uint32_t marking, mgre_error *er
             return NO_MEMORY(err);
         flow->state = (uint32_t)pruner->kept.count;
     }
-    if (!pruner->has_foreseen && pruner->discount == 0 && growth_is_large(&pruner->space)) {
-        pruner->has_foreseen = true;
-        TRY(growth_foresee_likely(&pruner->space, marking, pruner->coverage,
-                                  flow->pending / pruner->threshold, LIKELY_PART, err));
+    if (!pruner->has_looked_ahead && pruner->discount == 0 &&
+        size_is_large(&pruner->space, pruner->edges)) {
+        pruner->has_looked_ahead = true;
+        TRY(size_check_likely(&pruner->space, marking, pruner->coverage,
+                              flow->pending / pruner->threshold, LIKELY_PART, err));
     }
     if (first_visit || negligible < expansion_of(pruner, marking)->negligible) {
         TRY(expand(pruner, marking, negligible, err));
-        TRY(growth_check(&pruner->space, pruner->kept.count,
-                         (double)pruner->expansion_count *
-                             (sizeof(struct expansion) + sizeof(struct cut)),
-                         LIKELY_PART, err));
+        TRY(size_check(&pruner->space, pruner->kept.count, LIKELY_PART, err));
     }
     return pass_on(pruner, marking, first_visit) ? MGRE_OK : NO_MEMORY(err);
 }
@@ -247,14 +256,14 @@ static mgre_status copy_row(struct pruner *pruner, uint32_t state, struct chain 
     struct rate cut = row->skipped;
     size_t next = chain->row[state];
     for (size_t e = row->first; e < row->first + row->count; e++) {
-        uint32_t kept_as = pruner->flows[space->target[e]].state;
+        uint32_t kept_as = pruner->flows[pruner->target[e]].state;
         if (kept_as) {
             chain->target[next] = kept_as - 1;
-            chain->rate[next++] = space->rate[e];
+            chain->rate[next++] = pruner->rate[e];
             chain->ordered &= kept_as - 1 > state;
         } else {
-            cut.plain += space->rate[e].plain;
-            cut.covered += space->rate[e].covered;
+            cut.plain += pruner->rate[e].plain;
+            cut.covered += pruner->rate[e].covered;
         }
     }
     chain->row[state + 1] = next;
@@ -264,7 +273,8 @@ static mgre_status copy_row(struct pruner *pruner, uint32_t state, struct chain 
     if (!chain->cut && !(chain->cut = memory_array(chain->states, sizeof *chain->cut)))
         return NO_MEMORY(err);
     chain->cut[state].rate = cut;
-    space_load(space, pruner->kept.item[state]);
+    if (!cursor_load(&space->cursor, markings_key(&space->markings, pruner->kept.item[state])))
+        return NO_MEMORY(err);
     return machine_life(space->machine, &chain->cut[state].life, err);
 }
 
@@ -276,11 +286,12 @@ static mgre_status fill_chain(struct pruner *pruner, struct chain *chain, mgre_e
     if (!markings_select(&pruner->space.markings, pruner->kept.item, chain->states,
                          &chain->markings))
         return NO_MEMORY(err);
+    if (!space_set_initial(&pruner->space, chain))
+        return NO_MEMORY(err);
     if (!chain->ordered)
         TRY(chain_order(chain, 0, err));
-    TRY(machine_describe(pruner->space.machine, chain, err));
-    chain->coverage = pruner->coverage;
-    return MGRE_OK;
+    cursor_forget(&pruner->space.cursor);
+    return explore_describe(pruner->space.machine, pruner->coverage, chain, err);
 }
 
 /* The chain of the markings kept so far; NULL if it has a cycle. */
@@ -311,27 +322,30 @@ static bool start_sweep(struct pruner *pruner)
 
 static bool start_over(struct pruner *pruner)
 {
-    bool forgets = pruner->stale_edges > pruner->space.edges / 2;
+    bool forgets = pruner->stale_edges > pruner->edges / 2;
     if (forgets)
-        pruner->space.edges = pruner->expansion_count = pruner->stale_edges = 0;
+        pruner->edges = pruner->expansion_count = pruner->stale_edges = 0;
     for (size_t i = 0; i < pruner->flow_count; i++)
         pruner->flows[i] = (struct flow){.expansion = forgets ? 0 : pruner->flows[i].expansion};
     pruner->heap.count = pruner->late.count = pruner->kept.count = 0;
     if (!cover_markings(pruner))
         return false;
-    pruner->flows[0].pending = pruner->flows[0].most = 1;
-    pruner->flows[0].timely = exp(DISCOUNT);
-    return heap_push(pruner, 0);
+    for (uint32_t i = 0; i < pruner->space.initial_count; i++) {
+        struct flow *flow = &pruner->flows[i];
+        flow->pending = flow->most = pruner->space.initial[i];
+        flow->timely = flow->pending * exp(DISCOUNT);
+        flow->queued = true;
+    }
+    return true;
 }
 
-mgre_status pruner_chain(struct pruner *pruner, double coverage, double threshold, double horizon,
-                         struct chain **chain, mgre_error *err)
+static mgre_status follow_flow(struct pruner *pruner, struct chain **chain, mgre_error *err)
 {
-    pruner->coverage = coverage;
-    pruner->uncovered = complement(coverage);
-    pruner->threshold = threshold;
-    pruner->discount = DISCOUNT / horizon;
     if (!start_over(pruner))
+        return NO_MEMORY(err);
+    for (uint32_t i = 0; i < pruner->space.initial_count; i++)
+        TRY(visit(pruner, i, err));
+    if (pruner->heap.count == 0 && !start_sweep(pruner))
         return NO_MEMORY(err);
     size_t next_check = FIRST_CYCLE_CHECK;
     for (size_t visits = 1; pruner->heap.count; visits++) {
@@ -351,4 +365,18 @@ mgre_status pruner_chain(struct pruner *pruner, double coverage, double threshol
             return NO_MEMORY(err);
     }
     return make_chain(pruner, chain, err);
+}
+
+mgre_status pruner_chain(struct pruner *pruner, double coverage, double threshold, double horizon,
+                         struct chain **chain, mgre_error *err)
+{
+    cursor_forget(&pruner->space.cursor); /* others use the machine too */
+    pruner->coverage = coverage;
+    pruner->uncovered = complement(coverage);
+    pruner->threshold = threshold;
+    pruner->discount = DISCOUNT / horizon;
+    mgre_status status = follow_flow(pruner, chain, err);
+    if (status == MGRE_ELIMIT)
+        size_blame_growth(&pruner->space, err);
+    return status;
 }

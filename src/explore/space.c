@@ -1,40 +1,32 @@
 #include "explore/space.h"
-#include "base/memory.h"
 
-#include "base/error.h"
-
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
-    FIRST_SLOTS = 1024,
-    PROBED_MARKINGS = 12, /* enough to see which way the places move */
+    FIRST_ROW = 16,
+    PROBED_MARKINGS = 12,   /* enough to see which way the places move */
+    NARROW_RANGE = 1 << 20, /* a variable with so few values gets all their bits at once */
     DIGIT_BITS = 11
 };
-
 #define PROBED_CHANCE 1e-6
 
-/* The slot of the marking packed as `key`, or the empty one where it belongs. */
-static inline uint32_t *slot_of(const struct space *space, const uint64_t *key)
+bool row_begin(struct row_builder *row, uint32_t source, size_t most)
 {
-    size_t words = space->markings.keys.words;
-    uint64_t hash = 0;
-    for (size_t w = 0; w < words; w++) {
-        hash ^= key[w];
-        hash = (hash ^ hash >> 32) * UINT64_C(0x9e3779b97f4a7c15);
-    }
-    for (size_t at = (size_t)(hash >> 32 ^ hash >> 47);; at++) {
-        uint32_t *slot = &space->slots[at & (space->slot_count - 1)];
-        if (*slot == 0)
-            return slot;
-        const uint64_t *other = markings_key(&space->markings, *slot - 1);
-        size_t same = 0;
-        while (same < words && other[same] == key[same])
-            same++;
-        if (same == words)
-            return slot;
-    }
+    row->source = source;
+    row->stamp += row->count;
+    row->count = 0;
+    if (most < row->capacity && row->stamp < INT32_MAX)
+        return true;
+    size_t capacity = FIRST_ROW;
+    while (capacity <= most)
+        capacity *= 2;
+    if (!RESIZE(row->target, capacity) || !RESIZE(row->rate, capacity) ||
+        !RESIZE(row->slots, 4 * capacity))
+        return false;
+    memset(row->slots, 0, 4 * capacity * sizeof *row->slots);
+    row->capacity = capacity;
+    row->stamp = 1;
+    return true;
 }
 
 static void set_flip(struct space *space)
@@ -47,147 +39,170 @@ static void set_flip(struct space *space)
     }
 }
 
-static bool rebuild_table(struct space *space, size_t slot_count)
+/* The cursor is loaded again with the marking that it had, which leaves `exits` as they are. */
+static bool widen(struct space *space, const struct exits *exits, const struct successor *successor)
 {
-    memory_free(space->slots);
-    space->slots = memory_array(slot_count, sizeof *space->slots);
-    if (!space->slots)
+    const int64_t *loaded = machine_marking(space->machine);
+    memcpy(space->tokens, loaded, space->markings.places * sizeof *loaded);
+    for (uint32_t i = successor->first; i < successor->first + successor->count; i++)
+        space->tokens[exits->changes[i].variable] = exits->changes[i].tokens;
+    cursor_forget(&space->cursor);
+    if (!markings_make_room(&space->markings, space->tokens) ||
+        !keys_reserve(&space->markings.keys, 1))
         return false;
-    space->slot_count = slot_count;
-    for (uint32_t i = 0; i < space->markings.keys.count; i++)
-        *slot_of(space, markings_key(&space->markings, i)) = i + 1;
+    set_flip(space);
+    markings_pack(&space->markings, loaded, space->key);
+    return cursor_load(&space->cursor, space->key);
+}
+
+bool space_number(struct space *space, const struct exits *exits, const struct successor *successor,
+                  bool adds, uint32_t *number)
+{
+    struct keys *keys = &space->markings.keys;
+    *number = NO_STATE;
+    while (!cursor_pack(&space->cursor, exits, successor, keys->words, space->key))
+        if (!adds || !widen(space, exits, successor))
+            return !adds;
+    *number = adds ? keys_add(keys, space->key) : keys_find(keys, space->key);
+    return !adds || *number != NO_KEY;
+}
+
+mgre_status space_fire(struct space *space, uint32_t marking, struct exits *exits, mgre_error *err)
+{
+    return cursor_load(&space->cursor, markings_key(&space->markings, marking))
+               ? machine_expand(space->machine, exits, err)
+               : NO_MEMORY(err);
+}
+
+static bool add_edges(struct space *space, uint32_t source, const struct exits *exits)
+{
+    if (!row_begin(&space->row, source, exits->count))
+        return false;
+    for (const struct successor *s = exits->successors; s < exits->successors + exits->count; s++) {
+        uint32_t target;
+        if (!space_number(space, exits, s, true, &target))
+            return false;
+        row_add(&space->row, target, s->rate);
+    }
     return true;
 }
 
-uint32_t space_find(const struct space *space, const int64_t *tokens, uint64_t *key)
-{
-    uint32_t slot = markings_pack(&space->markings, tokens, key) ? *slot_of(space, key) : 0;
-    return slot ? slot - 1 : NO_STATE;
-}
-
-uint32_t space_number(struct space *space, const int64_t *tokens)
-{
-    while (!markings_pack(&space->markings, tokens, space->key)) {
-        if (!markings_make_room(&space->markings, tokens) ||
-            !rebuild_table(space, space->slot_count))
-            return NO_STATE;
-        set_flip(space);
-    }
-    uint32_t *slot = slot_of(space, space->key);
-    if (*slot)
-        return *slot - 1;
-    uint32_t number = (uint32_t)space->markings.keys.count;
-    if (number >= INT32_MAX ||
-        !RESERVE(space->place_in_row, space->marking_capacity, (size_t)number + 1) ||
-        !markings_append(&space->markings, tokens))
-        return NO_STATE;
-    space->place_in_row[number] = UINT32_MAX;
-    *slot = number + 1;
-    if (number >= space->slot_count / 2 && !rebuild_table(space, 4 * space->slot_count))
-        return NO_STATE;
-    return number;
-}
-
-bool space_add_edge(struct space *space, uint32_t target, struct rate rate)
-{
-    if (target == space->source)
-        return true;
-    size_t count = space->edges - space->row_start;
-    size_t twin = space->place_in_row[target];
-    if (twin < count && space->target[space->row_start + twin] == target) {
-        space->rate[space->row_start + twin].plain += rate.plain;
-        space->rate[space->row_start + twin].covered += rate.covered;
-        return true;
-    }
-    if (!RESERVE(space->target, space->target_capacity, space->edges + 1) ||
-        !RESERVE(space->rate, space->rate_capacity, space->edges + 1))
-        return false;
-    space->place_in_row[target] = (uint32_t)count;
-    space->target[space->edges] = target;
-    space->rate[space->edges++] = rate;
-    return true;
-}
-
-static mgre_status arrive(void *space, const int64_t *tokens, struct rate rate, mgre_error *err)
-{
-    uint32_t target = space_number(space, tokens);
-    return target != NO_STATE && space_add_edge(space, target, rate) ? MGRE_OK : NO_MEMORY(err);
-}
-
-void space_begin_row(struct space *space, uint32_t marking, struct row *row)
-{
-    space->source = marking;
-    space->row_start = space->edges;
-    *row = (struct row){.first = space->edges,
-                        .exits = {.arrive = arrive, .context = space, .least_chance = INFINITY}};
-}
-
-void space_load(struct space *space, uint32_t marking)
-{
-    markings_get(&space->markings, marking, space->tokens);
-    machine_load(space->machine, space->tokens);
-}
-
-mgre_status space_expand(struct space *space, uint32_t marking, double negligible, struct row *row,
+mgre_status space_expand(struct space *space, uint32_t marking, struct exits *exits,
                          mgre_error *err)
 {
-    space_load(space, marking);
-    space_begin_row(space, marking, row);
-    row->exits.negligible = negligible;
-    TRY(machine_expand(space->machine, &row->exits, err));
-    row->count = (uint32_t)(space->edges - row->first);
-    return MGRE_OK;
+    TRY(space_fire(space, marking, exits, err));
+    return add_edges(space, marking, exits) ? MGRE_OK : NO_MEMORY(err);
 }
 
 /* The first edge that changes a place, and none before it, decides which way it is sorted. */
 static mgre_status learn_directions(struct space *space, bool *decided, mgre_error *err)
 {
     const struct markings *markings = &space->markings;
-    for (size_t p = 0; p < markings->places; p++)
+    for (size_t p = 0; p < markings->places && space->initial_count; p++)
         space->falls[p] = markings_tokens(markings, 0, p) > 0;
     for (uint32_t i = 0; i < PROBED_MARKINGS && i < markings->keys.count; i++) {
-        struct row row;
-        TRY(space_expand(space, i, PROBED_CHANCE, &row, err));
-        for (size_t e = 0; e < row.count; e++) {
-            size_t p = 0;
-            while (markings_tokens(markings, space->target[e], p) == space->tokens[p])
-                p++;
-            if (!decided[p])
-                space->falls[p] = markings_tokens(markings, space->target[e], p) < space->tokens[p];
-            decided[p] = true;
+        struct exits exits = {.negligible = PROBED_CHANCE};
+        TRY(space_fire(space, i, &exits, err));
+        for (const struct successor *s = exits.successors; s < exits.successors + exits.count;
+             s++) {
+            const struct change *first = NULL;
+            for (const struct change *c = exits.changes + s->first;
+                 c < exits.changes + s->first + s->count; c++)
+                if (c->tokens != machine_marking(space->machine)[c->variable] &&
+                    (!first || c->variable < first->variable))
+                    first = c;
+            if (first && !decided[first->variable])
+                space->falls[first->variable] =
+                    first->tokens < machine_marking(space->machine)[first->variable];
+            if (first)
+                decided[first->variable] = true;
+            uint32_t number;
+            if (markings->keys.count < PROBED_MARKINGS &&
+                !space_number(space, &exits, s, true, &number))
+                return NO_MEMORY(err);
         }
-        space->edges = 0;
     }
     set_flip(space);
     return MGRE_OK;
 }
 
+/* A variable that nothing writes takes no bits. */
+static bool lay_out_fields(struct space *space)
+{
+    const struct net *net = machine_net(space->machine);
+    struct access written = {.net = net};
+    for (size_t t = 0; t < net->transitions.count; t++)
+        access_add_writes(&written, net->transitions.item[t].body);
+    bool done = !written.failed && markings_init(&space->markings, net->variables.count);
+    for (size_t p = 0; done && p < net->variables.count; p++) {
+        const struct variable *v = &net->variables.item[p];
+        struct marking_field *field = &space->markings.fields[p];
+        bool is_narrow = v->most - v->least < NARROW_RANGE;
+        field->least = v->initial;
+        if (!written.has_variable || !written.has_variable[p])
+            continue;
+        field->least = is_narrow || v->least == 0 ? v->least : v->initial;
+        for (field->mask = 1;
+             (int64_t)field->mask < (is_narrow ? v->most : v->initial) - field->least;)
+            field->mask = 2 * field->mask + 1;
+    }
+    access_release(&written);
+    markings_lay_out(&space->markings);
+    return done;
+}
+
+static mgre_status add_initial(struct space *space, mgre_error *err)
+{
+    struct exits exits = {0};
+    TRY(machine_start(space->machine, &exits, err));
+    markings_pack(&space->markings, machine_marking(space->machine), space->key);
+    if (!cursor_load(&space->cursor, space->key) || !add_edges(space, NO_STATE, &exits))
+        return NO_MEMORY(err);
+    space->initially_failed = exits.failure.fatal;
+    space->initial_count = space->row.count;
+    space->initial = POOL_NEW(&space->pool, double, space->initial_count);
+    for (uint32_t i = 0; space->initial && i < space->initial_count; i++)
+        space->initial[i] = space->row.rate[i].plain;
+    return space->initial ? MGRE_OK : NO_MEMORY(err);
+}
+
 mgre_status space_init(struct space *space, struct machine *machine, const mgre_settings *settings,
                        mgre_error *err)
 {
-    size_t places = net_places(machine_net(machine));
-    *space = (struct space){.machine = machine, .settings = settings};
-    space->falls = POOL_NEW(&space->pool, bool, places);
-    space->flip = POOL_NEW(&space->pool, uint64_t, places);
+    size_t places = machine_net(machine)->variables.count;
+    *space = (struct space){.machine = machine,
+                            .settings = settings,
+                            .cursor = {.machine = machine, .markings = &space->markings}};
+    space->falls = POOL_NEW(&space->pool, bool, 2 * places);
+    space->flip = POOL_NEW(&space->pool, uint64_t, places + 1);
     space->tokens = POOL_NEW(&space->pool, int64_t, places);
-    space->key = POOL_NEW(&space->pool, uint64_t, places);
-    bool *decided = POOL_NEW(&space->pool, bool, places);
-    if (space->pool.failed || !markings_init(&space->markings, places) ||
-        !rebuild_table(space, FIRST_SLOTS) ||
-        space_number(space, machine_initial(machine)) == NO_STATE)
+    space->key = POOL_NEW(&space->pool, uint64_t, places + 1);
+    if (space->pool.failed || !lay_out_fields(space))
         return NO_MEMORY(err);
-    return learn_directions(space, decided, err);
+    TRY(add_initial(space, err));
+    return learn_directions(space, space->falls + places, err);
 }
 
 void space_release(struct space *space)
 {
     markings_release(&space->markings);
-    memory_free(space->slots);
-    memory_free(space->place_in_row);
-    memory_free(space->target);
-    memory_free(space->rate);
+    cursor_release(&space->cursor);
+    memory_free(space->row.target);
+    memory_free(space->row.rate);
+    memory_free(space->row.slots);
     pool_release(&space->pool);
     *space = (struct space){0};
+}
+
+bool space_set_initial(const struct space *space, struct chain *chain)
+{
+    chain->initially_failed = space->initially_failed;
+    if (space->initial_count == 0 || (space->initial_count == 1 && space->initial[0] > 0.5))
+        return true;
+    chain->initial = memory_array(chain->states, sizeof *chain->initial);
+    for (uint32_t i = 0; chain->initial && i < space->initial_count; i++)
+        chain->initial[i] = space->initial[i];
+    return chain->initial;
 }
 
 struct sort_item {

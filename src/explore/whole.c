@@ -1,110 +1,66 @@
 /* Breadth-first reachability. Markings are expanded in the order of their numbers, so the edges
- * arrive as the rows of a sparse matrix, which the chain takes over. */
-#include "base/error.h"
-#include "base/memory.h"
+ * arrive as the rows of a sparse matrix. */
 #include "base/settings.h"
-#include "explore/crew.h"
 #include "explore/explore.h"
-#include "explore/growth.h"
+#include "explore/size.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-enum {
-    PROGRESS_EVERY = 4096
-};
-
-struct growing {
+struct growth {
     struct space *space;
-    struct chain *chain;
+    const struct chain *chain;
     size_t most_edges;
-    bool to_foresee;
+    bool to_estimate;
 };
 
-static mgre_status append_row(void *context, const struct row *row, bool *enough, mgre_error *err)
+static mgre_status check_growth(void *context, bool *enough, mgre_error *err)
 {
-    struct growing *g = context;
-    struct chain *chain = g->chain;
-    size_t i = chain->states;
-    TRY(growth_check(g->space, g->space->markings.keys.count, 0, "the net", err));
-    if (g->to_foresee && growth_is_large(g->space)) {
-        g->to_foresee = false;
-        TRY(growth_foresee(g->space, "the net", err));
+    struct growth *g = context;
+    size_t edges = g->chain->row[g->chain->states];
+    TRY(size_check(g->space, g->space->markings.keys.count, "the net", err));
+    if (g->to_estimate && size_is_large(g->space, edges)) {
+        g->to_estimate = false;
+        TRY(size_check_ahead(g->space, (double)edges / g->chain->states, "the net", err));
     }
-    struct new_row fresh = {.count = g->space->edges - row->first, .failure = row->exits.failure};
-    if (fresh.count) {
-        fresh.target = g->space->target + row->first;
-        fresh.rate = g->space->rate + row->first;
-    }
-    if (!chain_append(chain, &fresh))
-        return NO_MEMORY(err);
-    if (i % PROGRESS_EVERY == 0)
-        settings_progress(g->space->settings, "generating states", (double)i, 0);
-    *enough = chain->row[i + 1] > g->most_edges;
+    settings_progress(g->space->settings, "generating states", g->chain->states, 0);
+    *enough = edges > g->most_edges;
     return MGRE_OK;
 }
 
-/* Sorted, except that the initial marking comes first. */
-static bool list_markings(const struct space *space, uint32_t *order, uint32_t count)
+/* The states are sorted, except that the first initial marking stays first. */
+static mgre_status sort_states(struct space *space, struct chain *chain, mgre_error *err)
 {
-    for (uint32_t i = 0; i < count; i++)
+    keys_drop_table(&space->markings.keys);
+    uint32_t *order = memory_array(chain->states, sizeof *order);
+    for (uint32_t i = 0; order && i < chain->states; i++)
         order[i] = i;
-    return space_sort(space, order + 1, count - 1);
-}
-
-static void take_over(struct space *space, struct chain *chain)
-{
+    bool sorted = order && space_set_initial(space, chain) &&
+                  (chain->states == 0 || space_sort(space, order + 1, chain->states - 1));
     chain->markings = space->markings;
     space->markings = (struct markings){0};
-    space_release(space);
-}
-
-static mgre_status finish(struct space *space, struct chain *chain, mgre_error *err)
-{
-    struct machine *machine = space->machine;
-    uint32_t *order = memory_array(chain->states, sizeof *order);
-    mgre_status status = MGRE_OK;
-    if (order && list_markings(space, order, chain->states)) {
-        take_over(space, chain);
-        status = chain_renumber(chain, order, chain->states, err);
-    } else {
-        status = NO_MEMORY(err);
-    }
+    mgre_status status = sorted ? chain_renumber(chain, order, chain->states, err) : NO_MEMORY(err);
     memory_free(order);
-    TRY(status);
-    if (!chain->ordered)
-        TRY(chain_order(chain, 0, err));
-    return machine_describe(machine, chain, err);
+    return status == MGRE_OK && !chain->ordered ? chain_order(chain, 0, err) : status;
 }
 
-static mgre_status explore(struct space *space, size_t most_edges, struct chain *chain,
-                           bool *complete, mgre_error *err)
+mgre_status explore_whole(struct machine *machine, const mgre_settings *settings, double coverage,
+                          size_t most_edges, struct chain **chain, mgre_error *err)
 {
-    if (machine_starts_failed(space->machine)) {
-        chain->ordered = true;
-        return machine_describe(space->machine, chain, err);
-    }
-    TRY(space_init(space, space->machine, space->settings, err));
-    struct growing growing = {space, chain, most_edges, most_edges == SIZE_MAX};
-    TRY(crew_expand_all(space, append_row, &growing, err));
-    *complete = chain->states == space->markings.keys.count;
-    return *complete ? finish(space, chain, err) : MGRE_OK;
-}
-
-mgre_status explore_whole(struct machine *machine, const mgre_settings *settings, size_t most_edges,
-                          struct chain **chain, mgre_error *err)
-{
-    *chain = NULL;
     struct chain *fresh = chain_new(0, 0);
-    if (!fresh)
-        return NO_MEMORY(err);
-    struct space space = {.machine = machine, .settings = settings};
-    bool complete = true;
-    mgre_status status = explore(&space, most_edges, fresh, &complete, err);
+    struct space space = {0};
+    struct growth growth = {&space, fresh, most_edges, most_edges == SIZE_MAX};
+    mgre_status status = fresh ? space_init(&space, machine, settings, err) : NO_MEMORY(err);
+    if (status == MGRE_OK)
+        status = space_expand_all(&space, fresh, check_growth, &growth, err);
+    bool complete = status == MGRE_OK && fresh->states == space.markings.keys.count &&
+                    fresh->row[fresh->states] <= most_edges;
+    if (status == MGRE_ELIMIT)
+        size_blame_growth(&space, err);
+    if (complete)
+        status = sort_states(&space, fresh, err);
     space_release(&space);
-    if (status == MGRE_OK && complete)
-        *chain = fresh;
-    else
+    if (complete && status == MGRE_OK)
+        status = explore_describe(machine, coverage, fresh, err);
+    *chain = complete && status == MGRE_OK ? fresh : NULL;
+    if (!*chain)
         chain_free(fresh);
     return status;
 }

@@ -4,6 +4,8 @@
 #include "report/plot/plot.h"
 #include "text/number.h"
 
+#include <string.h>
+
 void model_enter(mgre_model *model)
 {
     if (model->depth++ > 0)
@@ -40,12 +42,17 @@ void model_annotate(const mgre_model *model, mgre_table *table)
 {
     table_unit(table, model->unit);
     table_notes(table, &model->notes);
-    for (uint32_t i = 0; i < model->assigned.names.count; i++) {
-        mgre_error item;
-        error_set(&item, "%s = %s", model->assigned.names.text[i],
-                  NUMBER(model->assigned.value[i]));
+    mgre_error item;
+    for (uint32_t i = 0; i < model->given.names.count; i++) {
+        const char *name = model->given.names.text[i];
+        bool is_rate = strncmp(name, RATE_PREFIX, strlen(RATE_PREFIX)) == 0;
+        error_set(&item, "%s%s = %s", is_rate ? "rate of " : "",
+                  is_rate ? name + strlen(RATE_PREFIX) : name, NUMBER(model->given.value[i]));
         table_plot_extend_title(table, item.message);
     }
+    error_set(&item, "coverage = %s", NUMBER(model->coverage));
+    if (!isnan(model->coverage))
+        table_plot_extend_title(table, item.message);
 }
 
 static mgre_status complete(mgre_model *model, mgre_table **table, mgre_error *err)

@@ -2,6 +2,9 @@
 #include "model/model.h"
 
 #include "model/doubts.h"
+
+#include "base/settings.h"
+
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
 
@@ -9,17 +12,93 @@
 
 #define FIRST_SHARE 1e-2 /* of the chance that `gen --prune` may cut off, for one marking */
 
-mgre_status model_machine(mgre_model *model, struct machine **machine, mgre_error *err)
+mgre_status model_net(mgre_model *model, const struct net **net, mgre_error *err)
 {
-    if (!model->machine)
-        TRY(machine_new(model->net, model->inputs, &model->settings, &model->machine, err));
-    *machine = model->machine;
+    if (!model->net && model->document)
+        TRY(document_elaborate(model->document, &model->given, false, &model->settings, &model->net,
+                               err));
+    *net = model->net;
     return MGRE_OK;
 }
 
-static double model_coverage(const mgre_model *model)
+double model_coverage(const mgre_model *model)
 {
-    return isnan(model->coverage) ? machine_coverage(model->machine) : model->coverage;
+    if (!isnan(model->coverage))
+        return model->coverage;
+    return model->stored          ? model->stored->coverage
+           : model->net->coverage ? model->net->coverage->value
+                                  : 1;
+}
+
+mgre_status model_outline(mgre_model *model, const struct chain **outline, mgre_error *err)
+{
+    const struct net *net;
+    TRY(model_net(model, &net, err));
+    if (!net)
+        return model_whole_chain(model, outline, err);
+    if (!model->outline) {
+        struct chain *fresh = chain_new(0, 0);
+        if (!fresh || !net_describe(net, fresh)) {
+            chain_free(fresh);
+            return NO_MEMORY(err);
+        }
+        fresh->coverage = model_coverage(model);
+        model->outline = fresh;
+    }
+    *outline = model->outline;
+    return MGRE_OK;
+}
+
+mgre_status model_has_down(mgre_model *model, bool *has_down, mgre_error *err)
+{
+    const struct net *net;
+    const struct chain *chain = NULL;
+    TRY(model_net(model, &net, err));
+    if (!net)
+        TRY(model_whole_chain(model, &chain, err));
+    *has_down = chain ? chain->down != NULL : (net_features(net) & NET_DOWN) != 0;
+    return MGRE_OK;
+}
+
+static mgre_status generated_for(mgre_model *model, enum down_role role,
+                                 struct generated **generated, mgre_error *err)
+{
+    bool has_down;
+    TRY(model_has_down(model, &has_down, err));
+    role = has_down ? role : DOWN_IS_FAILURE;
+    *generated = &model->generated[role];
+    return (*generated)->machine
+               ? MGRE_OK
+               : machine_new(model->net, role, &model->settings, &(*generated)->machine, err);
+}
+
+/* The same, for a net that is a Markov chain. */
+static mgre_status markovian_for(mgre_model *model, enum down_role role,
+                                 struct generated **generated, mgre_error *err)
+{
+    TRY(generated_for(model, role, generated, err));
+    for (size_t i = 0; i < model->net->transitions.count; i++) {
+        const struct transition *t = &model->net->transitions.item[i];
+        const char *what = t->kind == TRANSITION_EVENT   ? "is an event"
+                           : t->kind == TRANSITION_FIXED ? "has a fixed delay"
+                           : t->rate && (t->rate->traits & READS_TIME)
+                               ? "has a rate that reads 'time'"
+                               : NULL;
+        if (what)
+            return BLAME(t->at, err,
+                         "this needs a Markov chain, but '%s' %s, which a chain cannot hold",
+                         t->name, what);
+    }
+    return MGRE_OK;
+}
+
+mgre_status model_machine(mgre_model *model, enum down_role role, struct machine **machine,
+                          mgre_error *err)
+{
+    struct generated *generated;
+    TRY(markovian_for(model, role, &generated, err));
+    *machine = generated->machine;
+    return MGRE_OK;
 }
 
 static mgre_status read_rest(mgre_model *model, mgre_error *err)
@@ -35,7 +114,7 @@ static mgre_status read_rest(mgre_model *model, mgre_error *err)
     if (status == MGRE_OK)
         status = model_check_coverage(model, chain, chain_has_coverage(chain), err);
     if (status == MGRE_OK)
-        model->whole = chain;
+        model->stored = chain;
     else
         chain_free(chain);
     return status;
@@ -49,26 +128,31 @@ static mgre_status hand_out(mgre_model *model, const struct chain *own, const st
     return MGRE_OK;
 }
 
-mgre_status model_small_chain(mgre_model *model, size_t most_edges, const struct chain **chain,
-                              mgre_error *err)
+mgre_status model_small_chain(mgre_model *model, enum down_role role, size_t most_edges,
+                              const struct chain **chain, mgre_error *err)
 {
-    if (!model->whole) {
-        struct machine *machine;
-        if (model->net) {
-            TRY(model_machine(model, &machine, err));
-            TRY(explore_whole(machine, &model->settings, most_edges, &model->whole, err));
-        } else {
+    if (!model_is_net(model)) {
+        if (!model->stored)
             TRY(read_rest(model, err));
-        }
-        if (model->whole && !isnan(model->coverage))
-            model->whole->coverage = model->coverage;
+        model->stored->coverage = model_coverage(model);
+        return hand_out(model, model->stored, chain);
     }
-    return hand_out(model, model->whole, chain);
+    struct generated *g;
+    TRY(markovian_for(model, role, &g, err));
+    if (!g->whole) {
+        TRY(explore_whole(g->machine, &model->settings, model_coverage(model), most_edges,
+                          &g->whole, err));
+        if (g->whole)
+            settings_log(&model->settings, "generated the whole chain: %u states",
+                         g->whole->states);
+    }
+    return hand_out(
+        model, g->whole && g->whole->row[g->whole->states] <= most_edges ? g->whole : NULL, chain);
 }
 
 mgre_status model_whole_chain(mgre_model *model, const struct chain **chain, mgre_error *err)
 {
-    return model_small_chain(model, SIZE_MAX, chain, err);
+    return model_small_chain(model, DOWN_GOES_ON, SIZE_MAX, chain, err);
 }
 
 static void forget(struct pruned *pruned)
@@ -79,27 +163,49 @@ static void forget(struct pruned *pruned)
 
 void model_forget_pruned(mgre_model *model)
 {
-    forget(&model->first);
-    forget(&model->refined);
+    for (struct generated *g = model->generated; g < model->generated + COUNT_OF(model->generated);
+         g++) {
+        forget(&g->first);
+        forget(&g->refined);
+    }
 }
 
-double model_threshold_of(const mgre_model *model, const struct chain *chain)
+void model_forget_generated(mgre_model *model)
 {
-    if (chain == model->first.chain)
-        return model->first.threshold;
-    return chain == model->refined.chain ? model->refined.threshold : 0;
+    model_forget_pruned(model);
+    for (struct generated *g = model->generated; g < model->generated + COUNT_OF(model->generated);
+         g++) {
+        pruner_free(g->pruner);
+        machine_free(g->machine);
+        chain_free(g->whole);
+        *g = (struct generated){0};
+    }
+    chain_free(model->outline);
+    net_free(model->net);
+    model->outline = NULL;
+    model->net = NULL;
+}
+
+struct pruned model_pruning_of(const mgre_model *model, const struct chain *chain)
+{
+    for (const struct generated *g = model->generated;
+         g < model->generated + COUNT_OF(model->generated); g++)
+        if (chain && (chain == g->first.chain || chain == g->refined.chain))
+            return chain == g->first.chain ? g->first : g->refined;
+    return (struct pruned){0};
 }
 
 /* A net that was edited may have kept a `life` that no longer holds. If the kept states alone
  * outlast it, the net is taken to have none. */
-static mgre_status check_life(mgre_model *model, struct pruned *pruned, mgre_error *err)
+static mgre_status check_life(mgre_model *model, struct machine *machine, struct pruned *pruned,
+                              mgre_error *err)
 {
     struct chain *chain = pruned->chain;
-    if (!chain || !chain->cut || isfinite(pruned->horizon))
+    if (!chain || !chain->cut || isfinite(pruned->horizon) || machine_role(machine) == DOWN_GOES_ON)
         return MGRE_OK;
     double life;
-    machine_load(model->machine, machine_initial(model->machine));
-    TRY(machine_life(model->machine, &life, err));
+    TRY(machine_start(machine, &(struct exits){0}, err));
+    TRY(machine_life(machine, &life, err));
     struct lifetime lifetime;
     TRY(lifetime_of(chain, &model->settings, &lifetime, err));
     if (lifetime.mttf - lifetime.rounding <= life)
@@ -111,51 +217,54 @@ static mgre_status check_life(mgre_model *model, struct pruned *pruned, mgre_err
 }
 
 /* Gives NULL if pruning does not apply. */
-static mgre_status prune(mgre_model *model, double threshold, double horizon,
+static mgre_status prune(mgre_model *model, enum down_role role, double threshold, double horizon,
                          const struct chain **chain, mgre_error *err)
 {
-    struct machine *machine;
-    TRY(model_machine(model, &machine, err));
+    struct generated *g;
+    TRY(markovian_for(model, role, &g, err));
     bool is_first = threshold == first_threshold(&model->settings) && isinf(horizon);
-    struct pruned *kept = is_first ? &model->first : &model->refined;
+    struct pruned *kept = is_first ? &g->first : &g->refined;
     *chain = kept->chain;
-    if ((threshold == kept->threshold && horizon == kept->horizon) ||
-        machine_starts_failed(machine))
+    if (threshold == kept->threshold && horizon == kept->horizon)
         return MGRE_OK;
     forget(kept);
-    if (!model->pruner)
-        TRY(pruner_new(machine, &model->settings, &model->pruner, err));
+    if (!g->pruner)
+        TRY(pruner_new(g->machine, &model->settings, &g->pruner, err));
     *kept = (struct pruned){.threshold = threshold, .horizon = horizon};
     mgre_status status =
-        pruner_chain(model->pruner, model_coverage(model), threshold, horizon, &kept->chain, err);
+        pruner_chain(g->pruner, model_coverage(model), threshold, horizon, &kept->chain, err);
     if (status == MGRE_OK)
-        status = check_life(model, kept, err);
+        status = check_life(model, g->machine, kept, err);
     if (status != MGRE_OK) {
         forget(kept);
-        pruner_free(model->pruner);
-        model->pruner = NULL;
+        pruner_free(g->pruner);
+        g->pruner = NULL;
     }
+    if (kept->chain)
+        settings_log(&model->settings, "pruned at %s: %u states", NUMBER(threshold),
+                     kept->chain->states);
     *chain = kept->chain;
     return status;
 }
 
-mgre_status model_chain(mgre_model *model, double threshold, double horizon,
+mgre_status model_chain(mgre_model *model, enum down_role role, double threshold, double horizon,
                         const struct chain **chain, mgre_error *err)
 {
-    if (model->net && !model->settings.no_prune) {
-        TRY(prune(model, threshold, horizon, chain, err));
+    if (model_is_net(model) && !model->settings.no_prune) {
+        TRY(prune(model, role, threshold, horizon, chain, err));
         if (*chain)
             return hand_out(model, *chain, chain);
     }
-    TRY(model_whole_chain(model, chain, err));
+    TRY(model_small_chain(model, role, SIZE_MAX, chain, err));
     if ((*chain)->cut && model->settings.no_prune)
         return FAIL(err, MGRE_EARGUMENT, "--no-prune cannot apply: the chain was stored pruned");
     return MGRE_OK;
 }
 
-mgre_status model_first_chain(mgre_model *model, const struct chain **chain, mgre_error *err)
+mgre_status model_first_chain(mgre_model *model, enum down_role role, const struct chain **chain,
+                              mgre_error *err)
 {
-    return model_chain(model, first_threshold(&model->settings), INFINITY, chain, err);
+    return model_chain(model, role, first_threshold(&model->settings), INFINITY, chain, err);
 }
 
 static mgre_status prune_to(mgre_model *model, double most_cut, const struct chain **chain,
@@ -164,12 +273,10 @@ static mgre_status prune_to(mgre_model *model, double most_cut, const struct cha
     if (!(most_cut > 0 && most_cut < 1))
         return FAIL(err, MGRE_EARGUMENT, "--prune must lie between 0 and 1, not %s",
                     NUMBER(most_cut));
-    if (!model->net)
+    if (!model_is_net(model))
         return FAIL(err, MGRE_EARGUMENT, "--prune applies to a net, and this model is a chain");
     for (double threshold = most_cut * FIRST_SHARE; threshold > LEAST_THRESHOLD;) {
-        TRY(prune(model, threshold, INFINITY, chain, err));
-        if (machine_starts_failed(model->machine))
-            return model_whole_chain(model, chain, err);
+        TRY(prune(model, DOWN_GOES_ON, threshold, INFINITY, chain, err));
         if (!*chain)
             return FAIL(err, MGRE_EARGUMENT, "--prune cannot apply: the net has cycles");
         double cut;
@@ -198,7 +305,7 @@ static mgre_status write_chain(mgre_model *model, const mgre_write_options *opti
         return write_with_unit(model, chain, options, out, err);
     }
     mgre_status status = model_whole_chain(model, &chain, err);
-    if (status == MGRE_ELIMIT && model->net)
+    if (status == MGRE_ELIMIT && model_is_net(model))
         error_append(err, "\nif the net has no cycle, --prune 1e-15 stores only its likely states");
     return status == MGRE_OK ? write_with_unit(model, chain, options, out, err) : status;
 }

@@ -41,7 +41,7 @@ static void add_names(mgre_table *table, const char *field, const struct names *
 static struct cell initial_tokens(const mgre_model *model, const struct chain *chain, size_t place)
 {
     if (model->net)
-        return cell_count(machine_initial(model->machine)[place]);
+        return cell_count(model->net->variables.item[place].initial);
     return chain->markings.keys.count ? cell_count(markings_tokens(&chain->markings, 0, place))
                                       : cell_empty();
 }

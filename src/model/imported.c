@@ -55,8 +55,8 @@ static mgre_status adopt(mgre_model *model, struct import *import, mgre_error *e
 {
     TRY(doubts_of_import(import, err));
     TRY(remember_failed(model, import, err));
-    TRY(import_finish(import, &model->whole, err));
-    model->unit = model->whole->unit;
+    TRY(import_finish(import, &model->stored, err));
+    model->unit = model->stored->unit;
     return MGRE_OK;
 }
 
@@ -92,7 +92,7 @@ mgre_status model_read_chain(mgre_model *model, enum io_format format,
 /* Names are the one thing that stays with a state when the chain is put in order. */
 static mgre_status remember_numbers(mgre_model *model, const mgre_edges *edges, mgre_error *err)
 {
-    const struct names *names = &model->whole->state_names;
+    const struct names *names = &model->stored->state_names;
     model->source.number = memory_array(names->count, sizeof *model->source.number);
     if (!model->source.number)
         return NO_MEMORY(err);

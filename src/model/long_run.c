@@ -63,10 +63,12 @@ static mgre_status refuse_mortal(mgre_error *err)
 /* A finite MTTF shows that a huge net is mortal without generating it. */
 static mgre_status find_chain(mgre_model *model, const struct chain **chain, mgre_error *err)
 {
-    if (!model->net || !net_has_down(model->net)) {
-        TRY(model_first_chain(model, chain, err));
+    bool has_down;
+    TRY(model_has_down(model, &has_down, err));
+    if (!has_down) {
+        TRY(model_first_chain(model, DOWN_GOES_ON, chain, err));
         struct lifetime lifetime = {.mttf = INFINITY};
-        if ((*chain)->cut && !(*chain)->down)
+        if ((*chain)->cut)
             TRY(lifetime_of(*chain, &model->settings, &lifetime, err));
         if (isfinite(lifetime.mttf + lifetime.cut_life))
             return refuse_mortal(err);

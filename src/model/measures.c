@@ -128,7 +128,7 @@ mgre_status curves_choose(struct curves *curves, mgre_model *model, const char *
 {
     if (list)
         TRY(curves_name(curves, list, err));
-    TRY(model_first_chain(model, &curves->chain, err));
+    TRY(model_outline(model, &curves->chain, err));
     for (size_t j = 0; j < curves->wanted_count; j++) {
         struct wanted *wanted = &curves->wanted[j];
         if (wanted->measure.kind == MEASURE_REWARD)
@@ -160,14 +160,14 @@ static mgre_status solve_role(struct curves *curves, mgre_model *model, enum dow
     if (!problem.points && problem.measure_count == 0)
         return MGRE_OK;
     TRY(model_transient(model, &problem, err));
-    curves->chain = problem.chain;
     curves->met &= problem.met;
     return MGRE_OK;
 }
 
 mgre_status curves_solve(struct curves *curves, mgre_model *model, mgre_error *err)
 {
-    bool has_down = model->net ? net_has_down(model->net) : curves->chain->down != NULL;
+    bool has_down;
+    TRY(model_has_down(model, &has_down, err));
     curves->points = POOL_NEW(&curves->pool, mgre_point, curves->count);
     if (!curves->points)
         return NO_MEMORY(err);

@@ -18,7 +18,7 @@ struct curves {
     struct wanted *wanted;
     size_t wanted_count;
 
-    const struct chain *chain; /* the last one solved */
+    const struct chain *chain; /* the model's outline */
     mgre_point *points;
     bool met;
     struct pool pool;

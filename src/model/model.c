@@ -9,8 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define RATE_PREFIX "rate."
-
 static mgre_status model_new(const mgre_settings *settings, mgre_model **model, mgre_error *err)
 {
     mgre_settings resolved;
@@ -39,32 +37,19 @@ static mgre_status hand_over(mgre_model *fresh, mgre_status status, mgre_model *
     return status;
 }
 
-static size_t count_inputs(const struct net *net)
-{
-    return net_params(net) + net_places(net);
-}
-
-/* `given` is NULL for the net's own values. */
-static mgre_status set_inputs(mgre_model *model, const double *given, mgre_error *err)
-{
-    model->inputs = memory_array(count_inputs(model->net), sizeof *model->inputs);
-    if (!model->inputs)
-        return NO_MEMORY(err);
-    for (size_t i = 0; i < count_inputs(model->net); i++)
-        model->inputs[i] = given ? given[i] : NAN;
-    return MGRE_OK;
-}
-
 static mgre_status read_model(mgre_model *model, const mgre_read_options *options, mgre_error *err)
 {
     mgre_read_options how = options ? *options : (mgre_read_options){0};
-    enum io_format format;
-    TRY(io_detect(model->text, &format, err));
+    const struct language *language = language_of(model->text);
+    enum io_format format = IO_NET;
+    if (!language)
+        TRY(io_detect(model->text, &format, err));
     if (format != IO_NET)
         return model_read_chain(model, format, &how, err);
     TRY(refuse_chain_options(&how, err));
-    TRY(net_read(model->text, &model->settings, &model->net, err));
-    TRY(set_inputs(model, NULL, err));
+    TRY(document_read(language ? language : &mspn_language, model->text, &model->settings,
+                      &model->notes, &model->document, err));
+    model->unit = model->document->unit;
     text_close(model->text);
     model->text = NULL;
     return MGRE_OK;
@@ -110,7 +95,7 @@ mgre_status model_from_chain(struct chain *chain, const mgre_settings *settings,
 {
     mgre_status status = model_new(settings, model, err);
     if (status == MGRE_OK)
-        (*model)->whole = chain;
+        (*model)->stored = chain;
     else
         chain_free(chain);
     return status;
@@ -118,17 +103,16 @@ mgre_status model_from_chain(struct chain *chain, const mgre_settings *settings,
 
 static mgre_status copy_source(mgre_model *model, mgre_model *clone, mgre_error *err)
 {
-    if (model->net) {
-        clone->net = net_share(model->net);
-        return set_inputs(clone, model->inputs, err);
-    }
+    clone->document = model->document;
+    if (clone->document)
+        return values_copy(&clone->given, &model->given) ? MGRE_OK : NO_MEMORY(err);
     const struct chain *chain;
     TRY(model_whole_chain(model, &chain, err));
-    clone->whole = memory_array(1, sizeof *clone->whole);
-    if (!clone->whole)
+    clone->stored = memory_array(1, sizeof *clone->stored);
+    if (!clone->stored)
         return NO_MEMORY(err);
-    *clone->whole = *chain;
-    clone->borrows_whole = true;
+    *clone->stored = *chain;
+    clone->borrows_stored = true;
     return MGRE_OK;
 }
 
@@ -147,35 +131,25 @@ mgre_status model_clone(mgre_model *model, mgre_model **clone, mgre_error *err)
     return hand_over(fresh, copy_source(model, fresh, err), clone);
 }
 
-static void forget_generated(mgre_model *model)
-{
-    model_forget_pruned(model);
-    pruner_free(model->pruner);
-    machine_free(model->machine);
-    if (model->borrows_whole)
-        memory_free(model->whole);
-    else
-        chain_free(model->whole);
-    model->pruner = NULL;
-    model->machine = NULL;
-    model->whole = NULL;
-}
-
 void mgre_model_free(mgre_model *model)
 {
     if (!model)
         return;
     if (model->original)
         model_report_to_original(model);
-    forget_generated(model);
+    model_forget_generated(model);
+    if (model->borrows_stored)
+        memory_free(model->stored);
+    else
+        chain_free(model->stored);
     ctmc_close(model->reader);
     text_close(model->text);
-    net_free(model->net);
-    memory_free(model->inputs);
+    if (!model->original)
+        document_free(model->document);
+    values_release(&model->given);
+    names_release(&model->input_ids);
     source_states_release(&model->source);
     names_release(&model->notes.said);
-    names_release(&model->assigned.names);
-    memory_free(model->assigned.value);
     pthread_mutex_destroy(&model->lock);
     account_close(model->account);
     memory_free(model);
@@ -197,69 +171,64 @@ mgre_status model_check_coverage(const mgre_model *model, const struct chain *ch
 /* A stream is checked once it has been read. */
 static bool takes_coverage(const mgre_model *model)
 {
-    if (model->net)
-        return net_has_coverage(model->net);
-    return !model->whole || !isnan(model->coverage) || model->whole->coverage != 1 ||
-           chain_has_coverage(model->whole);
+    if (model->document)
+        return model->document->has_coverage;
+    return !model->stored || !isnan(model->coverage) || model->stored->coverage != 1 ||
+           chain_has_coverage(model->stored);
 }
 
-mgre_status model_find_input(const mgre_model *model, const char *name, size_t *input,
+mgre_status model_find_input(const mgre_model *model, const char *name, struct input_name *input,
                              mgre_error *err)
 {
-    *input = SIZE_MAX;
-    if (name_equals_loosely(name, "coverage"))
+    *input = (struct input_name){COVERAGE_INPUT, DIMENSION_NONE};
+    if (name_equals_loosely(name, COVERAGE_INPUT))
         return takes_coverage(model) ? MGRE_OK : refuse_coverage(err);
-    if (!model->net)
+    if (!model->document)
         return FAIL(err, MGRE_EARGUMENT,
                     "'%s' cannot be set in a chain, whose rates are fixed; give the net instead",
                     name);
-    bool is_rate = strncmp(name, RATE_PREFIX, strlen(RATE_PREFIX)) == 0;
-    return net_find_input(model->net, is_rate ? name + strlen(RATE_PREFIX) : name, is_rate, input,
-                          err);
-}
-
-static mgre_status remember(mgre_model *model, const char *prefix, const char *name, double value,
-                            mgre_error *err)
-{
-    mgre_error label;
-    error_set(&label, "%s%s", prefix, name);
-    return model->original || values_set(&model->assigned, label.message, value) ? MGRE_OK
-                                                                                 : NO_MEMORY(err);
+    return model->document->language->find_input(model->document, name, input, err);
 }
 
 const char *model_name(const mgre_model *model)
 {
-    return model->net ? net_title(model->net) : model->whole ? model->whole->name : NULL;
+    return model->document ? model->document->name : model->stored ? model->stored->name : NULL;
 }
 
 static mgre_status set_coverage(mgre_model *model, double coverage, mgre_error *err)
 {
     if (!(coverage >= 0 && coverage <= 1))
         return FAIL(err, MGRE_EARGUMENT, "the coverage %s is outside [0, 1]", NUMBER(coverage));
+    /* The rate at which immediate transitions earn has the coverage in it. */
+    if (coverage != model->coverage && model->net && model->net->impulses.count)
+        model_forget_generated(model);
     if (coverage != model->coverage)
         model_forget_pruned(model);
     model->coverage = coverage;
-    if (model->whole)
-        model->whole->coverage = coverage;
-    return remember(model, "", "coverage", coverage, err);
+    struct chain *chains[] = {model->stored, model->outline, model->generated[0].whole,
+                              model->generated[1].whole};
+    for (size_t i = 0; i < COUNT_OF(chains); i++)
+        if (chains[i])
+            chains[i]->coverage = coverage;
+    return MGRE_OK;
 }
 
 static mgre_status set_input(mgre_model *model, const char *name, double value, mgre_error *err)
 {
-    size_t input;
+    struct input_name input;
     TRY(model_find_input(model, name, &input, err));
-    if (input == SIZE_MAX)
+    if (name_equals_loosely(name, COVERAGE_INPUT))
         return set_coverage(model, value, err);
-    bool is_rate = input >= net_params(model->net);
+    bool is_rate = strncmp(input.name, RATE_PREFIX, strlen(RATE_PREFIX)) == 0;
     if (!isfinite(value) || (is_rate && value < 0))
         return FAIL(err, MGRE_EARGUMENT, "%s '%s' cannot be %s; it must be finite%s",
-                    is_rate ? "the rate of" : "param", net_input_name(model->net, input),
-                    NUMBER(value), is_rate ? " and not negative" : "");
-    if (value != model->inputs[input])
-        forget_generated(model);
-    model->inputs[input] = value;
-    return remember(model, is_rate ? "rate of " : "", net_input_name(model->net, input), value,
-                    err);
+                    is_rate ? "the rate of" : "param",
+                    input.name + (is_rate ? strlen(RATE_PREFIX) : 0), NUMBER(value),
+                    is_rate ? " and not negative" : "");
+    uint32_t known = names_find(&model->given.names, input.name);
+    if (known == NO_NAME || value != model->given.value[known])
+        model_forget_generated(model);
+    return values_set(&model->given, input.name, value) ? MGRE_OK : NO_MEMORY(err);
 }
 
 mgre_status mgre_model_set(mgre_model *model, const char *name, double value, mgre_error *err)

@@ -6,6 +6,7 @@
 #include "base/notes.h"
 #include "explore/explore.h"
 #include "io/io.h"
+#include "lang/language.h"
 #include "model/call.h"
 #include "model/imported.h"
 #include "solve/transient/transient.h"
@@ -27,14 +28,22 @@ struct pruned {
     double life; /* the net's bound on any MTTF; 0 if none is needed or can be trusted */
 };
 
+/* What has been generated from the net, for one set of absorbing states. */
+struct generated {
+    struct machine *machine;
+    struct pruner *pruner;
+    struct pruned first, refined; /* each solution starts from the first */
+    struct chain *whole;
+};
+
 struct mgre_model {
     mgre_settings settings;
     bool tolerance_given;
     double coverage;         /* NaN for the model's own */
     const struct unit *unit; /* of time; NULL if the model has none */
-    struct values assigned;  /* what the caller has set, for the titles of plots */
-    struct notes notes;      /* on doubtful input; every result carries them */
-    bool estimated;          /* an error in the result at hand is an estimate, not a bound */
+
+    struct notes notes; /* on doubtful input; every result carries them */
+    bool estimated;     /* an error in the result at hand is an estimate, not a bound */
 
     /* For call.c */
     struct account *account, *callers_account;
@@ -43,14 +52,17 @@ struct mgre_model {
     pthread_mutex_t lock; /* held by a clone that reports to this model */
     bool notes_lost;      /* memory ran out for a clone's notes */
 
-    struct net *net; /* NULL for a chain */
-    double *inputs;  /* NaN for the net's own */
-    struct machine *machine;
-    struct pruner *pruner;
-    struct pruned first, refined; /* each solution starts from the first */
+    /* A model in a language */
+    struct document *document; /* a clone borrows it */
+    struct values given;       /* the inputs that were set, but for the coverage */
+    struct names input_ids;    /* those that mgre_model_input has been asked for */
+    struct net *net;           /* NULL until model_net */
+    struct chain *outline;
+    struct generated generated[2]; /* by enum down_role */
 
-    struct chain *whole; /* of a chain, the chain itself, even if it was stored pruned */
-    bool borrows_whole;  /* its arrays are another model's */
+    /* A model that was given as a chain, which may have been stored pruned */
+    struct chain *stored;
+    bool borrows_stored; /* its arrays are another model's */
 
     struct chain_size largest; /* of the chains handed out since this was zeroed */
 
@@ -68,37 +80,62 @@ mgre_status model_from_chain(struct chain *chain, const mgre_settings *settings,
  * several threads may make more at once. */
 mgre_status model_clone(mgre_model *model, mgre_model **clone, mgre_error *err);
 
-/* What mgre_model_set would set: an input of the net, or SIZE_MAX for the coverage. */
-mgre_status model_find_input(const mgre_model *model, const char *name, size_t *input,
+static inline bool model_is_net(const mgre_model *model)
+{
+    return model->document || model->net;
+}
+
+#define COVERAGE_INPUT "coverage"
+
+/* What mgre_model_set would set: an input of the net, or COVERAGE_INPUT. */
+mgre_status model_find_input(const mgre_model *model, const char *name, struct input_name *input,
                              mgre_error *err);
 
 /* MGRE_EARGUMENT if a coverage was set for a chain in which nothing depends on it. */
 mgre_status model_check_coverage(const mgre_model *model, const struct chain *chain,
                                  bool has_coverage, mgre_error *err);
 
-/* What these return stays the model's, and lasts until the next call on it. */
+/* chains.c. What these return stays the model's, and lasts until the next call on it. */
 
-/* The compiled net. */
-mgre_status model_machine(mgre_model *model, struct machine **machine, mgre_error *err);
+/* The flat net, for the present inputs; NULL if the model is a chain. */
+mgre_status model_net(mgre_model *model, const struct net **net, mgre_error *err);
 
+/* A chain that has the model's name, inputs, coverage, rewards and labels, but perhaps no states.
+ */
+mgre_status model_outline(mgre_model *model, const struct chain **outline, mgre_error *err);
+
+/* Whether some state may be down. If none is, the two roles of down states are the same. */
+mgre_status model_has_down(mgre_model *model, bool *has_down, mgre_error *err);
+
+/* The compiled net. This and the calls below refuse a net that is no Markov chain. */
+mgre_status model_machine(mgre_model *model, enum down_role role, struct machine **machine,
+                          mgre_error *err);
+
+/* Once the model has its net or its chain. */
+double model_coverage(const mgre_model *model);
+
+/* Every state, those that are down too. */
 mgre_status model_whole_chain(mgre_model *model, const struct chain **chain, mgre_error *err);
 
-/* The same, but NULL if a net proves to have more than `most_edges` edges. */
-mgre_status model_small_chain(mgre_model *model, size_t most_edges, const struct chain **chain,
-                              mgre_error *err);
+/* Every state that the role needs; NULL if a net proves to have more than `most_edges` edges. */
+mgre_status model_small_chain(mgre_model *model, enum down_role role, size_t most_edges,
+                              const struct chain **chain, mgre_error *err);
 
 /* The chain to solve. Of a net that can be pruned, it leaves out the markings that are entered by
  * the time `horizon` with a chance of at most `threshold`. */
-mgre_status model_chain(mgre_model *model, double threshold, double horizon,
+mgre_status model_chain(mgre_model *model, enum down_role role, double threshold, double horizon,
                         const struct chain **chain, mgre_error *err);
 
-/* The one that every solution tries first. It has the model's name, inputs and rewards. */
-mgre_status model_first_chain(mgre_model *model, const struct chain **chain, mgre_error *err);
+/* The one that every solution tries first. */
+mgre_status model_first_chain(mgre_model *model, enum down_role role, const struct chain **chain,
+                              mgre_error *err);
 
-/* The threshold of a chain that the model pruned; 0 for any other. */
-double model_threshold_of(const mgre_model *model, const struct chain *chain);
+/* How the model pruned this chain; all zero if it did not. */
+struct pruned model_pruning_of(const mgre_model *model, const struct chain *chain);
 
+/* Frees what depends on the coverage, or on any input. */
 void model_forget_pruned(mgre_model *model);
+void model_forget_generated(mgre_model *model);
 
 /* The MTTF, and a chain that gives it; that is NULL if the rows were streamed. Unlike
  * mgre_model_mttf, this accepts whatever error a stored chain's cut brings. */

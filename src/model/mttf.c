@@ -55,7 +55,7 @@ static mgre_status try_whole(mgre_model *model, struct lifetime *lifetime,
                              const struct chain **chain, mgre_error *err)
 {
     const struct chain *whole;
-    mgre_status status = model_small_chain(model, AFFORDABLE_EDGES, &whole, err);
+    mgre_status status = model_small_chain(model, DOWN_IS_FAILURE, AFFORDABLE_EDGES, &whole, err);
     if (status != MGRE_OK || !whole)
         return status == MGRE_ELIMIT ? MGRE_OK : status;
     *chain = whole;
@@ -66,10 +66,10 @@ static mgre_status tighten(mgre_model *model, struct lifetime *lifetime, const s
                            mgre_error *err)
 {
     for (double threshold = first_threshold(&model->settings);;) {
-        TRY(model_chain(model, threshold, INFINITY, chain, err));
+        TRY(model_chain(model, DOWN_IS_FAILURE, threshold, INFINITY, chain, err));
         TRY(lifetime_of(*chain, &model->settings, lifetime, err));
         double allowed = model->settings.tolerance * lifetime->mttf;
-        if (!model->net || lifetime->cut_life <= GOOD_ENOUGH * allowed)
+        if (!model_is_net(model) || lifetime->cut_life <= GOOD_ENOUGH * allowed)
             return MGRE_OK;
         if (isinf(lifetime->cut_life) || threshold <= LEAST_THRESHOLD)
             return try_whole(model, lifetime, chain, err);
@@ -114,7 +114,7 @@ static mgre_status checked_mttf(mgre_model *model, mgre_estimate *mttf, mgre_err
 {
     const struct chain *chain;
     TRY(model_mttf(model, mttf, &chain, err));
-    if (!model->net && model->tolerance_given && !meets_tolerance(model, *mttf))
+    if (!model_is_net(model) && model->tolerance_given && !meets_tolerance(model, *mttf))
         return refuse(model, *mttf, "the states that were pruned from the chain", err);
     return MGRE_OK;
 }

@@ -3,21 +3,29 @@
 
 #include "report/plot/plot.h"
 
-static mgre_status refine(void *model, double threshold, double horizon, const struct chain **chain,
-                          mgre_error *err)
+struct refinement {
+    mgre_model *model;
+    enum down_role role;
+};
+
+static mgre_status refine(void *context, double threshold, double horizon,
+                          const struct chain **chain, mgre_error *err)
 {
-    return model_chain(model, threshold, horizon, chain, err);
+    const struct refinement *r = context;
+    return model_chain(r->model, r->role, threshold, horizon, chain, err);
 }
 
 mgre_status model_transient(mgre_model *model, struct transient *problem, mgre_error *err)
 {
     TRY(check_times(problem->times, problem->count, err));
-    TRY(model_first_chain(model, &problem->chain, err));
-    problem->refine = model->net ? refine : NULL;
-    problem->context = model;
-    if (model->net && (problem->role == DOWN_IS_FAILURE || !net_has_down(model->net)))
-        problem->life = model->first.life;
+    TRY(model_first_chain(model, problem->role, &problem->chain, err));
+    struct refinement refinement = {model, problem->role};
+    problem->refine = model_is_net(model) ? refine : NULL;
+    problem->context = &refinement;
+    problem->life = model_pruning_of(model, problem->chain).life;
     TRY(transient_solve(problem, &model->settings, err));
+    problem->context = NULL;
+    model->estimated |= problem->estimated;
     if (!problem->met && model->tolerance_given)
         return FAIL(err, MGRE_EACCURACY,
                     "the tolerance cannot be met: too much was pruned from the chain; generate it "
@@ -86,7 +94,8 @@ static mgre_status solve(mgre_model *model, struct curves *curves, const char *m
     TRY(curves_choose(curves, model, measures, err));
     mgre_estimate mttf;
     mgre_error reason;
-    mgre_status status = model_mttf(model, &mttf, &curves->chain, &reason);
+    const struct chain *chain;
+    mgre_status status = model_mttf(model, &mttf, &chain, &reason);
     if (status != MGRE_OK && status != MGRE_EACCURACY) /* the curves do not depend on it */
         return FAIL(err, status, "%s", reason.message);
     TRY(curves_solve(curves, model, err));

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 
 #include <math.h>
+#include <string.h>
 
 static double call_abs(struct builtin_call *call)
 {
@@ -120,3 +121,11 @@ const struct builtin builtins[] = {
 };
 
 const size_t builtin_count = COUNT_OF(builtins);
+
+const struct builtin *builtin_find(const char *name)
+{
+    for (size_t i = 0; i < builtin_count; i++)
+        if (strcmp(builtins[i].name, name) == 0)
+            return &builtins[i];
+    return NULL;
+}

@@ -29,4 +29,7 @@ struct builtin {
 extern const struct builtin builtins[];
 extern const size_t builtin_count;
 
+/* NULL if there is none of this name. */
+const struct builtin *builtin_find(const char *name);
+
 #endif

@@ -1,177 +1,170 @@
-/* Each name gets a mark that says how it depends on the input. Marks only grow, and the text is
- * read again until none does. */
+/* Each expression gets a mark that says how it depends on the input. The marks of the actions'
+ * arguments only grow, and the net is read again until none does. */
 #include "net/influence.h"
 
-#include "net/builtins.h"
-#include "net/syntax.h"
-
-#include <math.h>
+#include <string.h>
 
 enum {
     SMOOTHLY = 1,
-    IN_STEPS = 2
+    IN_STEPS = 2,
+    AS_COUNT = 4,
+    KNOWN = 8
 };
 
 struct tracer {
     const struct net *net;
-    unsigned *inputs, *formulas, *locals;
+    size_t input;
+    uint8_t *known;     /* by id, of expressions without locals */
+    uint8_t *locals;    /* by level */
+    uint8_t *arguments; /* by action and level */
     bool grew;
     struct influence *found;
 };
 
 static unsigned trace(struct tracer *t, const struct expr *expr);
 
-static void mark(struct tracer *t, unsigned *name, unsigned how)
-{
-    t->grew |= (how & ~*name) != 0;
-    *name |= how;
-}
-
 static unsigned in_steps(unsigned how)
 {
-    return how ? IN_STEPS : 0;
-}
-
-static void pass_arguments(struct tracer *t, const struct expr *call, const struct symbol *callee)
-{
-    const struct expr *argument = call->operands;
-    for (const struct local *name = callee->arguments; name; name = name->next) {
-        mark(t, &t->locals[name->number], trace(t, argument));
-        argument = argument->next;
-    }
+    return how ? IN_STEPS | (how & AS_COUNT) : 0;
 }
 
 /* How many of the first operands choose, count or compare, and so act only in steps. */
-static size_t stepping_operands(const struct expr *expr)
+static uint32_t stepping_operands(const struct expr *expr)
 {
     switch (expr->kind) {
     case EXPR_IF:
+    case EXPR_SELECT:
         return 1;
     case EXPR_LOOP:
-        return 2;
-    case EXPR_NEGATE:
-        return 0;
+        return 3;
+    case EXPR_ARITHMETIC:
+        return expr_is_comparison(expr) || expr->index == OP_FLOOR ? expr->count : 0;
+    case EXPR_INPUT:
+    case EXPR_COMPLEMENT:
     case EXPR_BUILTIN:
-        return expr->builtin->op == OP_FLOOR;
-    case EXPR_CHAIN: {
-        enum opcode op = expr->operands->next->joined_by;
-        return op >= OP_LESS && op <= OP_AT_LEAST ? SIZE_MAX : 0;
-    }
+    case EXPR_CACHED:
+        return 0;
     default:
-        return SIZE_MAX;
+        return expr->count;
     }
+}
+
+static unsigned trace_operands(struct tracer *t, const struct expr *expr)
+{
+    unsigned how = expr->kind == EXPR_INPUT && expr->index == t->input ? SMOOTHLY : 0;
+    uint32_t stepping = stepping_operands(expr);
+    uint8_t *counter = expr->kind == EXPR_LOOP ? &t->locals[expr->operand[0]->index] : NULL;
+    uint8_t outer = counter ? *counter : 0;
+    if (counter)
+        *counter = 0;
+    for (uint32_t i = 0; i < (expr->kind == EXPR_CACHED ? 1 : expr->count); i++) {
+        unsigned part = trace(t, expr->operand[i]);
+        how |= i < stepping ? in_steps(part) : part;
+    }
+    if (counter)
+        *counter = outer;
+    bool counts = expr_is_comparison(expr) && expr->whole && (expr->traits & READS_VARIABLES);
+    return how && counts ? how | AS_COUNT : how;
 }
 
 static unsigned trace(struct tracer *t, const struct expr *expr)
 {
-    if (!expr)
+    if (!expr || !(expr->locals || (expr->traits & READS_INPUTS)))
         return 0;
     if (expr->kind == EXPR_LOCAL)
-        return t->locals[expr->local->number];
-    if (expr->kind == EXPR_RATE)
-        return t->inputs[net_params(t->net) + expr->symbol->index];
-    if (expr->kind == EXPR_SYMBOL && expr->symbol->kind == SYMBOL_PARAM)
-        return t->inputs[expr->symbol->index];
-    if (expr->kind == EXPR_SYMBOL && expr->symbol->kind == SYMBOL_FORMULA) {
-        pass_arguments(t, expr, expr->symbol);
-        return t->formulas[expr->symbol->index];
-    }
-    unsigned how = 0;
-    size_t stepping = stepping_operands(expr);
-    size_t i = 0;
-    for (const struct expr *operand = expr->operands; operand; operand = operand->next)
-        how |= i++ < stepping ? in_steps(trace(t, operand)) : trace(t, operand);
-    return how;
+        return t->locals[expr->index];
+    if (expr->locals)
+        return trace_operands(t, expr);
+    if (!t->known[expr->id])
+        t->known[expr->id] = (uint8_t)(KNOWN | trace_operands(t, expr));
+    return t->known[expr->id] - KNOWN;
 }
 
 /* A smooth dependence sets *effect. */
-static void record(struct tracer *t, unsigned how, bool *effect)
+static unsigned record(struct tracer *t, unsigned how, bool *effect)
 {
     *effect |= (how & SMOOTHLY) != 0;
     t->found->structure |= (how & IN_STEPS) != 0;
+    t->found->counts |= (how & AS_COUNT) != 0;
+    return how;
 }
 
-static void trace_block(struct tracer *t, const struct statement *s)
+static void trace_statement(struct tracer *t, const struct expr *s)
 {
-    for (; s; s = s->next) {
-        unsigned how = trace(t, s->value);
-        if (s->kind == STATEMENT_LET)
-            mark(t, &t->locals[s->local->number], how);
-        else if (s->kind == STATEMENT_CHANCE || s->kind == STATEMENT_SURVIVE ||
-                 s->kind == STATEMENT_CHOOSE)
-            record(t, how, &t->found->chances);
-        else
-            t->found->structure |= how != 0;
-        if (s->kind == STATEMENT_FIRE)
-            pass_arguments(t, s->subject, s->fired);
-        trace_block(t, s->body);
-        trace_block(t, s->otherwise);
+    if (s->kind == EXPR_LET || s->kind == EXPR_FOR || s->kind == EXPR_CHOOSE)
+        t->locals[s->operand[0]->index] =
+            s->kind == EXPR_LET ? (uint8_t)trace(t, s->operand[1]) : 0;
+    for (uint32_t i = 0; i < s->count && s->kind != EXPR_LET; i++) {
+        const struct expr *part = s->operand[i];
+        bool is_chance =
+            s->kind == EXPR_CHANCE || s->kind == EXPR_SURVIVE || (s->kind == EXPR_CHOOSE && i == 3);
+        if (part->kind >= EXPR_BLOCK) {
+            trace_statement(t, part);
+        } else if (s->kind == EXPR_FIRE) {
+            uint8_t *mark = &t->arguments[(size_t)s->index * t->net->store->levels + i];
+            t->grew |= (trace(t, part) & ~*mark) != 0;
+            *mark |= (uint8_t)trace(t, part);
+        } else {
+            record(t, trace(t, part), is_chance ? &t->found->chances : &t->found->structure);
+        }
     }
 }
 
-static void trace_transition(struct tracer *t, const struct symbol *transition)
+static void trace_transition(struct tracer *t, size_t number)
 {
-    unsigned how = trace(t, transition->value) | in_steps(trace(t, transition->guard));
-    for (const struct expr *trigger = transition->triggers; trigger; trigger = trigger->next)
-        how |= t->inputs[net_params(t->net) + trigger->symbol->index];
-    record(t, how, &t->found->rates);
-    t->found->transitions[transition->index] = how != 0;
-    trace_block(t, transition->body);
+    const struct transition *transition = &t->net->transitions.item[number];
+    struct influence *found = t->found;
+    unsigned how = trace(t, transition->rate) | in_steps(trace(t, transition->guard)) |
+                   in_steps(trace(t, transition->priority));
+    bool is_timed = transition->kind == TRANSITION_TIMED;
+    found->transitions[number] = record(t, how, is_timed ? &found->rates : &found->chances) != 0;
+    record(t, trace(t, transition->delay) | trace(t, transition->period), &found->clocks);
+    trace_statement(t, transition->body);
 }
 
-static void trace_net(struct tracer *t, const double *inputs)
+static void trace_net(struct tracer *t)
 {
-    const struct symbols *all = t->net->all;
-    struct expr *const *clauses = t->net->clauses;
-    size_t params = net_params(t->net);
-    for (size_t i = 0; i < params; i++)
-        if (isnan(inputs[i]))
-            mark(t, &t->inputs[i], trace(t, all[SYMBOL_PARAM].item[i]->value));
-    for (size_t p = 0; p < all[SYMBOL_PLACE].count; p++) {
-        t->found->structure |= trace(t, all[SYMBOL_PLACE].item[p]->value) != 0;
-        if (isnan(inputs[params + p]))
-            mark(t, &t->inputs[params + p], trace(t, all[SYMBOL_PLACE].item[p]->rate));
-    }
-    for (size_t i = 0; i < all[SYMBOL_FORMULA].count; i++)
-        mark(t, &t->formulas[i], trace(t, all[SYMBOL_FORMULA].item[i]->value));
-    for (size_t i = 0; i < all[SYMBOL_TRANSITION].count; i++)
-        trace_transition(t, all[SYMBOL_TRANSITION].item[i]);
-    for (size_t i = 0; i < all[SYMBOL_ACTION].count; i++)
-        trace_block(t, all[SYMBOL_ACTION].item[i]->body);
-    record(t, trace(t, clauses[CLAUSE_COVERAGE]), &t->found->coverage);
-    t->found->structure |= trace(t, clauses[CLAUSE_FAILED]) || trace(t, clauses[CLAUSE_DOWN]);
+    const struct net *net = t->net;
+    size_t levels = net->store->levels;
+    do {
+        t->grew = false;
+        for (size_t i = 0; i < net->transitions.count; i++)
+            trace_transition(t, i);
+        for (size_t i = 0; i < net->actions.count; i++) {
+            memcpy(t->locals, t->arguments + i * levels, levels);
+            trace_statement(t, net->actions.item[i].body);
+        }
+    } while (t->grew);
+
+    struct influence *found = t->found;
+    record(t, trace(t, net->coverage), &found->coverage);
+    for (size_t i = 0; i < net->conditions.count; i++)
+        record(t, trace(t, net->conditions.item[i].holds), &found->structure);
+    for (size_t i = 0; i < net->store->decisive.count; i++)
+        record(t, trace(t, net->store->decisive.item[i]), &found->structure);
+    for (size_t i = 0; i < net->rewards.count; i++)
+        found->rewards |= trace(t, net->rewards.item[i].value) != 0;
+    for (size_t i = 0; i < net->impulses.count; i++)
+        found->rewards |= trace(t, net->impulses.item[i].value) != 0;
+    for (size_t i = 0; i < net->inputs.count; i++)
+        found->inputs[i] = i != t->input && trace(t, net->inputs.item[i].expr);
 }
 
-bool net_influence(const struct net *net, const double *inputs, size_t input, struct pool *pool,
+bool net_influence(const struct net *net, size_t input, struct pool *pool,
                    struct influence *influence)
 {
-    size_t count = net_params(net) + net_places(net);
-    *influence =
-        (struct influence){.transitions = POOL_NEW(pool, bool, net->all[SYMBOL_TRANSITION].count),
-                           .inputs = POOL_NEW(pool, bool, count)};
+    *influence = (struct influence){.transitions = POOL_NEW(pool, bool, net->transitions.count),
+                                    .inputs = POOL_NEW(pool, bool, net->inputs.count)};
     struct pool scratch = {0};
-    struct tracer t = {net,
-                       POOL_NEW(&scratch, unsigned, count),
-                       POOL_NEW(&scratch, unsigned, net->all[SYMBOL_FORMULA].count),
-                       POOL_NEW(&scratch, unsigned, net->locals),
-                       true,
-                       influence};
+    struct tracer t = {.net = net,
+                       .input = input,
+                       .known = POOL_NEW(&scratch, uint8_t, (size_t)net->store->count + 1),
+                       .locals = POOL_NEW(&scratch, uint8_t, net->store->levels),
+                       .arguments = pool_array(&scratch, net->actions.count, net->store->levels),
+                       .found = influence};
     bool ready = !pool->failed && !scratch.failed;
-    if (ready) {
-        t.inputs[input] = SMOOTHLY;
-        while (t.grew) {
-            t.grew = false;
-            trace_net(&t, inputs);
-        }
-        for (size_t i = 0; i < count; i++)
-            influence->inputs[i] = i != input && t.inputs[i];
-    }
+    if (ready)
+        trace_net(&t);
     pool_release(&scratch);
     return ready;
-}
-
-bool net_input_varies(const struct net *net, size_t input)
-{
-    return input >= net_params(net) &&
-           net->all[SYMBOL_PLACE].item[input - net_params(net)]->needs.last_place > 0;
 }

@@ -1,133 +1,102 @@
 #include "net/net.h"
-#include "base/memory.h"
 
-#include "net/syntax.h"
+#include <stdarg.h>
+#include <stdio.h>
 
-#include <stdlib.h>
-#include <string.h>
-
-static mgre_status read_into(struct net *net, struct text *text, const mgre_settings *settings,
-                             mgre_error *err)
+struct net *net_new(struct exprs *store)
 {
-    TRY(source_read(&net->source, text, err));
-    TRY(net_parse(net, settings, err));
-    TRY(net_check(net, settings, err));
-    return net_load_tables(net, settings, err);
-}
-
-mgre_status net_read(struct text *text, const mgre_settings *settings, struct net **net,
-                     mgre_error *err)
-{
-    struct net *fresh = memory_array(1, sizeof *fresh);
-    if (!fresh)
-        return NO_MEMORY(err);
-    atomic_init(&fresh->owners, 1);
-    mgre_status status = read_into(fresh, text, settings, err);
-    if (status == MGRE_OK)
-        *net = fresh;
-    else
-        net_free(fresh);
-    return status;
-}
-
-struct net *net_share(struct net *net)
-{
-    atomic_fetch_add(&net->owners, 1);
+    struct net *net = memory_array(1, sizeof *net + (store ? 0 : sizeof *store));
+    if (net)
+        *net = (struct net){.store = store ? store : (struct exprs *)(net + 1),
+                            .owns_store = !store,
+                            .baseline = NAN};
     return net;
 }
 
 void net_free(struct net *net)
 {
-    if (!net || atomic_fetch_sub(&net->owners, 1) > 1)
+    if (!net)
         return;
-    for (size_t i = 0; i < net->all[SYMBOL_TABLE].count; i++)
-        cache_release(&net->all[SYMBOL_TABLE].item[i]->table);
-    for (size_t kind = 0; kind < SYMBOL_KINDS; kind++)
-        memory_free(net->all[kind].item);
-    for (size_t kind = 0; kind < SCOPE_KINDS; kind++) {
-        names_release(&net->scopes[kind].names);
-        memory_free(net->scopes[kind].symbols.item);
-    }
-    memory_free(net->params_in_order.item);
-    source_release(&net->source);
-    pool_release(&net->pool);
+    void *lists[] = {net->variables.item,  net->transitions.item, net->actions.item,
+                     net->conditions.item, net->resets.item,      net->rewards.item,
+                     net->labels.item,     net->impulses.item,    net->inputs.item};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        memory_free(lists[i]);
+    if (net->owns_store)
+        exprs_release(net->store);
     memory_free(net);
 }
 
-size_t net_params(const struct net *net)
+const char *net_name(struct net *net, const char *format, ...)
 {
-    return net->all[SYMBOL_PARAM].count;
+    va_list arguments;
+    va_start(arguments, format);
+    size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *name = pool_array(&net->store->pool, size, 1);
+    if (!name)
+        return "";
+    va_start(arguments, format);
+    vsnprintf(name, size, format, arguments);
+    va_end(arguments);
+    return name;
 }
 
-size_t net_places(const struct net *net)
+void net_add_erlang(struct net *net, struct transition transition, double stages)
 {
-    return net->all[SYMBOL_PLACE].count;
+    struct exprs *store = net->store;
+    if (stages > 1) {
+        uint32_t number = (uint32_t)net->variables.count;
+        const struct expr *clock = expr_leaf(store, EXPR_VARIABLE, number);
+        const struct expr *last = expr_number(store, stages - 1);
+        const struct expr *guard = transition.guard;
+        struct transition stage = {
+            .name = net_name(net, "%s.stage", transition.name),
+            .at = transition.at,
+            .guard = EXPR(store, EXPR_AND, 0, guard, expr_binary(store, OP_LESS, clock, last)),
+            .rate = transition.rate,
+            .body = EXPR(store, EXPR_ASSIGN, 0, clock,
+                         expr_binary(store, OP_ADD, clock, expr_number(store, 1)))};
+        NET_ADD(net, variables, (struct variable){.name = stage.name, .most = (int64_t)stages - 1});
+        NET_ADD(net, transitions, stage);
+        NET_ADD(net, resets, (struct reset){number, EXPR(store, EXPR_NOT, 0, guard), 0});
+        transition.guard =
+            EXPR(store, EXPR_AND, 0, guard, expr_binary(store, OP_EQUAL, clock, last));
+        transition.body =
+            EXPR(store, EXPR_BLOCK, 0, EXPR(store, EXPR_ASSIGN, 0, clock, expr_number(store, 0)),
+                 transition.body);
+    }
+    NET_ADD(net, transitions, transition);
 }
 
-static const struct symbol *input_symbol(const struct net *net, size_t input)
+unsigned net_features(const struct net *net)
 {
-    return input < net_params(net) ? net->all[SYMBOL_PARAM].item[input]
-                                   : net->all[SYMBOL_PLACE].item[input - net_params(net)];
+    unsigned features = 0;
+    for (size_t i = 0; i < net->transitions.count; i++) {
+        const struct transition *t = &net->transitions.item[i];
+        features |= 1U << t->kind | (t->covered ? NET_COVERED : 0U) |
+                    (t->rate && (t->rate->traits & READS_TIME) ? NET_AGES : 0U);
+    }
+    for (size_t i = 0; i < net->conditions.count; i++)
+        features |= net->conditions.item[i].is_down ? NET_DOWN : NET_FAILED;
+    return features;
 }
 
-const char *net_input_name(const struct net *net, size_t input)
+bool net_describe(const struct net *net, struct chain *chain)
 {
-    return input_symbol(net, input)->name;
-}
-
-bool net_has_input(const struct net *net, size_t input)
-{
-    const struct symbol *symbol = input_symbol(net, input);
-    return input < net_params(net) || (symbol->rate && symbol->rate_is_used);
-}
-
-static mgre_status find_among(const struct names *names, const char *name, bool is_rate,
-                              uint32_t *found, mgre_error *err)
-{
-    *found = names_find_loosely(names, name);
-    if (*found != NO_NAME)
-        return MGRE_OK;
-    error_set(err, "the net has no %s '%s'", is_rate ? "place" : "param", name);
-    name_suggest(err, name, names->text, names->count);
-    return MGRE_EARGUMENT;
-}
-
-mgre_status net_find_input(const struct net *net, const char *name, bool is_rate, size_t *input,
-                           mgre_error *err)
-{
-    const struct symbols *symbols = &net->all[is_rate ? SYMBOL_PLACE : SYMBOL_PARAM];
-    struct names names = {0};
-    mgre_status status = MGRE_OK;
-    for (size_t i = 0; i < symbols->count && status == MGRE_OK; i++)
-        if (names_add(&names, symbols->item[i]->name) == NO_NAME)
-            status = NO_MEMORY(err);
-    uint32_t found = 0;
-    if (status == MGRE_OK)
-        status = find_among(&names, name, is_rate, &found, err);
-    names_release(&names);
-    TRY(status);
-    *input = found + (is_rate ? net_params(net) : 0);
-    if (net_has_input(net, *input))
-        return MGRE_OK;
-    return FAIL(err, MGRE_EARGUMENT, "place '%s' %s", name,
-                input_symbol(net, *input)->rate ? "has a rate, but no transition is 'on' it"
-                                                : "is declared without a rate");
-}
-
-bool net_has_coverage(const struct net *net)
-{
-    for (size_t t = 0; t < net->all[SYMBOL_TRANSITION].count; t++)
-        if (net->all[SYMBOL_TRANSITION].item[t]->covered)
-            return true;
-    return false;
-}
-
-bool net_has_down(const struct net *net)
-{
-    return net->clauses[CLAUSE_DOWN] != NULL;
-}
-
-const char *net_title(const struct net *net)
-{
-    return net->name;
+    chain->coverage = net->coverage ? net->coverage->value : 1;
+    chain->baseline = net->baseline;
+    chain->unit = net->unit;
+    bool done = !net->name || (chain->name = memory_string(net->name));
+    for (size_t i = 0; done && i < net->inputs.count; i++)
+        if (net->inputs.item[i].variable == NO_NAME)
+            done =
+                values_set(&chain->parameters, net->inputs.item[i].name, net->inputs.item[i].value);
+    for (size_t i = 0; done && i < net->variables.count; i++)
+        done = values_set(&chain->places, net->variables.item[i].name, net->variables.item[i].rate);
+    for (size_t i = 0; done && i < net->rewards.count; i++)
+        done = columns_add(&chain->rewards, net->rewards.item[i].name, chain->states);
+    for (size_t i = 0; done && i < net->labels.count; i++)
+        done = columns_add(&chain->labels, net->labels.item[i].name, chain->states);
+    return done;
 }

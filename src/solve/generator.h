@@ -27,11 +27,6 @@ static inline double generator_initial(const struct generator *generator, uint32
     return generator->initial ? generator->initial[state] : state == 0;
 }
 
-enum down_role {
-    DOWN_IS_FAILURE, /* for reliability: down states are left out, and entering one is failure */
-    DOWN_GOES_ON     /* for availability and rewards */
-};
-
 /* Takes the states that can be reached from the distribution `start`; NULL means the chain's own.
  * Of an ordered chain it takes only those entered with a chance above `negligible`, and edges
  * to the others join the cut, as do edges that carry far less. There are no states if the chain

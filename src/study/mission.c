@@ -132,7 +132,7 @@ static mgre_status find_times(struct mission *m, mgre_error *err)
 {
     const struct chain *chain;
     struct lifetime lifetime;
-    TRY(model_first_chain(m->model, &chain, err));
+    TRY(model_first_chain(m->model, DOWN_IS_FAILURE, &chain, err));
     TRY(lifetime_of(chain, &m->model->settings, &lifetime, err));
     m->searches = POOL_NEW(&m->pool, struct search, m->count);
     if (!m->searches)

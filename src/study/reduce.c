@@ -57,11 +57,11 @@ static double failure_rate(const struct generator *g, uint32_t state)
 static mgre_status choose_original(struct reduction *r, mgre_error *err)
 {
     mgre_model *model = r->model;
-    bool may_prune = model->net && !model->settings.no_prune;
-    mgre_status status =
-        model_small_chain(model, may_prune ? AFFORDABLE_EDGES : SIZE_MAX, &r->original, err);
+    bool may_prune = model_is_net(model) && !model->settings.no_prune;
+    mgre_status status = model_small_chain(
+        model, DOWN_IS_FAILURE, may_prune ? AFFORDABLE_EDGES : SIZE_MAX, &r->original, err);
     if (may_prune && (status == MGRE_ELIMIT || (status == MGRE_OK && !r->original)))
-        status = model_first_chain(model, &r->original, err);
+        status = model_first_chain(model, DOWN_IS_FAILURE, &r->original, err);
     TRY(status);
     if (r->original->cut)
         TRY(lifetime_of(r->original, &model->settings, &r->beyond, err));

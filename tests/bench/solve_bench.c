@@ -137,7 +137,7 @@ static const struct chain *open_chain(char *name, unsigned threads, mgre_model *
         settings.no_prune = true;
         must(mgre_model_open(name, NULL, &settings, model, &err), &err);
     }
-    must(model_first_chain(*model, &chain, &err), &err);
+    must(model_first_chain(*model, DOWN_IS_FAILURE, &chain, &err), &err);
     return chain;
 }
 

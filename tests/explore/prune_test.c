@@ -14,7 +14,7 @@ static void check_bounds(mgre_model *model, mgre_model *whole, double threshold,
     mgre_point truth = point_at(whole, time);
     const struct chain *chain;
     struct lifetime lifetime;
-    assert_ok(model_chain(model, threshold, INFINITY, &chain, &test_error));
+    assert_ok(model_chain(model, DOWN_GOES_ON, threshold, INFINITY, &chain, &test_error));
     assert_ok(lifetime_of(chain, &model->settings, &lifetime, &test_error));
     double slack = mttf.error + lifetime.rounding;
     assert_true(lifetime.mttf <= mttf.value + slack);

@@ -64,7 +64,7 @@ TEST(an_error_on_any_thread_is_reported)
                                   "transition a on A { A -= 1; survive 1 + (A + B == 100) }\n"
                                   "transition b on B { B -= 1 }");
     const struct chain *chain;
-    assert_refused(model_whole_chain(model, &chain, &test_error), MGRE_EINPUT, "A=1 B=100");
+    assert_refused(model_whole_chain(model, &chain, &test_error), MGRE_EINPUT, "A=101 B=0");
 }
 
 TEST(no_command_depends_on_its_threads)

@@ -1,65 +1,61 @@
-/* A net serves as a level through three names, all optional: the param n is its size, the tokens of
- * PE are its cells, and those of SBL are spare links, which the report takes as sound. */
+/* A net serves as a level through two names, both optional: the param n is its size, and the tokens
+ * of PE are its cells. It may also declare places whose faults a hierarchy ignores. */
 #include "study/hierarchy/level.h"
-#include "base/memory.h"
 
 #include "base/settings.h"
 
-#include <math.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 
 #define SIZE_PARAM "n"
-#define CELL_PLACE "PE"
-#define SOUND_PLACE "SBL"
-
-#define NO_INPUT SIZE_MAX
-
-/* Other letter case serves only if the exact name is absent. */
-static size_t find_named(const struct net *net, const char *name, bool is_rate)
-{
-    size_t found = NO_INPUT;
-    size_t end = net_params(net) + (is_rate ? net_places(net) : 0);
-    for (size_t input = is_rate ? net_params(net) : 0; input < end; input++) {
-        const char *own = net_input_name(net, input);
-        bool fits = found == NO_INPUT ? name_equals_loosely(own, name) : strcmp(own, name) == 0;
-        if (fits && net_has_input(net, input))
-            found = input;
-    }
-    return found;
-}
+#define CELL_RATE RATE_PREFIX "PE"
 
 static mgre_status find_cell(struct level *level, const char *name, mgre_error *err)
 {
-    const struct net *net = level->model->net;
+    const struct net *net;
+    TRY(model_net(level->model, &net, err));
     if (!net)
         return FAIL(err, MGRE_EARGUMENT,
                     "a chain has no cells, so only the first level can be one");
-    size_t input = find_named(net, CELL_PLACE, true);
-    if (name)
-        TRY(net_find_input(net, name, true, &input, err));
-    for (size_t p = 0; input == NO_INPUT && p < net_places(net); p++)
-        if (net_has_input(net, net_params(net) + p))
-            input = net_params(net) + p;
-    if (input == NO_INPUT)
+    struct input_name input;
+    snprintf(level->cell, sizeof level->cell, RATE_PREFIX "%s", name ? name : "");
+    mgre_status status =
+        model_find_input(level->model, name ? level->cell : CELL_RATE, &input, err);
+    if (status != MGRE_OK && (name || status != MGRE_EARGUMENT))
+        return status;
+    const char *cell = status == MGRE_OK ? input.name : NULL;
+    for (size_t i = 0; !cell && i < net->inputs.count; i++)
+        cell = net->inputs.item[i].variable == NO_NAME ? NULL : net->inputs.item[i].name;
+    if (!cell)
         return FAIL(err, MGRE_EINPUT, "no place has a rate, so none can hold the cells");
-    snprintf(level->cell, sizeof level->cell, "rate.%s", net_input_name(net, input));
+    snprintf(level->cell, sizeof level->cell, "%.*s",
+             (int)(name ? strlen(cell) : strcspn(cell, "[")), cell);
     return MGRE_OK;
 }
 
 static mgre_status fit_net(struct level *level, size_t size, mgre_error *err)
 {
     mgre_model *model = level->model;
-    size_t links = find_named(model->net, SOUND_PLACE, true);
-    size_t side = find_named(model->net, SIZE_PARAM, false);
-    if (links != NO_INPUT && isnan(model->inputs[links]))
-        model->inputs[links] = 0;
-    if (side != NO_INPUT && size)
-        model->inputs[side] = (double)size;
-    struct machine *machine;
-    TRY(model_machine(model, &machine, err));
-    if (side != NO_INPUT)
-        level->size = machine_input(machine, side);
+    struct input_name side;
+    mgre_status status = model_find_input(model, SIZE_PARAM, &side, err);
+    if (status != MGRE_OK && status != MGRE_EARGUMENT)
+        return status;
+    if (status == MGRE_OK && size)
+        TRY(mgre_model_set(model, side.name, (double)size, err));
+    const struct net *net;
+    TRY(model_net(model, &net, err));
+    bool changed = false;
+    for (const struct input *input = net->inputs.item; input < net->inputs.item + net->inputs.count;
+         input++) {
+        if (status == MGRE_OK && strcmp(input->name, side.name) == 0)
+            level->size = input->value;
+        if (input->ignored_in_hierarchy && !input->given &&
+            !values_set(&model->given, input->name, 0))
+            return NO_MEMORY(err);
+        changed |= input->ignored_in_hierarchy;
+    }
+    if (changed)
+        model_forget_generated(model);
     return level->size > 0 ? MGRE_OK : FAIL(err, MGRE_EINPUT, "its size n must be above 0");
 }
 
@@ -101,10 +97,10 @@ mgre_status hierarchy_open(struct hierarchy *hierarchy, const mgre_level *levels
         for (size_t below = 0; below < j; below++)
             TRY(model_check_same_unit(levels[below].model, levels[j].model, err));
         TRY(model_clone(levels[j].model, &level->model, err));
+        if (model_is_net(level->model))
+            TRY(level_blame(level, fit_net(level, levels[j].size, err), err));
         if (j > 0)
             TRY(level_blame(level, find_cell(level, cell, err), err));
-        if (level->model->net)
-            TRY(level_blame(level, fit_net(level, levels[j].size, err), err));
     }
     return MGRE_OK;
 }

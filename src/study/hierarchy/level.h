@@ -12,7 +12,7 @@ struct level {
     mgre_model *model; /* a copy, at its size */
     const char *label;
     double size, pace;
-    char cell[128]; /* "rate.PLACE"; empty at the innermost level */
+    char cell[sizeof(struct input_name)]; /* "rate.PLACE"; empty at the innermost level */
 };
 
 struct hierarchy {

@@ -128,7 +128,7 @@ static mgre_status rank(struct search *s, size_t count, mgre_table **result, mgr
 static mgre_status search(struct search *s, size_t side, mgre_table **table, mgre_error *err)
 {
     for (size_t i = 0; i < s->scheme_count; i++)
-        if (!s->schemes[i].model->net)
+        if (!model_is_net(s->schemes[i].model))
             return FAIL(err, MGRE_EARGUMENT, "'%s' is a chain, whose size cannot vary",
                         s->schemes[i].label);
     for (size_t j = 0; j < s->depth; j++)

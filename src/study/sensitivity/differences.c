@@ -22,7 +22,7 @@ struct probe {
     const struct factor *factor;
     mgre_error error;
 
-    double *inputs;
+    struct values given;
     double doubt; /* in the slope, from the gradient */
 
     mgre_model *model;
@@ -51,18 +51,26 @@ static int compare_firings(void *context, struct difference *d)
 {
     struct probe *p = context;
     const mgre_model *model = p->subject->model;
-    double value = p->inputs[p->factor->index] = take_step(p->factor->value, d);
+    double value = take_step(p->factor->value, d);
     if (d->step == 0 || (p->factor->kind == FACTOR_RATE && value < 0))
         return 0;
-    struct machine *other;
-    mgre_status status = machine_new(model->net, p->inputs, &model->settings, &other, &p->error);
-    if (status != MGRE_OK)
+    struct net *net = NULL;
+    struct machine *other = NULL;
+    mgre_status status = values_set(&p->given, p->factor->name, value)
+                             ? document_elaborate(model->document, &p->given, false,
+                                                  &model->settings, &net, &p->error)
+                             : NO_MEMORY(&p->error);
+    if (status == MGRE_OK)
+        status = machine_new(net, DOWN_IS_FAILURE, &model->settings, &other, &p->error);
+    if (status != MGRE_OK) {
+        net_free(net);
         return outside_unless_fatal(status, d);
+    }
     double doubt = d->change = 0;
     if (p->factor->influence.coverage && isnan(model->coverage)) {
         mgre_estimate effect = p->subject->by_coverage;
-        double before = machine_coverage(model->machine);
-        double after = machine_coverage(other);
+        double before = model_coverage(model);
+        double after = net->coverage->value;
         d->change = (after - before) * effect.value;
         d->noise = 2 * UNIT_ROUNDOFF * (after + before) * fabs(effect.value);
         doubt = fabs(after - before) * effect.error;
@@ -70,6 +78,7 @@ static int compare_firings(void *context, struct difference *d)
     status = firings_compare(&p->subject->firings, other, p->factor->influence.transitions, d,
                              &doubt, &p->error);
     machine_free(other);
+    net_free(net);
     p->doubt = status == MGRE_OK ? doubt / fabs(d->step) : p->doubt;
     return outside_unless_fatal(status, d);
 }
@@ -215,14 +224,10 @@ static void offer(struct factor *factor, struct derivative slope, double unit)
 mgre_status factor_by_firings(const struct subject *subject, struct factor *factor, mgre_error *err)
 {
     const mgre_model *model = subject->model;
-    size_t count = net_params(model->net) + net_places(model->net);
-    struct probe p = {subject, factor, .inputs = memory_array(count, sizeof(double))};
-    if (!p.inputs)
-        return NO_MEMORY(err);
-    memcpy(p.inputs, model->inputs, count * sizeof *p.inputs);
+    struct probe p = {.subject = subject, .factor = factor};
     struct derivative slope;
-    bool done = differentiate(compare_firings, &p, &slope);
-    memory_free(p.inputs);
+    bool done = values_copy(&p.given, &model->given) && differentiate(compare_firings, &p, &slope);
+    values_release(&p.given);
     if (!done)
         return NO_MEMORY(err);
     slope.error += p.doubt + factor->unseen;
@@ -233,7 +238,7 @@ mgre_status factor_by_firings(const struct subject *subject, struct factor *fact
 /* A clone borrows the arrays of a chain, so its rates are replaced by copies. */
 static bool own_edge(struct probe *p, struct pool *pool)
 {
-    struct chain *chain = p->model->whole;
+    struct chain *chain = p->model->stored;
     struct failure *failure = POOL_NEW(pool, struct failure, chain->states);
     struct rate *rate = POOL_NEW(pool, struct rate, chain->row[chain->states]);
     if (pool->failed)

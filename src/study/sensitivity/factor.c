@@ -114,50 +114,46 @@ static mgre_status add_edges(struct factors *f, mgre_error *err)
     return MGRE_OK;
 }
 
-static mgre_status add_input(struct factors *f, size_t input, mgre_error *err)
+static mgre_status add_input(struct factors *f, size_t number, mgre_error *err)
 {
-    const mgre_model *model = f->subject->model;
-    size_t params = net_params(model->net);
-    struct factor factor = {.kind = input < params ? FACTOR_PARAM : FACTOR_RATE,
-                            .index = input,
-                            .value = machine_input(model->machine, input)};
-    if (!net_influence(model->net, model->inputs, input, &f->pool, &factor.influence))
+    const struct net *net = f->traced;
+    const struct input *input = &net->inputs.item[number];
+    struct factor factor = {.kind = input->variable == NO_NAME ? FACTOR_PARAM : FACTOR_RATE,
+                            .index = number,
+                            .value = input->value};
+    if (!net_influence(net, number, &f->pool, &factor.influence))
         return NO_MEMORY(err);
     double tokens = 0;
-    for (size_t p = 0; p < net_places(model->net); p++)
-        if (input == params + p || factor.influence.inputs[params + p])
-            tokens += (double)machine_initial(model->machine)[p];
+    for (size_t i = 0; i < net->inputs.count; i++)
+        if (net->inputs.item[i].variable != NO_NAME && (i == number || factor.influence.inputs[i]))
+            tokens += (double)net->variables.item[net->inputs.item[i].variable].initial;
     bool is_chance = factor.influence.chances || factor.influence.coverage;
     factor.scale = is_chance && !factor.influence.rates ? 0.25 : rate_scale(f->subject, tokens);
-    mgre_error name;
-    error_set(&name, "%s%s", input < params ? "" : "rate.", net_input_name(model->net, input));
     double exposure = exposure_of(f->subject, factor.value, tokens);
-    return add_factor(f, factor, name.message, exposure) ? MGRE_OK : NO_MEMORY(err);
+    return add_factor(f, factor, input->name, exposure) ? MGRE_OK : NO_MEMORY(err);
 }
 
 static bool is_derived(const struct factors *f, const struct factor *factor)
 {
-    const mgre_model *model = f->subject->model;
-    if (factor->kind != FACTOR_RATE || !isnan(model->inputs[factor->index]))
+    const struct input *input = &f->traced->inputs.item[factor->index];
+    if (factor->kind != FACTOR_RATE || input->given)
         return false;
     for (const struct factor *other = f->all; other < f->all + f->count; other++)
         if (other->kind == FACTOR_RATE && other->influence.inputs[factor->index])
             return true;
-    return net_input_varies(model->net, factor->index);
+    return !input->expr->constant;
 }
 
 static mgre_status add_inputs(struct factors *f, mgre_error *err)
 {
-    const struct net *net = f->subject->model->net;
-    for (size_t input = 0; input < net_params(net) + net_places(net); input++)
-        if (net_has_input(net, input))
-            TRY(add_input(f, input, err));
+    for (size_t input = 0; input < f->traced->inputs.count; input++)
+        TRY(add_input(f, input, err));
     for (struct factor *factor = f->all; factor < f->all + f->count; factor++) {
         const struct influence *acts = &factor->influence;
-        bool smooth = acts->rates || acts->chances || acts->coverage;
+        bool smooth = acts->rates || acts->chances || acts->coverage || acts->clocks;
         if (is_derived(f, factor)) {
             factor->derived = true;
-        } else if (acts->structure && (!smooth || is_still(f->subject)) &&
+        } else if (acts->structure && (!smooth || acts->counts || is_still(f->subject)) &&
                    factor->kind == FACTOR_PARAM && factor->value == floor(factor->value)) {
             factor->slope = (struct derivative){DERIVATIVE_NONE, 0, 0};
         } else if (!acts->structure && !smooth) {
@@ -170,10 +166,12 @@ static mgre_status add_inputs(struct factors *f, mgre_error *err)
 mgre_status factors_find(struct factors *factors, mgre_error *err)
 {
     const struct subject *subject = factors->subject;
-    const struct net *net = subject->model->net;
-    if (!net)
+    const mgre_model *model = subject->model;
+    if (!model->document)
         return chain_has_coverage(subject->chain) ? add_coverage(factors, err)
                                                   : add_edges(factors, err);
+    TRY(document_elaborate(model->document, &model->given, true, &model->settings, &factors->traced,
+                           err));
     TRY(add_inputs(factors, err));
-    return net_has_coverage(net) ? add_coverage(factors, err) : MGRE_OK;
+    return model->document->has_coverage ? add_coverage(factors, err) : MGRE_OK;
 }

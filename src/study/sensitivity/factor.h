@@ -46,9 +46,10 @@ struct factor {
     bool derived; /* a rate that is counted in those it is made of, so that elasticities add up */
 };
 
-/* Start from the subject; at the end, free `all` and release `pool`. */
+/* Start from the subject; at the end, free `traced` and `all`, and release `pool`. */
 struct factors {
     struct subject *subject;
+    struct net *traced; /* the flat net with its inputs; NULL for a chain */
     struct factor *all;
     size_t count, capacity;
     struct pool pool;

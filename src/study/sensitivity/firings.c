@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/settings.h"
+#include "explore/cursor.h"
 #include "math/distributions.h"
 
 #include <math.h>
@@ -13,91 +14,57 @@
 
 struct weighing {
     struct gradient *gradient;
-    const struct markings *markings;
-    uint32_t *slots; /* an open hash table of state + 1 */
-    size_t slot_count;
+    struct markings markings; /* the chain's, with a table to find them */
+    struct cursor cursor;
     uint64_t *key;
-    int64_t *tokens;
-    mgre_estimate sum;
-    size_t capacity;
-    struct pool pool;
+    size_t count, capacity;
 };
 
-static uint32_t *slot_of(const struct weighing *w, const uint64_t *key)
+static mgre_status load_rates(const struct gradient *gradient, uint32_t state,
+                              struct cursor *cursor, const double **rates, mgre_error *err)
 {
-    size_t words = w->markings->keys.words;
-    uint64_t hash = 0;
-    for (size_t i = 0; i < words; i++) {
-        hash = (hash ^ key[i] ^ key[i] >> 32) * UINT64_C(0x9e3779b97f4a7c15);
-        hash ^= hash >> 32;
+    return cursor_load(cursor, markings_key(cursor->markings, gradient->g.origin[state]))
+               ? machine_rates(cursor->machine, rates, err)
+               : NO_MEMORY(err);
+}
+
+static mgre_estimate weigh_exits(const struct weighing *w, const struct exits *exits)
+{
+    const struct keys *keys = &w->markings.keys;
+    double coverage = w->gradient->chain->coverage;
+    mgre_estimate sum = {0};
+    for (const struct successor *s = exits->successors; s < exits->successors + exits->count; s++) {
+        bool fits = cursor_pack(&w->cursor, exits, s, keys->words, w->key);
+        gradient_add(w->gradient, fits ? keys_find(keys, w->key) : NO_STATE,
+                     rate_at(s->rate, coverage), &sum);
     }
-    for (size_t at = (size_t)hash;; at++) {
-        uint32_t *slot = &w->slots[at & (w->slot_count - 1)];
-        if (!*slot || memcmp(markings_key(w->markings, *slot - 1), key, words * sizeof *key) == 0)
-            return slot;
-    }
+    gradient_add(w->gradient, NO_STATE, rate_at(exits->skipped, coverage), &sum);
+    gradient_add(w->gradient, FAILURE_STATE,
+                 exits->failure.fatal + exits->failure.exposed * complement(coverage), &sum);
+    return sum;
 }
 
-static bool index_markings(struct weighing *w)
-{
-    for (w->slot_count = 2; w->slot_count < 2 * w->markings->keys.count;)
-        w->slot_count *= 2;
-    w->slots = POOL_NEW(&w->pool, uint32_t, w->slot_count);
-    w->key = POOL_NEW(&w->pool, uint64_t, w->markings->keys.words);
-    w->tokens = POOL_NEW(&w->pool, int64_t, w->markings->places);
-    for (uint32_t i = 0; !w->pool.failed && i < w->markings->keys.count; i++)
-        *slot_of(w, markings_key(w->markings, i)) = i + 1;
-    return !w->pool.failed;
-}
-
-static mgre_status add_outcome(void *context, const int64_t *tokens, struct rate rate,
-                               mgre_error *err)
-{
-    (void)err;
-    struct weighing *w = context;
-    uint32_t found = markings_pack(w->markings, tokens, w->key) ? *slot_of(w, w->key) : 0;
-    gradient_add(w->gradient, found ? found - 1 : NO_STATE,
-                 rate_at(rate, w->gradient->chain->coverage), &w->sum);
-    return MGRE_OK;
-}
-
-static void load(const struct gradient *gradient, uint32_t state, int64_t *tokens,
-                 struct machine *machine)
-{
-    markings_get(&gradient->chain->markings, gradient->g.origin[state], tokens);
-    machine_load(machine, tokens);
-}
-
-static mgre_status weigh_all(struct firings *firings, struct weighing *w, struct machine *machine,
-                             double negligible, mgre_error *err)
+static mgre_status weigh_all(struct firings *firings, struct weighing *w, double negligible,
+                             mgre_error *err)
 {
     struct gradient *gradient = w->gradient;
-    double coverage = gradient->chain->coverage;
-    double uncovered = complement(coverage);
-    size_t count = 0;
-    for (uint32_t i = 0; i < gradient->g.states; firings->first[++i] = count) {
+    struct machine *machine = w->cursor.machine;
+    for (uint32_t i = 0; i < gradient->g.states; firings->first[++i] = w->count) {
         if (gradient->time[i] == 0)
             continue;
         const double *rates;
-        load(gradient, i, w->tokens, machine);
+        TRY(load_rates(gradient, i, &w->cursor, &rates, err));
         gradient_leave(gradient, i);
-        TRY(machine_rates(machine, &rates, err));
-        for (size_t t = 0; t < machine_transitions(machine); t++) {
+        for (size_t t = 0; t < machine_net(machine)->transitions.count; t++) {
             if (rates[t] == 0)
                 continue;
             /* In a rare marking, even a fair chance is negligible. */
             double entries = gradient->time[i] * rates[t];
-            struct exits exits = {.arrive = add_outcome,
-                                  .context = w,
-                                  .negligible = negligible / fmax(fmin(entries, 1), negligible)};
-            w->sum = (mgre_estimate){0};
+            struct exits exits = {.negligible = negligible / fmax(fmin(entries, 1), negligible)};
             TRY(machine_fire(machine, t, &exits, err));
-            gradient_add(gradient, NO_STATE, rate_at(exits.skipped, coverage), &w->sum);
-            gradient_add(gradient, FAILURE_STATE,
-                         exits.failure.fatal + exits.failure.exposed * uncovered, &w->sum);
-            if (!RESERVE(firings->all, w->capacity, count + 1))
+            if (!RESERVE(firings->all, w->capacity, w->count + 1))
                 return NO_MEMORY(err);
-            firings->all[count++] = (struct firing){t, rates[t], w->sum};
+            firings->all[w->count++] = (struct firing){t, rates[t], weigh_exits(w, &exits)};
         }
     }
     return MGRE_OK;
@@ -106,13 +73,17 @@ static mgre_status weigh_all(struct firings *firings, struct weighing *w, struct
 mgre_status firings_weigh(struct firings *firings, struct gradient *gradient,
                           struct machine *machine, double negligible, mgre_error *err)
 {
-    struct weighing w = {.gradient = gradient, .markings = &gradient->chain->markings};
+    struct weighing w = {.gradient = gradient, .markings = gradient->chain->markings};
+    w.cursor = (struct cursor){.machine = machine, .markings = &w.markings};
+    w.key = memory_array(w.markings.keys.words, sizeof *w.key);
     firings->gradient = gradient;
     firings->first = memory_array((size_t)gradient->g.states + 1, sizeof *firings->first);
-    mgre_status status = firings->first && index_markings(&w) ? MGRE_OK : NO_MEMORY(err);
-    if (status == MGRE_OK)
-        status = weigh_all(firings, &w, machine, negligible, err);
-    pool_release(&w.pool);
+    mgre_status status = firings->first && w.key && keys_reserve(&w.markings.keys, 0)
+                             ? weigh_all(firings, &w, negligible, err)
+                             : NO_MEMORY(err);
+    keys_drop_table(&w.markings.keys);
+    cursor_release(&w.cursor);
+    memory_free(w.key);
     return status;
 }
 
@@ -126,16 +97,15 @@ mgre_status firings_compare(const struct firings *firings, struct machine *other
                             struct difference *difference, double *doubt, mgre_error *err)
 {
     const struct gradient *gradient = firings->gradient;
-    int64_t *tokens = memory_array(gradient->chain->markings.places, sizeof *tokens);
-    mgre_status status = tokens ? MGRE_OK : NO_MEMORY(err);
-    size_t transitions = machine_transitions(other);
+    struct cursor cursor = {.machine = other, .markings = &gradient->chain->markings};
+    mgre_status status = MGRE_OK;
+    size_t transitions = machine_net(other)->transitions.count;
     long double change = 0;
     for (uint32_t i = 0; status == MGRE_OK && i < gradient->g.states; i++) {
         if (gradient->time[i] == 0)
             continue;
         const double *rates;
-        load(gradient, i, tokens, other);
-        status = machine_rates(other, &rates, err);
+        status = load_rates(gradient, i, &cursor, &rates, err);
         for (size_t t = 0, next = firings->first[i]; status == MGRE_OK && t < transitions; t++) {
             if (next == firings->first[i + 1] || firings->all[next].transition != t) {
                 *doubt += rates[t] > 0 ? INFINITY : 0;
@@ -151,6 +121,6 @@ mgre_status firings_compare(const struct firings *firings, struct machine *other
         }
     }
     difference->change += (double)change;
-    memory_free(tokens);
+    cursor_release(&cursor);
     return status;
 }

@@ -4,7 +4,7 @@
 #define STUDY_SENSITIVITY_FIRINGS_H
 
 #include "math/derivative.h"
-#include "net/machine.h"
+#include "net/machine/machine.h"
 #include "solve/adjoint/gradient.h"
 
 struct firing {

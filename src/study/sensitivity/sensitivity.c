@@ -59,10 +59,10 @@ static mgre_status solve_mttf(struct study *s, mgre_error *err)
     struct subject *subject = &s->subject;
     mgre_model *model = subject->model;
     mgre_estimate mttf;
-    TRY(model_first_chain(model, &subject->chain, err));
+    TRY(model_first_chain(model, DOWN_IS_FAILURE, &subject->chain, err));
     TRY(model_mttf(model, &mttf, &subject->chain, err));
     subject->figure = s->smaller = mttf.value;
-    s->negligible = model_threshold_of(model, subject->chain);
+    s->negligible = model_pruning_of(model, subject->chain).threshold;
     if (isinf(subject->figure))
         return FAIL(err, MGRE_EINPUT,
                     "the system may never fail, so its MTTF is infinite and has no derivative; "
@@ -73,7 +73,7 @@ static mgre_status solve_mttf(struct study *s, mgre_error *err)
     if (s->negligible == 0 || mttf.error <= NEAR_ROUNDING * subject->figure)
         return MGRE_OK;
     s->negligible = fmax(s->negligible * DEEPER, LEAST_THRESHOLD);
-    return model_chain(model, s->negligible, INFINITY, &subject->chain, err);
+    return model_chain(model, DOWN_IS_FAILURE, s->negligible, INFINITY, &subject->chain, err);
 }
 
 static mgre_status solve_reliability(struct study *s, mgre_error *err)
@@ -93,8 +93,9 @@ static mgre_status solve_reliability(struct study *s, mgre_error *err)
     table_summary(s->table, "reliability", cell_probability(point.reliability, point.error));
     table_summary(s->table, "unreliability", cell_probability(point.unreliability, point.error));
     if (s->smaller >= USUAL_FIGURE || subject->figure == 0 || *subject->time == 0)
-        return model_first_chain(subject->model, &subject->chain, err);
-    return model_chain(subject->model, s->negligible, *subject->time, &subject->chain, err);
+        return model_first_chain(subject->model, DOWN_IS_FAILURE, &subject->chain, err);
+    return model_chain(subject->model, DOWN_IS_FAILURE, s->negligible, *subject->time,
+                       &subject->chain, err);
 }
 
 static mgre_status find_gradient(struct study *s, mgre_error *err)
@@ -112,8 +113,9 @@ static mgre_status find_gradient(struct study *s, mgre_error *err)
     subject->by_coverage = gradient_by_coverage(&subject->gradient);
     if (!model->net)
         return MGRE_OK;
-    return firings_weigh(&subject->firings, &subject->gradient, model->machine, s->negligible / 100,
-                         err);
+    struct machine *machine;
+    TRY(model_machine(model, DOWN_IS_FAILURE, &machine, err));
+    return firings_weigh(&subject->firings, &subject->gradient, machine, s->negligible / 100, err);
 }
 
 /* Their derivatives */
@@ -253,6 +255,7 @@ mgre_status mgre_model_sensitivity(mgre_model *model, const double *time, mgre_t
     mgre_status status = study(&s, err);
     firings_release(&s.subject.firings);
     gradient_release(&s.subject.gradient);
+    net_free(s.factors.traced);
     memory_free(s.factors.all);
     pool_release(&s.factors.pool);
     if (status == MGRE_OK)

@@ -1,9 +1,10 @@
 /* Monte Carlo simulation of lives, for the reliability and the MTTF with their 95% intervals. */
 #include "base/memory.h"
+#include "explore/trajectory.h"
 #include "math/interval.h"
 #include "math/monte_carlo.h"
+#include "model/model.h"
 #include "report/plot/plot.h"
-#include "study/simulation/walk.h"
 
 #include <mgre/study.h>
 
@@ -30,15 +31,16 @@ struct tally {
 };
 
 struct worker {
-    struct walker *walker;
+    struct trajectory path;
     size_t *outlived; /* entry k: how many runs outlived just the k earliest times */
 };
 
 struct simulation {
     mgre_model *model;
     mgre_simulate_options options;
-    struct generator generator;
-    double *rising; /* the times */
+    struct machine *machine;    /* of a net */
+    struct generator generator; /* of a chain */
+    double *rising;             /* the times */
     double horizon;
     bool hopeful; /* that every life ends, so one that does not ends the attempt */
 
@@ -65,9 +67,15 @@ static size_t times_before(const struct simulation *s, double time)
     return low;
 }
 
-static mgre_status new_walker(const struct simulation *s, struct walker **walker, mgre_error *err)
+/* Free its machine even if this fails. */
+static mgre_status open_trajectory(const struct simulation *s, struct trajectory *path,
+                                   mgre_error *err)
 {
-    return walker_new(s->model, s->model->net ? NULL : &s->generator, walker, err);
+    const mgre_model *model = s->model;
+    *path = (struct trajectory){.settings = &model->settings,
+                                .generator = s->machine ? NULL : &s->generator,
+                                .coverage = model_coverage(model)};
+    return s->machine ? machine_copy(s->machine, &path->machine, err) : MGRE_OK;
 }
 
 static mgre_status open_worker(void *context, void *opened, struct pool *pool, mgre_error *err)
@@ -75,7 +83,7 @@ static mgre_status open_worker(void *context, void *opened, struct pool *pool, m
     const struct simulation *s = context;
     struct worker *worker = opened;
     worker->outlived = POOL_NEW(pool, size_t, s->options.time_count + 1);
-    return worker->outlived ? new_walker(s, &worker->walker, err) : NO_MEMORY(err);
+    return worker->outlived ? open_trajectory(s, &worker->path, err) : NO_MEMORY(err);
 }
 
 static void close_worker(void *context, void *opened)
@@ -84,7 +92,7 @@ static void close_worker(void *context, void *opened)
     struct worker *worker = opened;
     for (size_t k = 0; worker->outlived && k <= s->options.time_count; k++)
         s->outlived[k] += worker->outlived[k];
-    walker_free(worker->walker);
+    machine_free(worker->path.machine);
 }
 
 static mgre_status run_batch(void *context, struct batch *batch, mgre_error *err)
@@ -94,8 +102,8 @@ static mgre_status run_batch(void *context, struct batch *batch, mgre_error *err
     struct tally *tally = batch->tally;
     for (size_t run = 0; run < batch->runs; run++) {
         struct life life;
-        TRY(walker_live(worker->walker, &batch->random, s->horizon, s->options.max_jumps, &life,
-                        err));
+        TRY(trajectory_live(&worker->path, &batch->random, s->horizon, s->options.max_jumps, &life,
+                            err));
         if (life.stopped && s->hopeful)
             return FAIL(err, MGRE_ELIMIT, "a life is too long to follow");
         worker->outlived[times_before(s, life.time)]++;
@@ -140,13 +148,13 @@ static mgre_status run_all(struct simulation *s, mgre_error *err)
 /* Chooses max_jumps. */
 static mgre_status run_within_reason(struct simulation *s, mgre_error *err)
 {
-    struct walker *walker = NULL;
+    struct trajectory path;
     struct random random = random_new(s->options.seed, 0);
     struct life life = {0};
-    mgre_status status = new_walker(s, &walker, err);
+    mgre_status status = open_trajectory(s, &path, err);
     for (int run = 0; run < TRIAL_RUNS && status == MGRE_OK && !life.stopped; run++)
-        status = walker_live(walker, &random, 0, TRIAL_JUMPS, &life, err);
-    walker_free(walker);
+        status = trajectory_live(&path, &random, 0, TRIAL_JUMPS, &life, err);
+    machine_free(path.machine);
     TRY(status);
     if (!life.stopped) {
         s->hopeful = true;
@@ -234,7 +242,9 @@ static mgre_status simulate(struct simulation *s, mgre_table **table, mgre_error
 {
     mgre_simulate_options *options = &s->options;
     TRY(check_times(options->times, options->time_count, err));
-    if (!s->model->net) {
+    if (model_is_net(s->model)) {
+        TRY(model_machine(s->model, DOWN_IS_FAILURE, &s->machine, err));
+    } else {
         const struct chain *chain;
         TRY(model_whole_chain(s->model, &chain, err));
         TRY(generator_build(chain, DOWN_IS_FAILURE, NULL, 0, &s->generator, err));

@@ -96,18 +96,11 @@ static mgre_status check_rewards(const struct figures *f, const struct chain *ch
 
 mgre_status figures_check(const struct figures *f, mgre_model *model, mgre_error *err)
 {
-    if (!model->net)
-        return check_rewards(f, model->whole, err);
-    struct machine *machine;
-    mgre_status status = model_machine(model, &machine, err);
+    const struct chain *outline;
+    mgre_status status = model_outline(model, &outline, err);
     if (status != MGRE_OK) /* the inputs may be valid at the points alone */
         return status == MGRE_ENOMEM ? status : MGRE_OK;
-    struct chain *outline = chain_new(0, 0);
-    status = outline ? machine_describe(machine, outline, err) : NO_MEMORY(err);
-    if (status == MGRE_OK)
-        status = check_rewards(f, outline, err);
-    chain_free(outline);
-    return status;
+    return check_rewards(f, outline, err);
 }
 
 /* `cycle` is the table of `steady --times`, or NULL if none of its columns is wanted. */

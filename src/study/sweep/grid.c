@@ -1,5 +1,7 @@
 #include "study/sweep/grid.h"
 
+#include <string.h>
+
 size_t grid_position(const struct grid *grid, size_t point, size_t axis)
 {
     return (grid->first + point) / grid->stride[axis] % grid->options->axes[axis].count;
@@ -24,13 +26,15 @@ static mgre_status find_special_axes(struct grid *g, mgre_error *err)
     return g->model ? MGRE_OK : FAIL(err, MGRE_EARGUMENT, "there is no model to sweep");
 }
 
-static mgre_status find_input(const mgre_model *model, const char *name, size_t *input,
+static mgre_status find_input(const mgre_model *model, const char *name, struct input_name *input,
                               mgre_error *err)
 {
     mgre_status status = model_find_input(model, name, input, err);
-    if (status == MGRE_EARGUMENT && model->net &&
-        net_find_input(model->net, name, true, input, NULL) == MGRE_OK)
-        error_append(err, "\nthe rate of that place is 'rate.%s'", name);
+    mgre_error as_rate;
+    error_set(&as_rate, RATE_PREFIX "%s", name);
+    if (status == MGRE_EARGUMENT &&
+        model_find_input(model, as_rate.message, input, NULL) == MGRE_OK)
+        error_append(err, "\nthe rate of that place is '%s'", as_rate.message);
     return status;
 }
 
@@ -38,15 +42,15 @@ mgre_status grid_check_names(const struct grid *grid, const mgre_model *model, m
 {
     const mgre_axis *axes = grid->options->axes;
     for (size_t a = 0; a < grid->options->axis_count; a++) {
-        size_t input;
+        struct input_name input;
         if (axes[a].values)
             TRY(find_input(model, axes[a].name, &input, err));
         for (size_t b = 0; axes[a].values && b < a; b++) {
-            size_t earlier;
+            struct input_name earlier;
             if (!axes[b].values)
                 continue;
             TRY(model_find_input(model, axes[b].name, &earlier, err));
-            if (earlier == input)
+            if (strcmp(earlier.name, input.name) == 0)
                 return FAIL(err, MGRE_EARGUMENT, "'%s' is varied twice", axes[a].name);
         }
     }

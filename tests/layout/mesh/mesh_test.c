@@ -265,7 +265,8 @@ TEST(both_simulations_fail_at_the_same_fault)
     }
 }
 
-/* With little memory the transfer matrices are evaluated and R is integrated. With --chain, counted. */
+/* With little memory the transfer matrices are evaluated and R is integrated. With --chain,
+ * counted. */
 TEST(weighing_agrees_with_counting)
 {
     static const double times[] = {1e-9, 1e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1};

@@ -1,6 +1,5 @@
 /* The tables of propagation, containment and damage, as Shin and Lin (1988) define them. */
-#include "base/settings.h"
-#include "propagate/methods.h"
+#include "propagate/results.h"
 #include "report/plot/plot.h"
 #include "text/number.h"
 
@@ -9,202 +8,20 @@
 #include <string.h>
 
 enum {
-    LABEL_SIZE = 160,
-    BYTES_PER_ROW = 128 /* at least, so that a table that cannot fit is refused before the work */
+    LABEL_SIZE = 160
 };
-
-static const char *const method_names[] = {
-    [MGRE_PROPAGATE_CHAIN] = "chain",
-    [MGRE_PROPAGATE_EXACT] = "exact",
-    [MGRE_PROPAGATE_NUMERIC] = "numeric",
-    [MGRE_PROPAGATE_SIMULATE] = "simulate",
-};
-
-/* A question, its answers, and the table that is made of them. */
-struct results {
-    struct spread_question question;
-    struct spread_answer *answer;
-    size_t answers;
-    size_t runs;   /* the fewest, if any answer was simulated */
-    bool is_mixed; /* the answers have different methods */
-    bool estimated;
-    struct notes notes;
-    mgre_table *table;
-    struct pool pool;
-};
-
-static const char *module_name(const struct results *results, uint32_t module)
-{
-    return results->question.graph->modules.text[module];
-}
-
-static mgre_status check_question(const struct spread_question *question, mgre_error *err)
-{
-    const mgre_propagate_options *options = question->options;
-    if (!options || (!options->from && !options->all))
-        return FAIL(err, MGRE_EARGUMENT,
-                    "--from is needed: the module where the error starts; or give --all");
-    if (options->from && options->all)
-        return FAIL(err, MGRE_EARGUMENT, "give either --from or --all");
-    if ((unsigned)options->method > MGRE_PROPAGATE_SIMULATE)
-        return FAIL(err, MGRE_EARGUMENT, "there is no method %d", (int)options->method);
-    if (!(options->max_error >= 0 && options->max_error < 1))
-        return FAIL(err, MGRE_EARGUMENT, "--tolerance must lie between 0 and 1, not %s",
-                    NUMBER(options->max_error));
-    if (options->runs == 1)
-        return FAIL(err, MGRE_EARGUMENT, "--runs must be at least 2");
-    for (size_t k = 0; k < question->count; k++)
-        if (!(question->times[k] >= 0 && isfinite(question->times[k])))
-            return FAIL(err, MGRE_EARGUMENT, "--times: the time %s is %s",
-                        NUMBER(question->times[k]),
-                        question->times[k] < 0 ? "negative" : "not finite");
-    return MGRE_OK;
-}
-
-/* `target` is NO_NODE for each module but the source. */
-static mgre_status answer_from(struct results *results, uint32_t source, uint32_t target,
-                               size_t count, mgre_error *err)
-{
-    struct spread_question question = results->question;
-    struct spread_answer *answer = results->answer + results->answers;
-    struct spread_chance *at =
-        POOL_NEW(&results->pool, struct spread_chance, count * question.count);
-    if (!at)
-        return NO_MEMORY(err);
-    for (uint32_t i = 0; i < count; i++)
-        answer[i] = (struct spread_answer){source, target == NO_NODE ? i + (i >= source) : target,
-                                           .at = at + i * question.count};
-    results->answers += count;
-    question.source = source;
-    return question_answer(&question, answer, count, err);
-}
-
-/* With --all, each source is a question of its own, and so gets the figures that it gets alone. */
-static mgre_status answer_all(struct results *results, uint32_t target, mgre_error *err)
-{
-    const struct spread_question *question = &results->question;
-    uint32_t modules = question->graph->modules.count;
-    size_t each = target == NO_NODE ? modules - 1 : 1;
-    size_t sources = question->options->all ? modules : 1;
-    double rows = (double)(each * sources) * fmax(1, (double)question->count);
-    TRY(memory_check(rows * BYTES_PER_ROW, "the table", err));
-    if (!(results->answer = POOL_NEW(&results->pool, struct spread_answer, each * sources)))
-        return NO_MEMORY(err);
-    if (!question->options->all)
-        return answer_from(results, question->source, target, each, err);
-    for (uint32_t source = 0; source < modules; source++)
-        if (source != target)
-            TRY(answer_from(results, source, target, each, err));
-    return MGRE_OK;
-}
-
-static bool is_from_all(const struct results *results)
-{
-    return results->question.options->all;
-}
 
 /* The cell or the column that starts each row of --all. */
-static void add_source(const struct results *results, const struct spread_answer *answer)
+static void add_source(const struct spread_results *results, const struct spread_answer *answer)
 {
     if (is_from_all(results))
         table_add(results->table, cell_text(module_name(results, answer->source)));
 }
 
-static void add_source_column(const struct results *results, enum plot_role role)
+static void add_source_column(const struct spread_results *results, enum plot_role role)
 {
     if (is_from_all(results))
         table_column_as(results->table, "from", role);
-}
-
-/* Starts the table by saying how the answers were found. A module out of reach needs no method. */
-static void describe_methods(struct results *results)
-{
-    bool used[COUNT_OF(method_names)] = {false};
-    for (const struct spread_answer *a = results->answer; a < results->answer + results->answers;
-         a++) {
-        used[a->method] |= isfinite(a->mean.value);
-        results->runs =
-            a->runs && (!results->runs || a->runs < results->runs) ? a->runs : results->runs;
-        results->estimated |= a->estimated;
-    }
-    char names[LABEL_SIZE] = "exact";
-    size_t length = 0;
-    for (size_t m = 0; m < COUNT_OF(method_names); m++) {
-        if (!used[m])
-            continue;
-        results->is_mixed = length > 0;
-        length += (size_t)snprintf(names + length, sizeof names - length, "%s%s",
-                                   length ? ", " : "", method_names[m]);
-    }
-    results->table = table_new();
-    if (!is_from_all(results))
-        table_summary(results->table, "from",
-                      cell_text(module_name(results, results->question.source)));
-    table_summary(results->table, "method", cell_text(names));
-    if (results->runs)
-        table_summary(results->table, "runs", cell_count(results->runs));
-}
-
-/* A name spelt in two ways makes two modules, and shows here. */
-static mgre_status note_unreached(struct results *results, mgre_error *err)
-{
-    uint32_t first = NO_NODE;
-    size_t count = 0;
-    for (const struct spread_answer *a = results->answer; a < results->answer + results->answers;
-         a++)
-        if (isinf(a->mean.value) && count++ == 0)
-            first = a->target;
-    if (count == 0)
-        return MGRE_OK;
-    mgre_error which = {"some modules"};
-    if (first != EVERY_NODE)
-        error_set(&which, "'%.80s'", module_name(results, first));
-    if (count > 1)
-        error_append(&which, " and %zu more", count - 1);
-    return notes_add(
-        &results->notes, err,
-        "%s cannot be reached from '%.80s'; check the names and the directions of the edges%s",
-        which.message, module_name(results, results->question.source),
-        results->question.options->to || first == EVERY_NODE ? ""
-                                                             : ", or choose a module with --to");
-}
-
-static mgre_status ask(struct results *results, bool of_every_module, mgre_error *err)
-{
-    struct spread_question *question = &results->question;
-    uint32_t target;
-    TRY(check_question(question, err));
-    TRY(graph_find(question->graph, question->options->from, "--from", &question->source, err));
-    TRY(graph_find(question->graph, question->options->to, "--to", &target, err));
-    if (of_every_module && target != NO_NODE)
-        return FAIL(err, MGRE_EARGUMENT, "--to does not apply to --containment");
-    TRY(answer_all(results, of_every_module ? EVERY_NODE : target, err));
-    if (!is_from_all(results))
-        TRY(note_unreached(results, err));
-    describe_methods(results);
-    return MGRE_OK;
-}
-
-static mgre_status tabulate(struct spread_question question, bool of_every_module,
-                            void (*fill)(const struct results *), mgre_table **table,
-                            mgre_error *err)
-{
-    struct account *outer = account_switch(question.graph->account);
-    struct results results = {.question = question,
-                              .notes.strict = question.graph->settings.strict};
-    mgre_status status = ask(&results, of_every_module, err);
-    if (status == MGRE_OK) {
-        fill(&results);
-        table_error_kind(results.table, results.estimated);
-        table_unit(results.table, question.graph->scale.unit);
-        table_notes(results.table, &question.graph->scale.notes);
-        table_notes(results.table, &results.notes);
-        status = table_finish(results.table, table, err);
-    }
-    names_release(&results.notes.said);
-    pool_release(&results.pool);
-    account_switch(outer);
-    return status;
 }
 
 static void add_columns(mgre_table *table, const char *const *names, size_t count)
@@ -213,8 +30,8 @@ static void add_columns(mgre_table *table, const char *const *names, size_t coun
         table_column(table, names[c]);
 }
 
-static void start_plot(const struct results *results, enum plot_kind kind, const char *subject,
-                       const char *x_label, const char *y_label)
+static void start_plot(const struct spread_results *results, enum plot_kind kind,
+                       const char *subject, const char *x_label, const char *y_label)
 {
     char title[LABEL_SIZE];
     const struct spread_question *question = &results->question;
@@ -232,7 +49,7 @@ static void start_plot(const struct results *results, enum plot_kind kind, const
     table_plot(results->table, kind, title, x_label, label.message);
 }
 
-static void add_chance_columns(const struct results *results, const char *name)
+static void add_chance_columns(const struct spread_results *results, const char *name)
 {
     table_column(results->table, name);
     table_column(results->table, "error");
@@ -251,7 +68,7 @@ static struct cell chance_cell(const struct spread_answer *answer, struct spread
                             answer->runs ? interval_grain(chance.likely, value) : chance.error);
 }
 
-static void add_chance(const struct results *results, const struct spread_answer *answer,
+static void add_chance(const struct spread_results *results, const struct spread_answer *answer,
                        struct spread_chance chance)
 {
     table_add(results->table, chance_cell(answer, chance, chance.value));
@@ -261,7 +78,7 @@ static void add_chance(const struct results *results, const struct spread_answer
         table_add(results->table, chance_cell(answer, chance, chance.likely.high));
     }
     if (results->is_mixed)
-        table_add(results->table, cell_text(method_names[answer->method]));
+        table_add(results->table, cell_text(spread_method_names[answer->method]));
 }
 
 static void add_mean(mgre_table *table, mgre_estimate mean)
@@ -270,13 +87,14 @@ static void add_mean(mgre_table *table, mgre_estimate mean)
     table_summary(table, "mean_error", cell_error(mean.error));
 }
 
-static bool is_one_pair(const struct results *results)
+static bool is_one_pair(const struct spread_results *results)
 {
     return results->question.options->to && !is_from_all(results);
 }
 
 /* A bar for each target, or with --all for each source; or else a marker for each pair. */
-static void add_pair_columns(const struct results *results, const char *subject, const char *label)
+static void add_pair_columns(const struct spread_results *results, const char *subject,
+                             const char *label)
 {
     start_plot(results, PLOT_LINES, subject, "module where the error starts", label);
     add_source_column(results, PLOT_X);
@@ -286,7 +104,7 @@ static void add_pair_columns(const struct results *results, const char *subject,
                                                     : PLOT_GROUP);
 }
 
-static void fill_means(const struct results *results)
+static void fill_means(const struct spread_results *results)
 {
     mgre_table *table = results->table;
     if (is_one_pair(results))
@@ -300,12 +118,12 @@ static void fill_means(const struct results *results)
         table_add(table, cell_text(module_name(results, a->target)));
         table_add(table, cell_estimate(a->mean.value, a->mean.error));
         table_add(table, cell_error(a->mean.error));
-        table_add(table, cell_text(method_names[a->method]));
+        table_add(table, cell_text(spread_method_names[a->method]));
     }
 }
 
 /* The answers from the source of `first` end here. */
-static const struct spread_answer *source_end(const struct results *results,
+static const struct spread_answer *source_end(const struct spread_results *results,
                                               const struct spread_answer *first)
 {
     const struct spread_answer *end = first;
@@ -314,7 +132,7 @@ static const struct spread_answer *source_end(const struct results *results,
     return end;
 }
 
-static void fill_distributions(const struct results *results)
+static void fill_distributions(const struct spread_results *results)
 {
     const struct spread_question *question = &results->question;
     const struct spread_answer *end = results->answer + results->answers;
@@ -351,7 +169,7 @@ mgre_status mgre_graph_propagate(const mgre_graph *graph, const mgre_propagate_o
                                  mgre_error *err)
 {
     struct spread_question question = {graph, options, .times = times, .count = count};
-    return tabulate(question, false, count ? fill_distributions : fill_means, table, err);
+    return results_tabulate(question, false, count ? fill_distributions : fill_means, table, err);
 }
 
 /* Error containment, EC: no edge out of the source has carried the error yet. */
@@ -370,7 +188,7 @@ static struct cell containment_at(const struct spread_question *question, uint32
     return cell_probability(chance, chance * rounding);
 }
 
-static void fill_containment_means(const struct results *results)
+static void fill_containment_means(const struct spread_results *results)
 {
     mgre_table *table = results->table;
     start_plot(results, PLOT_BARS, "Spread", NULL, "mean time until all modules are contaminated");
@@ -385,7 +203,7 @@ static void fill_containment_means(const struct results *results)
     }
 }
 
-static void fill_containment(const struct results *results)
+static void fill_containment(const struct spread_results *results)
 {
     const struct spread_question *question = &results->question;
     mgre_table *table = results->table;
@@ -416,11 +234,11 @@ mgre_status mgre_graph_containment(const mgre_graph *graph, const mgre_propagate
                                    mgre_error *err)
 {
     struct spread_question question = {graph, options, .times = times, .count = count};
-    return tabulate(question, true, fill_containment, table, err);
+    return results_tabulate(question, true, fill_containment, table, err);
 }
 
 /* The areas are H(Tj - Ti) and H(T - Ti) - H(Tj - Ti), where H is the integral of G. */
-static void add_damage(const struct results *results, const struct spread_answer *answer)
+static void add_damage(const struct spread_results *results, const struct spread_answer *answer)
 {
     double span = results->question.times[1];
     struct spread_chance before = answer->at[0];
@@ -441,7 +259,7 @@ static void add_damage(const struct results *results, const struct spread_answer
     table_add(results->table, cell_error(error));
 }
 
-static void fill_damage(const struct results *results)
+static void fill_damage(const struct spread_results *results)
 {
     add_pair_columns(results, "Damage", "probability of damage since the last test");
     add_chance_columns(results, "damage");
@@ -462,5 +280,5 @@ mgre_status mgre_graph_damage(const mgre_graph *graph, const mgre_propagate_opti
     double times[] = {fmax(0, module_tested - source_tested), found - source_tested};
     struct spread_question question = {graph, options, .times = times, .count = 2,
                                        .wants_areas = true};
-    return tabulate(question, false, fill_damage, table, err);
+    return results_tabulate(question, false, fill_damage, table, err);
 }

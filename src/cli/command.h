@@ -129,6 +129,9 @@ bool option_given(const char *name);
  * that are times to its unit. */
 mgre_status model_open(struct call *call, mgre_error *err);
 
+/* Reads the options that are times again, now that the model's unit is known. It may be NULL. */
+mgre_status options_convert_times(const char *unit, mgre_error *err);
+
 /* For a table that is still growing: writes the rows that are new, if the format is CSV. */
 mgre_status call_write_rows(struct call *call, const mgre_table *table, mgre_error *err);
 

@@ -56,9 +56,6 @@ const char *option_dashes(const struct option *option);
 mgre_status options_parse(const struct command *command, char **arguments, const char **operand,
                           mgre_error *err);
 
-/* Reads the options that are times again, now that the model's unit is known. It may be NULL. */
-mgre_status options_convert_times(const char *unit, mgre_error *err);
-
 void options_release(void);
 
 /* values.c */

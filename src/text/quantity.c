@@ -7,6 +7,8 @@
 #include <string.h>
 
 #define LETTERS "abcdefghijklmnopqrstuvwxyz\xc2\xb5\xce\xbc" /* with both forms of micro */
+#define WIDE_OPENING "\xef\xbc\x88" /* the brackets of East Asian keyboards */
+#define WIDE_CLOSING "\xef\xbc\x89"
 
 enum {
     LONGEST_UNIT = 47
@@ -121,6 +123,9 @@ bool compound_unit_of_title(const char *title, struct compound_unit *unit)
             if (compound_unit_parse(at + 1, length, unit))
                 return true;
             is_doubtful |= strcspn(at + 1, "%^/") < length || strstr(at, "e-") || strstr(at, "E-");
+        } else if (strncmp(at, WIDE_OPENING, 3) == 0 && strstr(at, WIDE_CLOSING)) {
+            if (compound_unit_parse(at + 3, (size_t)(strstr(at, WIDE_CLOSING) - at - 3), unit))
+                return true;
         } else if (at == title || *at == '/' || strchr(" _,([", at[-1])) {
             bool is_divisor = is_doubtful && *at != '/'; /* the hours of "per 8,760 hours" */
             if (!is_divisor && !is_subscript(at) &&

@@ -139,6 +139,11 @@ TEST(samples_keep_their_units)
     assert_fails("printf 'time (1/h)\\n1\\n2\\n' | mgre fit -", 1, "is a rate");
     assert_fails("printf 'time,count\\n1,5\\n2,7\\n' | mgre fit - --strict", 1,
                  "'count' is ignored");
+    write_file("wide.csv", "from,to,delay\uff08\u00b5s\uff09\na,b,uniform 0 1000\n");
+    assert_close(csv_number(run_ok("mgre propagate wide.csv --from a --times 0.25ms --format csv"),
+                            0, "probability"),
+                 0.25, 1e-12);
+    assert_fails(FIVE " --from 1 --times 1h", 2, "unit");
     run_ok("mgre propagate \"$ROOT/examples/processor.csv\" --from coupler --to cpu --strict");
 }
 

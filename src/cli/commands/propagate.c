@@ -14,13 +14,14 @@ static const struct option options[] = {
     {"from", "I", "the module where the error starts", .text = &request.from},
     {"all", NULL, "or: let it start in each module in turn", .flag = &request.all},
     {"to", "J", "one module to reach (default: each of the others)", .text = &request.to},
-    {"times", "LIST", "the times since then (default: print only the means)", .list = &times},
+    {"times", "LIST", "the times since then (default: print only the means)", .list = &times,
+     .is_time = true},
     {"containment", NULL, "the chance that the error is still in I, and that it is everywhere",
      .flag = &containment},
     {"damage", "TI,TJ,T",
      "the chance that J, last tested at TJ, is damaged when an error of I, "
      "last tested at TI, is found at T",
-     .list = &damage},
+     .list = &damage, .is_time = true},
     {"paths", NULL, "list the simple paths", .flag = &paths},
     {"expression", NULL, "print the result of operation rearrangement", .flag = &expression},
     {"dominance", NULL, "print the DOM and INT rows of each conditioning", .flag = &dominance},
@@ -72,6 +73,12 @@ static mgre_status check_options(mgre_error *err)
 
 static mgre_status analyse(const mgre_graph *graph, mgre_table **table, mgre_error *err)
 {
+    mgre_status status = options_convert_times(mgre_graph_unit(graph), err);
+    if (status == MGRE_EARGUMENT && !mgre_graph_unit(graph))
+        return FAIL(err, status,
+                    "--%s has a unit, but the graph has none; give it a title such as 'delay (h)'",
+                    option_given("damage") ? "damage" : "times");
+    TRY(status);
     if (paths)
         return mgre_graph_paths(graph, request.from, request.to, table, err);
     if (expression)

@@ -16,7 +16,7 @@ enum {
 struct point_job {
     struct numeric *numeric;
     uint32_t term;
-    const struct condition *given;
+    const struct given_value *given;
     double time, tolerance;
     const struct piecewise *over; /* the distribution to average over */
     bool conditions;              /* its draw is a condition of the term, and not added to it */
@@ -24,12 +24,12 @@ struct point_job {
     double low, high;             /* the range at hand */
 };
 
-static mgre_estimate below(struct numeric *numeric, uint32_t term, const struct condition *given,
+static mgre_estimate below(struct numeric *numeric, uint32_t term, const struct given_value *given,
                            double t, double tolerance);
 
 static double integrand(struct point_job *job, double x)
 {
-    struct condition inner = {x, job->given};
+    struct given_value inner = {x, job->given};
     mgre_estimate g =
         below(job->numeric, job->term, job->conditions ? &inner : job->given,
               job->conditions ? job->time : time_since(x, job->time), FINER * job->tolerance);
@@ -70,8 +70,8 @@ struct kinks {
 
 /* Notes how much of the time t is left when a branch of the term begins. One that is missed only
  * costs work. */
-static void find_kinks(const struct numeric *numeric, uint32_t term, const struct condition *given,
-                       double t, struct kinks *kinks)
+static void find_kinks(const struct numeric *numeric, uint32_t term,
+                       const struct given_value *given, double t, struct kinks *kinks)
 {
     const struct term *at = &numeric->terms.term[term];
     if (t <= 0 || kinks->count == MOST_KINKS)
@@ -99,7 +99,7 @@ static mgre_estimate average(struct point_job *job)
     double end = fmin(job->time, piecewise_end(over));
     struct kinks kinks = {{0}, 0};
     find_kinks(job->numeric, job->term,
-               job->conditions ? &(struct condition){0, job->given} : job->given, job->time,
+               job->conditions ? &(struct given_value){0, job->given} : job->given, job->time,
                &kinks);
     kinks.at[kinks.count++] = end;
     times_sort(kinks.at, kinks.count);
@@ -120,7 +120,7 @@ static mgre_estimate average(struct point_job *job)
 }
 
 /* The errors of the fits are left out: `forecast` adds them up once. */
-static mgre_estimate below(struct numeric *numeric, uint32_t term, const struct condition *given,
+static mgre_estimate below(struct numeric *numeric, uint32_t term, const struct given_value *given,
                            double t, double tolerance)
 {
     const struct term *at = &numeric->terms.term[term];
@@ -159,7 +159,7 @@ struct forecast {
 
 /* `ends` and `means` stand for the values of the enclosing conditions. */
 static struct forecast forecast(struct numeric *numeric, uint32_t term,
-                                const struct condition *ends, const struct condition *means,
+                                const struct given_value *ends, const struct given_value *means,
                                 int depth)
 {
     const struct term *at = &numeric->terms.term[term];
@@ -175,8 +175,8 @@ static struct forecast forecast(struct numeric *numeric, uint32_t term,
                      : (struct forecast){.points = INFINITY};
     }
     struct forecast a = forecast(numeric, at->left, ends, means, depth + 1);
-    struct condition end = {a.end, ends};
-    struct condition mean = {a.typical, means};
+    struct given_value end = {a.end, ends};
+    struct given_value mean = {a.typical, means};
     bool is_given = at->kind == TERM_GIVEN;
     struct forecast b =
         forecast(numeric, at->right, is_given ? &end : ends, is_given ? &mean : means, depth + 1);

@@ -77,7 +77,8 @@ const struct piecewise *numeric_piecewise(struct numeric *numeric, uint32_t term
     return law_whole(&numeric->ctx, &numeric->law[term]);
 }
 
-double numeric_constant(const struct numeric *numeric, uint32_t term, const struct condition *given)
+double numeric_constant(const struct numeric *numeric, uint32_t term,
+                        const struct given_value *given)
 {
     const struct term *t = &numeric->terms.term[term];
     if (t->kind == TERM_CONSTANT) {
@@ -126,10 +127,12 @@ static struct lazy_sum law_sum(struct piecewise_context *ctx, struct lazy_sum a,
     return (struct lazy_sum){.part = {part[0], part[1]}};
 }
 
-static struct lazy_sum build(struct numeric *numeric, uint32_t term, const struct condition *given);
+static struct lazy_sum build(struct numeric *numeric, uint32_t term,
+                             const struct given_value *given);
 
 /* The caller gets a reference to the parts, or to their sum. */
-static struct lazy_sum law_of(struct numeric *numeric, uint32_t term, const struct condition *given)
+static struct lazy_sum law_of(struct numeric *numeric, uint32_t term,
+                              const struct given_value *given)
 {
     if (!term_is_tabulated(&numeric->terms.term[term]))
         return build(numeric, term, given);
@@ -138,7 +141,7 @@ static struct lazy_sum law_of(struct numeric *numeric, uint32_t term, const stru
 }
 
 static struct piecewise *piecewise_of(struct numeric *numeric, uint32_t term,
-                                      const struct condition *given)
+                                      const struct given_value *given)
 {
     if (term_is_tabulated(&numeric->terms.term[term]))
         return piecewise_share(law_whole(&numeric->ctx, &numeric->law[term]));
@@ -151,7 +154,7 @@ static struct piecewise *piecewise_of(struct numeric *numeric, uint32_t term,
 /* A term to be averaged over the atoms of its condition. */
 struct mixing {
     uint32_t body;
-    const struct condition *given;
+    const struct given_value *given;
     const struct piecewise *condition;
 };
 
@@ -165,7 +168,8 @@ static struct piecewise *mix_over(struct numeric *numeric, const struct mixing *
     if (ctx->effort->status != MGRE_OK)
         return NULL;
     if (count == 1)
-        return piecewise_of(numeric, mixing->body, &(struct condition){atom->time, mixing->given});
+        return piecewise_of(numeric, mixing->body,
+                            &(struct given_value){atom->time, mixing->given});
 
     double early_mass;
     double late_mass;
@@ -187,7 +191,7 @@ static struct piecewise *mix_over(struct numeric *numeric, const struct mixing *
 }
 
 static struct piecewise *build_given(struct numeric *numeric, const struct term *term,
-                                     const struct condition *given)
+                                     const struct given_value *given)
 {
     const struct piecewise *condition = numeric_piecewise(numeric, term->left);
     if (!condition)
@@ -203,7 +207,8 @@ static struct piecewise *build_given(struct numeric *numeric, const struct term 
 }
 
 /* This recurses only through terms that need a condition, whose size MOST_PATHS limits. */
-static struct lazy_sum build(struct numeric *numeric, uint32_t term, const struct condition *given)
+static struct lazy_sum build(struct numeric *numeric, uint32_t term,
+                             const struct given_value *given)
 {
     struct piecewise_context *ctx = &numeric->ctx;
     const struct term *t = &numeric->terms.term[term];

@@ -20,9 +20,9 @@ struct lazy_sum {
 };
 
 /* The values of the enclosing conditions, the innermost first. */
-struct condition {
+struct given_value {
     double value;
-    const struct condition *outer;
+    const struct given_value *outer;
 };
 
 struct numeric {
@@ -46,7 +46,7 @@ const struct piecewise *numeric_piecewise(struct numeric *numeric, uint32_t term
 
 /* The value of a constant term. */
 double numeric_constant(const struct numeric *numeric, uint32_t term,
-                        const struct condition *given);
+                        const struct given_value *given);
 
 /* Answers with a prepared term. */
 bool numeric_answer(struct numeric *numeric, uint32_t term, const struct spread_question *question,

@@ -130,7 +130,7 @@ static uint32_t term_of_expression(struct terms *terms, const struct digraph *gr
 static uint32_t term_of_piece(struct terms *terms, const struct digraph *graph, uint32_t source,
                               uint32_t target)
 {
-    struct paths paths = {0};
+    struct arc_lists paths = {0};
     struct path_expression expression = {0};
     uint32_t term = NO_TERM;
     if (paths_find(graph, source, target, MOST_PATHS, terms->effort, &paths) &&

@@ -10,7 +10,7 @@ static int compare_ranks(const void *left, const void *right)
 }
 
 /* Numbers the variable edges from 1 in `slot`, and returns how many there are. */
-static uint32_t number_variables(const struct paths *group, uint32_t *slot)
+static uint32_t number_variables(const struct arc_lists *group, uint32_t *slot)
 {
     uint32_t count = 0;
     for (size_t at = 0; at < group->arcs; at++)
@@ -46,7 +46,7 @@ static void compare_sets(struct rank *lower, struct rank *higher, size_t words)
     }
 }
 
-bool dominance_rank(const struct paths *group, uint32_t *slot, struct pool *pool,
+bool dominance_rank(const struct arc_lists *group, uint32_t *slot, struct pool *pool,
                     struct effort *effort, struct ranking *ranking)
 {
     size_t count = number_variables(group, slot);

@@ -15,7 +15,7 @@ struct listing {
     const mgre_graph *graph;
     void (*add_pair)(struct listing *listing);
     uint32_t from, to;
-    struct paths paths; /* of that pair */
+    struct arc_lists paths; /* of that pair */
     size_t all_paths, conditionings;
     struct effort effort;
     mgre_table *table;
@@ -76,7 +76,7 @@ static void add_path(struct listing *listing, const uint32_t *arc, size_t length
 /* The shortest come first, as Shin and Lin list them. */
 static void add_paths(struct listing *listing)
 {
-    const struct paths *paths = &listing->paths;
+    const struct arc_lists *paths = &listing->paths;
     for (size_t length = 0, longer = 1; longer != SIZE_MAX;) {
         length = longer;
         longer = SIZE_MAX;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool paths_add(struct paths *paths, const uint32_t *arc, size_t length)
+bool paths_add(struct arc_lists *paths, const uint32_t *arc, size_t length)
 {
     if (!RESERVE(paths->arc, paths->arc_capacity, paths->arcs + length + 1) ||
         !RESERVE(paths->end, paths->end_capacity, paths->count + 1))
@@ -17,11 +17,11 @@ bool paths_add(struct paths *paths, const uint32_t *arc, size_t length)
     return true;
 }
 
-void paths_release(struct paths *paths)
+void paths_release(struct arc_lists *paths)
 {
     memory_free(paths->arc);
     memory_free(paths->end);
-    *paths = (struct paths){0};
+    *paths = (struct arc_lists){0};
 }
 
 struct visit {
@@ -31,7 +31,7 @@ struct visit {
 };
 
 bool paths_find(const struct digraph *graph, uint32_t source, uint32_t target, size_t most,
-                struct effort *effort, struct paths *paths)
+                struct effort *effort, struct arc_lists *paths)
 {
     struct pool pool = {0};
     struct visit *stack = POOL_NEW(&pool, struct visit, graph->nodes);

@@ -7,7 +7,7 @@
 #include <string.h>
 
 struct group {
-    struct paths lists;
+    struct arc_lists lists;
     uint32_t depth; /* the conditions around it */
 };
 
@@ -267,7 +267,7 @@ static void apply_first_rule(struct job *job, struct group *group, struct pool *
         condition(job, group, &ranking);
 }
 
-bool expression_rearrange(const struct digraph *graph, const struct paths *paths,
+bool expression_rearrange(const struct digraph *graph, const struct arc_lists *paths,
                           const struct ranking_observer *observer, struct effort *effort,
                           struct path_expression *expression)
 {

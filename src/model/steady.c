@@ -10,18 +10,22 @@
 static mgre_table *begin_table(const struct long_run *run)
 {
     const mgre_estimate *figure = run->figure;
-    const struct names *rewards = &run->chain->rewards.names;
+    const struct names *rewards = &run->outline->rewards.names;
     mgre_table *table = table_new();
     for (enum steady_figure f = 0; f < STEADY_FIGURES; f++)
         table_summary(table, steady_names[f], long_run_cell(run, f));
     if (run->reward != NO_NAME)
         table_summary(table, "reward_name", cell_text(rewards->text[run->reward]));
-    if (run->classes > 1)
+    bool is_mostly_up = figure[STEADY_UNAVAILABILITY].value <= figure[STEADY_AVAILABILITY].value;
+    table_summary(
+        table, "error",
+        cell_error(figure[is_mostly_up ? STEADY_UNAVAILABILITY : STEADY_AVAILABILITY].error));
+    if (run->averages.classes > 1)
         table_note(table,
                    "the chain ends in one of %u closed classes; each counts by the chance of "
                    "entering it",
-                   run->classes);
-    if (!is_zero(run->failed))
+                   run->averages.classes);
+    if (!is_zero(run->averages.failed))
         table_note(table, "the system may also fail for good, and that counts as time down");
     if (isinf(figure[STEADY_MUT].error))
         table_note(table, "failures are too rare to be counted, so the means are lower bounds");
@@ -30,10 +34,9 @@ static mgre_table *begin_table(const struct long_run *run)
 
 static mgre_status list_states(const struct long_run *run, mgre_table **result, mgre_error *err)
 {
-    const struct chain *chain = run->chain;
+    const struct chain *chain = run->averages.chain;
     double cells = (double)chain->states * (chain->places.names.count + 3);
-    if (settings_check_memory(run->settings, cells * sizeof(struct cell), "the list of states",
-                              err) != MGRE_OK) {
+    if (memory_check(cells * sizeof(struct cell), "the list of states", err) != MGRE_OK) {
         error_append(err, "\n--summary leaves the list out");
         return MGRE_ELIMIT;
     }
@@ -46,21 +49,24 @@ static mgre_status list_states(const struct long_run *run, mgre_table **result, 
     table_plot_column(table, "probability", PLOT_Y);
     for (uint32_t i = 0; i < chain->states; i++) {
         state_cells(table, chain, i);
-        table_add(table, cell_probability(run->probability[i].value, run->probability[i].error));
+        table_add(table, cell_probability(run->averages.probability[i].value,
+                                          run->averages.probability[i].error));
     }
-    if (!is_zero(run->failed)) {
+    if (!is_zero(run->averages.failed)) {
         table_add(table, cell_text("(failed)"));
         for (uint32_t p = 0; chain->markings.keys.count && p < chain->places.names.count; p++)
             table_add(table, cell_empty());
         if (chain->down)
             table_add(table, cell_flag(true));
-        table_add(table, cell_probability(run->failed.value, run->failed.error));
+        table_add(table, cell_probability(run->averages.failed.value, run->averages.failed.error));
     }
     return table_finish(table, result, err);
 }
 
-/* Turns the entry flows into a distribution, and bounds its relative error. */
-static mgre_status find_start(struct long_run *run, double *relative, mgre_error *err)
+/* An up period starts in the distribution pi_N Q_NU / frequency, for the down states N and the up
+ * states U. This also bounds its relative error. */
+static mgre_status find_start(const struct long_run *run, double *start, double *relative,
+                              mgre_error *err)
 {
     mgre_estimate frequency = run->figure[STEADY_FREQUENCY];
     if (is_zero(frequency))
@@ -69,8 +75,15 @@ static mgre_status find_start(struct long_run *run, double *relative, mgre_error
                     "down and comes back; 'mgre solve' follows it from the start");
     if (frequency.value < SMALLEST_PROMISED)
         return FAIL(err, MGRE_EACCURACY, "failures are too rare to tell where an up period starts");
-    for (uint32_t i = 0; i < run->chain->states; i++)
-        run->entry[i] /= frequency.value;
+    const struct chain *chain = run->averages.chain;
+    for (uint32_t i = 0; i < chain->states; i++) {
+        struct chain_row row = chain_row(chain, i);
+        for (size_t e = 0; row.down && e < row.count; e++)
+            if (!chain->down[row.target[e]])
+                start[row.target[e]] += run->averages.probability[i].value *
+                                        rate_at(row_rate(&row, e), chain->coverage) /
+                                        frequency.value;
+    }
     *relative = 2 * frequency.error / frequency.value;
     return MGRE_OK;
 }
@@ -85,7 +98,8 @@ static mgre_table *life_cycle_table(const struct long_run *run, const struct tra
     if (problem->measure_count)
         table_column(table, "reward");
     table_column(table, "unreliability");
-    table_plot(table, PLOT_LINES, chain_title(run->chain, title), "time since coming up", NULL);
+    table_plot(table, PLOT_LINES, chain_title(run->averages.chain, title), "time since coming up",
+               NULL);
     table_plot_column(table, "time", PLOT_X);
     table_plot_column(table, "reliability", PLOT_Y);
     table_plot_column(table, "unreliability", PLOT_COMPLEMENT);
@@ -107,24 +121,26 @@ static mgre_table *life_cycle_table(const struct long_run *run, const struct tra
 }
 
 static mgre_status follow_life_cycle(struct long_run *run, const double *times, size_t count,
-                                     mgre_table **result, mgre_error *err)
+                                     mgre_model *model, mgre_table **result, mgre_error *err)
 {
     double relative;
-    TRY(find_start(run, &relative, err));
+    double *start = POOL_NEW(&run->averages.pool, double, run->averages.chain->states);
+    TRY(start ? find_start(run, start, &relative, err) : NO_MEMORY(err));
     struct measure reward = {.kind = MEASURE_REWARD,
                              .column = run->reward,
-                             .result = POOL_NEW(&run->pool, mgre_estimate, count)};
-    struct transient problem = {.chain = run->chain,
+                             .result = POOL_NEW(&run->averages.pool, mgre_estimate, count)};
+    struct transient problem = {.chain = run->averages.chain,
                                 .role = DOWN_IS_FAILURE,
-                                .start = run->entry,
+                                .start = start,
                                 .times = times,
                                 .count = count,
-                                .points = POOL_NEW(&run->pool, mgre_point, count),
+                                .points = POOL_NEW(&run->averages.pool, mgre_point, count),
                                 .measures = &reward,
                                 .measure_count = run->reward != NO_NAME};
-    if (run->pool.failed)
+    if (run->averages.pool.failed)
         return NO_MEMORY(err);
-    TRY(transient_solve(&problem, run->settings, err));
+    TRY(transient_solve(&problem, &model->settings, err));
+    model->estimated |= problem.estimated;
     return table_finish(life_cycle_table(run, &problem, relative), result, err);
 }
 
@@ -134,11 +150,19 @@ static mgre_status tabulate(struct long_run *run, mgre_model *model, mgre_steady
     if (options.count && options.summary_only)
         return FAIL(err, MGRE_EARGUMENT, "--times asks for rows, and --summary leaves them out");
     TRY(check_times(options.times, options.count, err));
+    run->averages.listing = options.count          ? WITH_STATES
+                            : options.summary_only ? WITHOUT_STATES
+                                                   : WITH_FEW_STATES;
     TRY(long_run_solve(run, model, options.reward, err));
     if (options.count)
-        return follow_life_cycle(run, options.times, options.count, table, err);
-    return options.summary_only ? table_finish(begin_table(run), table, err)
-                                : list_states(run, table, err);
+        return follow_life_cycle(run, options.times, options.count, model, table, err);
+    if (run->averages.chain)
+        return list_states(run, table, err);
+    mgre_table *summary = begin_table(run);
+    if (!options.summary_only)
+        table_note(summary, "the list of states is left out, since they were not all generated; "
+                            "--no-prune generates them");
+    return table_finish(summary, table, err);
 }
 
 mgre_status mgre_model_steady(mgre_model *model, const mgre_steady_options *options,
@@ -147,6 +171,6 @@ mgre_status mgre_model_steady(mgre_model *model, const mgre_steady_options *opti
     struct long_run run = {0};
     mgre_steady_options how = options ? *options : (mgre_steady_options){0};
     mgre_status status = MODEL_RESULT(model, tabulate(&run, model, how, table, err), table, err);
-    pool_release(&run.pool);
+    pool_release(&run.averages.pool);
     return status;
 }

@@ -104,7 +104,7 @@ static void long_run(mgre_model *model)
     struct long_run steady = {0};
     double start = seconds_now();
     must(long_run_solve(&steady, model, NULL, &err), &err);
-    pool_release(&steady.pool);
+    pool_release(&steady.averages.pool);
     printf(", \"seconds\": %.9f, \"unavailability\": %.17g", seconds_now() - start,
            steady.figure[STEADY_UNAVAILABILITY].value);
 }

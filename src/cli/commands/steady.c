@@ -30,7 +30,7 @@ const struct command steady_command = {
                "'reward' is the expected reward then, counting 0 once the period has ended.",
     .example = "mgre steady --scheme supercomputer --set SB=14\n"
                "mgre steady --scheme supercomputer --set c=0.9 --times 10,100,1000",
-    .shared = WITH_MODEL | WITH_TOLERANCE | WITH_FORMAT | WITH_PLOT,
+    .shared = WITH_SOLVER | WITH_PLOT,
     .options = options,
     .run = run,
 };

@@ -54,30 +54,6 @@ static int by_time(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static double measure_in(const struct chain *chain, const struct measure *measure, uint32_t state)
-{
-    bool down = chain->down && chain->down[state];
-    switch (measure->kind) {
-    case MEASURE_VECTOR:
-        return measure->vector[state];
-    case MEASURE_REWARD:
-        return chain->rewards.column[measure->column][state];
-    case MEASURE_LABEL:
-        return chain->labels.column[measure->column][state];
-    case MEASURE_UP:
-        return !down;
-    case MEASURE_DOWN:
-        return down;
-    default: { /* at least the failure rate */
-        struct chain_row row = chain_row(chain, state);
-        double exit = row.failure.fatal + row.failure.exposed;
-        for (size_t e = 0; e < row.count; e++)
-            exit += row_rate(&row, e).plain;
-        return exit;
-    }
-    }
-}
-
 static void gather_reward(struct attempt *a, size_t j)
 {
     const struct chain *chain = a->problem->chain;
@@ -86,7 +62,7 @@ static void gather_reward(struct attempt *a, size_t j)
     a->scales[j] = measure->kind == MEASURE_DOWN || measure->kind == MEASURE_LABEL;
     for (uint32_t i = 0; i < chain->states; i++)
         a->scales[j] = fmax(a->scales[j], fabs(measure_in(chain, measure, i)));
-    if (a->scales[j] == 0 && chain->cut && measure->kind == MEASURE_REWARD)
+    if (a->scales[j] == 0 && chain->cut && measure->kind != MEASURE_FAILURE_RATE)
         a->scales[j] = 1; /* only states that were left out may earn it */
     for (uint32_t i = 0; i < g->states; i++)
         a->rewards[j][i] = measure->kind == MEASURE_FAILURE_RATE

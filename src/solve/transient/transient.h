@@ -3,24 +3,9 @@
 #define SOLVE_TRANSIENT_TRANSIENT_H
 
 #include "solve/generator.h"
+#include "solve/measure.h"
 
 #include <mgre/solve.h>
-
-/* A reward, at each time or up to it. */
-struct measure {
-    enum {
-        MEASURE_VECTOR,       /* `vector`, with an entry per state of the chain */
-        MEASURE_REWARD,       /* the chain's reward number `column` */
-        MEASURE_LABEL,        /* the chain's label number `column`; false once failed */
-        MEASURE_FAILURE_RATE, /* gives the density of the time to failure */
-        MEASURE_UP,           /* 1 unless down or failed */
-        MEASURE_DOWN          /* 1 if down or failed; never cumulative */
-    } kind;
-    const double *vector;
-    uint32_t column;
-    bool cumulative;
-    mgre_estimate *result; /* one for each time */
-};
 
 struct transient {
     const struct chain *chain;

@@ -147,7 +147,7 @@ static mgre_status solve_long_run(const struct figures *f, mgre_model *model, st
     for (enum steady_figure j = 0; j < STEADY_FIGURES; j++)
         if (f->long_run[j])
             *cell++ = long_run_cell(&run, j);
-    pool_release(&run.pool);
+    pool_release(&run.averages.pool);
     return status;
 }
 

@@ -263,7 +263,7 @@ TEST(the_long_run_is_within_its_error)
         assert_ok(long_run_solve(&steady, s.model, NULL, &test_error));
         for (size_t f = 0; f < COUNT_OF(truth); f++)
             assert_estimate(steady.figure[f], (double)truth[f], 1);
-        pool_release(&steady.pool);
+        pool_release(&steady.averages.pool);
         mgre_model_free(s.model);
     }
 }

@@ -1,0 +1,33 @@
+/* What a question observes in each state. */
+#ifndef SOLVE_MEASURE_H
+#define SOLVE_MEASURE_H
+
+#include "chain/chain.h"
+
+#include <mgre/solve.h>
+
+/* A reward: at each time, up to it, or in the long run. The failure state earns nothing, unless the
+ * kind says so. */
+struct measure {
+    enum {
+        MEASURE_VECTOR,       /* `vector`, with an entry per state of the chain */
+        MEASURE_REWARD,       /* the reward number `column` */
+        MEASURE_UP_REWARD,    /* the same, but 0 while down */
+        MEASURE_LABEL,        /* the label number `column` */
+        MEASURE_FAILURE_RATE, /* into the absorbing states: the density of the time to failure */
+        MEASURE_FAILURES,     /* the rate of leaving the up states, to go down or to fail */
+        MEASURE_FLOW,         /* the rate from the label `column` into the label `into` */
+        MEASURE_UP,           /* 1 unless down or failed */
+        MEASURE_DOWN          /* 1 if down or failed; never cumulative */
+    } kind;
+    const double *vector;
+    uint32_t column, into;
+    bool cumulative;
+    mgre_estimate *result; /* one for each time */
+};
+
+/* Its value in a state, at the chain's coverage. For MEASURE_FAILURE_RATE, which depends on the
+ * role of the down states, it is the state's exit rate, and so at least that. */
+double measure_in(const struct chain *chain, const struct measure *measure, uint32_t state);
+
+#endif

@@ -1,13 +1,13 @@
 #include "model/doubts.h"
 
-#include "model/spelling.h"
+#include "base/similar.h"
 
 #include <stdio.h>
 #include <string.h>
 
 enum {
-    MOST_NOTES = 5,    /* of one rule */
-    MOST_SUSPECTS = 20 /* that are compared with every other name */
+    MOST_NOTES = 5,     /* of one rule */
+    MOST_SUSPECTS = 100 /* names that are tried for slips */
 };
 
 /* "FILE:LINE", or "FILE" if the line is 0. */
@@ -32,21 +32,49 @@ static bool is_unstated(const struct import *import, uint32_t state)
 
 /* Names */
 
+static bool has_only_numbers(const struct names *names)
+{
+    for (uint32_t i = 0; i < names->count; i++)
+        if (names->text[i][strspn(names->text[i], "0123456789")])
+            return false;
+    return true;
+}
+
+/* Three or more such names are a notation, as in AB, aB and Ab, and no slip. */
+static mgre_status note_twins(const struct import *import, const uint32_t *twin, bool *has_twin,
+                              mgre_error *err)
+{
+    for (uint32_t i = 0; i < import->states; i++) {
+        if (twin[i] != i && has_twin[twin[i]])
+            return MGRE_OK;
+        has_twin[twin[i]] |= twin[i] != i;
+    }
+    for (uint32_t i = 0, notes = 0; i < import->states && notes < MOST_NOTES; i++) {
+        if (twin[i] == i)
+            continue;
+        notes++;
+        TRY(notes_add(
+            import->notes, err,
+            "%s: '%.80s' and '%.80s' differ only in case or spacing, and are taken as two "
+            "states; spell them alike, or rename one",
+            WHERE(import, import->typed[i].line), name_of(import, i), name_of(import, twin[i])));
+    }
+    return MGRE_OK;
+}
+
 static mgre_status twin_names(const struct import *import, mgre_error *err)
 {
-    struct twins twins[MOST_NOTES];
-    size_t count = COUNT_OF(twins);
-    if (!import->typed || !import->text)
+    const struct names *names = &import->chain->state_names;
+    if (!import->typed || !import->text || has_only_numbers(names))
         return MGRE_OK;
-    if (!spelling_find_twins(&import->chain->state_names, twins, &count))
-        return NO_MEMORY(err);
-    for (const struct twins *pair = twins; pair < twins + count; pair++)
-        TRY(notes_add(import->notes, err,
-                      "%s: '%.80s' and '%.80s' differ only in case or spaces, and are taken as two "
-                      "states; spell them alike, or rename one",
-                      WHERE(import, import->typed[pair->second].line),
-                      name_of(import, pair->second), name_of(import, pair->first)));
-    return MGRE_OK;
+    struct pool pool = {0};
+    uint32_t *twin = POOL_NEW(&pool, uint32_t, import->states);
+    bool *has_twin = POOL_NEW(&pool, bool, import->states);
+    mgre_status status = !pool.failed && names_find_twins(names, twin)
+                             ? note_twins(import, twin, has_twin, err)
+                             : NO_MEMORY(err);
+    pool_release(&pool);
+    return status;
 }
 
 /* A slip in `to` makes a dead end that is named once. */
@@ -61,7 +89,7 @@ static mgre_status misspelt_names(const struct import *import, mgre_error *err)
             (import->reached[i] && !import_is_dead_end(import, i)))
             continue;
         suspects++;
-        uint32_t meant = spelling_find_original(names, i);
+        uint32_t meant = names_find_misspelt(names, name_of(import, i));
         if (meant == NO_NAME || (import->chain->down[i] && import_is_final(import, meant)))
             continue;
         TRY(notes_add(import->notes, err,
@@ -87,6 +115,30 @@ static mgre_status down_by_name(const struct import *import, mgre_error *err)
     return MGRE_OK;
 }
 
+static bool suggests_failure(const char *name)
+{
+    static const char *const parts[] = {"fail",   "down",  "dead",  "lost",   "loss",    "broke",
+                                        "crash",  "fatal", "fault", "error",  "unsafe",  "danger",
+                                        "hazard", "uncov", "stop",  "outage", "unavail", "corrupt"};
+    char lower[128] = "";
+    for (size_t i = 0; name[i] && i + 1 < sizeof lower; i++)
+        lower[i] = (char)(name[i] | ' ');
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        if (strstr(lower, parts[i]))
+            return true;
+    return false;
+}
+
+static bool suggests_service(const char *name)
+{
+    static const char *const words[] = {"up",      "ok",       "good",     "safe",
+                                        "working", "degraded", "repaired", "operational"};
+    for (size_t i = 0; i < COUNT_OF(words); i++)
+        if (name_equals_loosely(name, words[i]))
+            return true;
+    return false;
+}
+
 /* Why a dead end may not be what it is taken for; NULL if there is no doubt. */
 static const char *dead_end_doubt(const struct import *import, uint32_t state, bool has_failure)
 {
@@ -99,8 +151,8 @@ static const char *dead_end_doubt(const struct import *import, uint32_t state, b
         return "has only exits at the rate 0, so it is taken to work for ever; if it is a failed "
                "state, give it to --failed";
     const char *name = name_of(import, state);
-    if (import->options.failed || spelling_suggests_failure(name) ||
-        !(has_failure || spelling_suggests_service(name)))
+    if (import->options.failed || suggests_failure(name) ||
+        !(has_failure || suggests_service(name)))
         return NULL;
     return "has no exit, so it is taken as failed; add its rows, or say which states are failed "
            "with --failed";

@@ -128,6 +128,14 @@ static mgre_status exclude_unreached(struct mission *m, struct generator *g, dou
     return MGRE_OK;
 }
 
+static double initial_reliability(const struct chain *chain)
+{
+    double working = 0;
+    for (uint32_t i = 0; i < chain->states; i++)
+        working += chain->down && chain->down[i] ? 0 : chain_initial(chain, i);
+    return working;
+}
+
 static mgre_status find_times(struct mission *m, mgre_error *err)
 {
     const struct chain *chain;
@@ -138,12 +146,13 @@ static mgre_status find_times(struct mission *m, mgre_error *err)
     if (!m->searches)
         return NO_MEMORY(err);
     double guess = lifetime.mttf;
+    double highest = chain->cut ? 1 - chain->initially_failed : initial_reliability(chain);
     for (size_t i = 0; i < m->count; i++)
         m->searches[i] =
             (struct search){.hazard = cumulative_hazard(m->targets[i], complement(m->targets[i])),
                             .high = INFINITY,
                             .reach = 2,
-                            .done = guess == 0};
+                            .done = guess == 0 || m->targets[i] >= highest};
     if (isinf(guess)) {
         struct generator g;
         TRY(generator_build(chain, DOWN_IS_FAILURE, NULL, 0, &g, err));

@@ -127,12 +127,12 @@ static uint32_t compose(char letter, uint32_t accent)
     return 0;
 }
 
-/* Not the punctuation, which may stand in a name and must not become a delimiter. */
+/* Not the rest of the punctuation, which may stand in a name and must not become a delimiter. */
 static bool is_full_width_in_a_word(uint32_t code)
 {
     uint32_t c = code - FULL_WIDTH_OFFSET;
-    return (c >= '0' && c <= '9') || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || c == '.' ||
-           c == '-' || c == '+';
+    return (c >= '0' && c <= '9') || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') ||
+           (c > ' ' && c <= '~' && strchr(".-+()[]/%", (int)c));
 }
 
 static char *put_plainly(char *out, uint32_t code)

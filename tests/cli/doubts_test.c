@@ -22,7 +22,7 @@ TEST(each_doubt_is_a_note_and_under_strict_an_error)
         {MISSPELT("critcal"), "--failed failed", "inf\n", "did you mean 'critical'?"},
         {MISSPELT("crtcl"), "", "251500\n", "c.csv:4: the state 'crtcl' has no exit"},
         {HEADER "both,one,0.002\none,Both,0.5\none,failed,0.001\n", "", "501.996007984\n",
-         "c.csv:3: 'Both' and 'both' differ only in case or spaces"},
+         "c.csv:3: 'Both' and 'both' differ only in case or spacing"},
         {HEADER "all up,one,1\none,allup,1\nallup,one,1\none,failed,1\n", "", "3\n",
          "'allup' and 'all up' differ"},
         {HEADER "both,one,0.002\nOne,both,0.5\none,failed,0.001\n", "", "1500\n",

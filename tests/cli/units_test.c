@@ -20,6 +20,8 @@ TEST(a_unit_may_stand_in_a_column_a_title_or_a_cell)
         MIXED,
         "unit;to;from;rate\n1/y;deg;ok;0,01752\nper hour;ok;deg;0,125\n1/y;fail;deg;0,01\n",
         "from,to,rate (FIT)\nok,deg,2000\ndeg,ok,1/8 h\ndeg,fail,0.01/y\n",
+        "from;to;rate \xef\xbc\x88"
+        "FIT\xef\xbc\x89\nok;deg;2 000,0\ndeg;ok;125 000 000\ndeg;fail;0,01/y\n",
         "ok,deg,2000 FIT\ndeg,ok,3 per day\ndeg,fail,1/100y\n",
         "ok,deg,2000,FIT\ndeg,ok,0.125,1/h\ndeg,fail,0.01,per year\n",
         "from to rate\nok deg 2000 FIT\ndeg ok 0.125 1/h\ndeg fail 0.01 per year\n",
@@ -73,6 +75,10 @@ TEST(options_take_units_and_fractions)
     csv = run_ok("mgre states c.csv --time 8760h --format csv");
     assert_close(csv_number(csv, 0, "probability"), exp(-1), 1e-12);
 
+    write_file("g.csv", "a,b,exp 1/ms\n");
+    csv = run_ok("mgre propagate g.csv --from a --times 500us --format csv");
+    assert_close(csv_number(csv, 0, "probability"), -expm1(-0.5), 1e-9);
+
     write_file("n.mspn", "param k = 1\nplace U = 1 rate 1\ntransition t on U { fail }\n"
                          "transition s at k { fail }\n");
     assert_string_equal(run_ok("mgre mttf n.mspn --set k=1/8760 --rate U=1/8760"), "4380\n");
@@ -112,6 +118,8 @@ TEST(a_chain_may_start_from_a_distribution)
         assert_string_equal(run_ok("mgre mttf %s", models[i]), "2.1\n");
         const char *csv = run_ok("mgre solve %s --times 0,2 --format csv", models[i]);
         assert_close(csv_number(csv, 0, "unreliability"), 0.2, 1e-12);
+        assert_contains(run_ok("mgre mission %s --target 0.9,0.8 --format csv", models[i]),
+                        "\n0.9,0\n0.8,0\n");
         assert_close(csv_number(csv, 1, "reliability"), 1.3 * exp(-1) - 0.5 * exp(-2), 1e-9);
     }
     assert_contains(read_file("c.ctmc"), "\ninitial 0.2\n");

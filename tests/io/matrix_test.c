@@ -61,6 +61,7 @@ TEST(every_saved_form_gives_the_same_chain)
         "Pump "
         "rates,,,\r\n,,,\r\nfrom/to,ok,worn,lost\r\nok,,0.002,\r\nworn,0.5,,0.001\r\nlost,,,\r\n",
         "From\\To\tlost\tworn\tok\nok\t0\t1/500\t-\nworn\t1/1000\t-\t1/2\n",
+        ",a,b,c,Remarks\na,0,0.002,0,new\nb,0.5,0,0.001,\nc,,,,gone\n",
         "working,2,1,0\n2,,0.002,\n1,0.5,,0.001\n0,,,\n",
         "ok,worn,lost\n0,0.002,0\n0.5,0,0.001\n0,0,0\n",
         "start,0,0.002,0\nnext,0.5,0,0.001\nend,0,0,0\n",
@@ -131,6 +132,7 @@ TEST(faulty_matrices_are_refused_with_the_cause)
         {"0,0.5,0,0\n0,0,-1,0\n0,0,0,0.5\n0,0,0,0\n", "not on the matrix's diagonal"},
         {"0 0.5 0 0\n0.5 0 0.5\n0 0 0 0.5\n0 0 0 0\n", ":2: the row has 3 rates"},
         {",ok,worn,lost\nok,0,0.5,0\nwron,0,0,0.5\nlost,0,0,0\n", "did you mean 'worn'?"},
+        {",a,b,c\na,NaN,1,0\nb,1,-2,1\nc,0,0,0\n", ":2: the rate 'NaN' is not a number"},
         {",a,a,c\na,0,0.5,0\na,0,0,0.5\nc,0,0,0\n", "comes twice"},
         {",a,b,Total\na,0,0.5,0.5\nb,0,0,0\n", "that of a sum"},
         {MARKET "coordinate pattern general\n2 2 1\n1 2\n", "'coordinate pattern general'"},

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <string.h>
 
+#define REMARK_TITLES "remark|remarks|note|notes|comment|comments|description"
 #define DIAGONAL_SLACK 0.01 /* relative; the reader then looks closer */
 
 /* The sample, cut at one delimiter. Its rows are the records from `first` on. */
@@ -14,6 +15,7 @@ struct grid {
     struct csv_sample *sample;
     char delimiter;
     size_t first;
+    size_t remarks;                       /* the first cell that holds them; 0 if none does */
     size_t width;                         /* of the widest row */
     size_t numeric_rows, numbers;         /* rows with only numbers after their first cell */
     const char *cell[SAMPLED_RECORDS][2]; /* the first two of each record */
@@ -49,15 +51,19 @@ static bool is_whole(const char *cell)
 
 static const struct record *record_at(const struct grid *grid, size_t at)
 {
-    return csv_sample_record(grid->sample, at, grid->delimiter);
+    struct record *record = &grid->sample->record;
+    csv_sample_record(grid->sample, at, grid->delimiter);
+    record_truncate(record, grid->remarks ? grid->remarks : SIZE_MAX);
+    return record;
 }
 
-static bool is_numeric(const struct record *record)
+/* The cells after the first that are neither numbers nor blank. */
+static size_t count_words(const struct record *record)
 {
+    size_t words = 0;
     for (size_t i = 1; i < record->cells; i++)
-        if (isnan(value_of(record->cell[i])))
-            return false;
-    return record->cells > 1;
+        words += isnan(value_of(record->cell[i])) != 0;
+    return words;
 }
 
 static void measure(struct grid *grid)
@@ -65,14 +71,29 @@ static void measure(struct grid *grid)
     grid->first = grid->sample->count;
     for (size_t at = 0; at < grid->sample->count; at++) {
         const struct record *record = record_at(grid, at);
+        size_t last = record->cells - 1;
+        if (grid->numeric_rows == 0 && record->cells > 2 && grid->delimiter != ' ' &&
+            csv_title_fit(record->cell[last], REMARK_TITLES) >= TITLE_WHOLE)
+            grid->remarks = last;
         for (size_t i = 0; i < 2; i++)
             grid->cell[at][i] =
                 i < record->cells ? pool_string(&grid->sample->pool, record->cell[i]) : "";
-        if (is_numeric(record)) {
+        if (record->cells > 1 && count_words(record) == 0) {
             grid->first = grid->numeric_rows++ == 0 ? at : grid->first;
-            grid->numbers += record->cells - 1;
+            grid->numbers += last;
             grid->width = record->cells > grid->width ? record->cells : grid->width;
         }
+    }
+}
+
+/* A row with a faulty cell must not pass for the header. */
+static void include_faulty_rows(struct grid *grid)
+{
+    for (; grid->first > 0; grid->first--) {
+        const struct record *above = record_at(grid, grid->first - 1);
+        if (above->cells < 4 || above->cells != grid->width || count_words(above) > 1 ||
+            matrix_cell_is_blank(above->cell[1]) || matrix_cell_is_blank(above->cell[2]))
+            return;
     }
 }
 
@@ -141,7 +162,7 @@ static size_t find_header(const struct grid *grid, struct matrix_layout *layout)
 
 static struct matrix_layout find_layout(const struct grid *grid)
 {
-    struct matrix_layout layout = {.delimiter = grid->delimiter};
+    struct matrix_layout layout = {.delimiter = grid->delimiter, .remarks = grid->remarks};
     size_t titles = find_header(grid, &layout);
     size_t rows = grid->sample->count - layout.first;
     size_t named = 0;
@@ -194,8 +215,8 @@ static bool starts_with_whole_numbers(const struct grid *grid)
     return true;
 }
 
-/* Whether the first two columns may be `from` and `to`: there are several sources, and each but the
- * first is entered. */
+/* Whether the first two columns may be `from` and `to`: each source but the first is entered. A
+ * column of zeros is typical of a matrix. */
 static bool is_connected(const struct grid *grid)
 {
     bool has_several = false;
@@ -209,7 +230,7 @@ static bool is_connected(const struct grid *grid)
         if (!entered || !*from || !*grid->cell[at][1])
             return false;
     }
-    return has_several;
+    return has_several || value_of(grid->cell[grid->first][0]) > 0;
 }
 
 static bool has_edge_titles(const struct grid *grid)
@@ -223,7 +244,7 @@ static bool has_edge_titles(const struct grid *grid)
             else if (csv_title_fit(record->cell[i], TO_TITLES))
                 to = i;
         }
-        if (from != SIZE_MAX && to != SIZE_MAX && at + 1 == grid->first)
+        if (from != SIZE_MAX && to != SIZE_MAX && (at + 1 == grid->first || grid->delimiter != ' '))
             return true;
     }
     return false;
@@ -266,6 +287,8 @@ mgre_status matrix_detect(const struct import *import, struct csv_sample *sample
     if (sample->pool.failed)
         return NO_MEMORY(err);
     bool is_matrix = import->options.form != MGRE_FORM_AUTO;
+    if (grid.numbers)
+        include_faulty_rows(&grid);
     *layout = grid.numbers ? find_layout(&grid) : (struct matrix_layout){0};
     if (is_matrix && layout->size < 2)
         return FAIL(err, MGRE_EINPUT, "%s: found no rows of numbers that could be a matrix",

@@ -69,7 +69,7 @@ static mgre_status read_header(struct dense_reader *read, struct csv_sample *sam
     if (!header || read->naming == BY_LABEL)
         return typed_number_states(&read->typed, layout->size, 1, err);
     size_t line = sample->line_number[layout->first - 1];
-    for (size_t i = layout->has_corner; i < header->cells; i++) {
+    for (size_t i = layout->has_corner; i < layout->has_corner + layout->size; i++) {
         uint32_t state;
         TRY(check_name(import, &import->chain->state_names, header->cell[i], line, err));
         TRY(typed_state(&read->typed, header->cell[i], &state, err));
@@ -156,7 +156,9 @@ static mgre_status read_matrix(struct dense_reader *read, struct csv_sample *sam
         TRY(csv_next_record(read->rates.csv, &row, err));
         if (!row)
             break;
-        TRY(read_row(read, row, err));
+        struct record rates = *row;
+        record_truncate(&rates, read->layout->remarks ? read->layout->remarks : SIZE_MAX);
+        TRY(read_row(read, &rates, err));
     }
     if (read->naming != BY_BOTH && read->rows < read->layout->size)
         return refuse_shape(read, err);

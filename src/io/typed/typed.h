@@ -41,6 +41,7 @@ struct matrix_layout {
     char delimiter;
     size_t first;    /* the sampled record that is its first row */
     size_t size;     /* rows and columns of rates */
+    size_t remarks;  /* the first cell that holds them; 0 if none does */
     bool has_header; /* the record before `first` names the columns */
     bool has_corner; /* the header has a cell above the labels */
     bool has_labels; /* the first cell of each row names it */

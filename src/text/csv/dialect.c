@@ -47,7 +47,8 @@ static bool cell_fits(const char *cell, enum csv_kind kind, bool has_more_words)
         return record_number(cell, &value, &mark);
     struct compound_unit unit;
     if (kind == CSV_QUANTITY)
-        return record_quantity(cell, DIMENSION_RATE, &value, &mark, &unit);
+        return record_quantity(cell, DIMENSION_RATE, &value, &mark, &unit) ||
+               record_grouped_number(cell, &value, &mark);
     if (kind == CSV_WORDS)
         return has_more_words || strpbrk(cell, " \t(");
     return *cell && !strchr(",;", cell[strlen(cell) - 1]); /* a sign of the wrong delimiter */
@@ -111,8 +112,8 @@ static bool read_header(const struct search *search, size_t at, struct guess *gu
         for (size_t c = 0; c < search->count; c++)
             if (titled.dialect.index[c] == SIZE_MAX)
                 titled.dialect.index[c] = spare;
-        missing =
-            record_resembles_number(row->cell[spare]) || row_fits(search, &guess->dialect, at);
+        missing = record_resembles_number(row->cell[spare]) ||
+                  csv_title_is(row->cell[spare], "unit") || row_fits(search, &guess->dialect, at);
     }
     if (missing > 0)
         return false;

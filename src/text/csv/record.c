@@ -154,6 +154,12 @@ bool record_split(struct record *record, char delimiter)
     return true;
 }
 
+void record_truncate(struct record *record, size_t cells)
+{
+    while (record->cells > cells || (record->cells > 0 && !*record->cell[record->cells - 1]))
+        record->cells--;
+}
+
 void record_release(struct record *record)
 {
     memory_free(record->text);

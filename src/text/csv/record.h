@@ -25,6 +25,9 @@ bool record_set(struct record *record, const char *line);
  * stands for any run of blanks. */
 bool record_split(struct record *record, char delimiter);
 
+/* Keeps at most so many cells. */
+void record_truncate(struct record *record, size_t cells);
+
 void record_release(struct record *record);
 
 /* Whether the text starts with what a spreadsheet leaves for a failed formula, such as #N/A. */

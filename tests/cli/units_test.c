@@ -90,7 +90,7 @@ TEST(options_take_units_and_fractions)
     assert_fails("mgre solve n.mspn --times 1y", 2, "--times: '1y' has a unit, but the model");
     assert_fails("mgre solve c.csv --times 1FIT", 2, "a rate, where a time belongs");
     assert_fails("mgre mttf --scheme sre --coverage 1h", 2, "a plain number");
-    assert_fails("mgre mttf n.mspn --rate 'V[1, 2]=1'", 2, "V[1, 2]");
+    assert_fails("mgre mttf n.mspn --rate 'V[1, 2]=1'", 2, "no place 'V");
 }
 
 TEST(two_spellings_of_one_input_conflict)
@@ -135,6 +135,18 @@ TEST(a_chain_may_start_from_a_distribution)
     assert_fails("mgre mttf c.csv --initial up=0.5,wrn=0.5", 2, "did you mean 'worn'?");
 }
 
+/* Two such cells in series: R = (1.5 e^(-t/2) - 0.5 e^-t)^2, whose integral is 11/8. */
+TEST(a_level_of_a_hierarchy_keeps_its_distribution)
+{
+    write_file("c.csv", "up,worn,1\nworn,lost,0.5\n");
+    write_file("two.mspn", "place PE = 2 rate 1\ntransition t on PE { fail }\n");
+    run_ok("mgre gen c.csv --initial up=0.5,worn=0.5 -o c.ctmc");
+    const char *json = run_ok("mgre hierarchy --levels c.ctmc,two.mspn --exact --format json");
+    assert_close(json_number(json, "mttf"), 11.0 / 8, 1e-8);
+    run_ok("mgre gen c.csv --initial up=0.5,lost=0.5 -o c.ctmc");
+    assert_fails("mgre hierarchy --levels c.ctmc,two.mspn --exact", 1, "may start failed");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -144,6 +156,7 @@ int main(void)
         cmocka_unit_test(options_take_units_and_fractions),
         cmocka_unit_test(two_spellings_of_one_input_conflict),
         cmocka_unit_test(a_chain_may_start_from_a_distribution),
+        cmocka_unit_test(a_level_of_a_hierarchy_keeps_its_distribution),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -231,7 +231,8 @@ static mgre_status make_pass(struct aging *a, double tolerance, double *worst, m
     double fastest = 1 / END_OF_TIME;
     memset(a->present, 0, a->length * sizeof(double));
     for (const struct stage *stage = a->stages; stage < a->stages + h->count; stage++) {
-        a->present[stage->offset] = 1;
+        for (uint32_t i = 0; i < stage->g.states; i++)
+            a->present[stage->offset + i] = generator_initial(&stage->g, i);
         fastest = fmax(fastest, first_exit(stage, stage->fixed));
     }
     struct clock clock = {.step = 1e-3 / fastest, .reliability = 1};

@@ -17,6 +17,8 @@ static mgre_status take_rates(const struct level *level, double cell_rate, struc
     TRY(generator_build(chain, DOWN_IS_FAILURE, NULL, 0, g, err));
     if (g->states == 0)
         return FAIL(err, MGRE_EINPUT, "it starts failed");
+    if (g->initially_failed > 0)
+        return FAIL(err, MGRE_EINPUT, "it may start failed, and so has no hazard rate at time 0");
     size_t edges = g->edges.row[g->states];
     rates->count = edges + 2 * (size_t)g->states;
     rates->all = POOL_NEW(pool, double, rates->count);

@@ -1,5 +1,5 @@
 #ifdef __linux__
-#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): for madvise */
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for mremap */
 #endif
 #include "base/memory.h"
 
@@ -12,12 +12,15 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 enum {
-    PAGE = 4096,
     MIDDLING = 128 << 10,
-    LARGE = 8 << 20,
     ROOM_SHARE = 16,
-    HUGE_PAGE = 2 << 20,
+    MAPPED = 2 << 20,     /* a block of this size has a mapping of its own */
+    MALLOC_OVERHEAD = 16, /* about what malloc adds to a block */
     VECTOR_ALIGNMENT = 64,
     SHARED_BLOCK = 4096, /* short strings and syntax nodes are carved from blocks of this size */
 };
@@ -25,6 +28,7 @@ enum {
 /* Each opening counts as a byte, so the account ends when `used` falls to 0. */
 struct account {
     atomic_size_t used;
+    atomic_size_t freed; /* to the heap, which may keep them resident */
     size_t limit;
     atomic_bool refused; /* the latest allocation that failed would have passed the limit */
 };
@@ -45,18 +49,70 @@ static bool too_large(size_t count, size_t size)
     return size != 0 && count > (size_t)PTRDIFF_MAX / 2 / size;
 }
 
-/* Faults on small pages would cost as much as filling the array. The advice takes in the partial
- * pages at both ends, since realloc cannot move a mapping that is split. */
-static void *on_huge_pages(void *array, size_t bytes)
+#if defined(MREMAP_MAYMOVE) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+/* A large block grows without a copy, takes no memory where it is still zero, and leaves no hole
+ * in the heap. On small pages its faults would cost as much as filling it. */
+static bool is_mapped(size_t bytes)
 {
-#ifdef MADV_HUGEPAGE
-    size_t before = (uintptr_t)array % PAGE;
-    if (array && bytes >= HUGE_PAGE)
-        madvise((char *)array - before, before + bytes, MADV_HUGEPAGE);
+    return bytes >= MAPPED;
+}
+
+static void *map_block(void *old, size_t before, size_t bytes)
+{
+    void *block =
+        old ? mremap(old, before, bytes, MREMAP_MAYMOVE)
+            : mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (block == MAP_FAILED)
+        return NULL;
+    madvise(block, bytes, MADV_HUGEPAGE);
+    return block;
+}
 #else
-    (void)bytes;
+#define is_mapped(bytes) false
+#define map_block(old, before, bytes) NULL
 #endif
-    return array;
+
+static void release_block(struct header *block)
+{
+    if (is_mapped(block->bytes))
+        munmap(block, block->bytes);
+    else
+        free(block);
+}
+
+static struct header *resize_block(struct header *old, size_t before, size_t bytes)
+{
+    if (!old || is_mapped(before) == is_mapped(bytes))
+        return is_mapped(bytes) ? map_block(old, before, bytes)
+               : old            ? realloc(old, bytes - MALLOC_OVERHEAD)
+                                : calloc(1, bytes - MALLOC_OVERHEAD);
+    struct header *block = resize_block(NULL, 0, bytes);
+    if (block) {
+        memcpy(block, old, (before < bytes ? before : bytes) - MALLOC_OVERHEAD);
+        release_block(old);
+    }
+    return block;
+}
+
+static void count_freed(struct account *account, size_t bytes)
+{
+    if (account && !is_mapped(bytes))
+        atomic_fetch_add_explicit(&account->freed, bytes, memory_order_relaxed);
+}
+
+/* Gives the heap's free pages back to the system, if with them the process might pass the limit. */
+static void trim_heap(struct account *account, size_t used)
+{
+#ifdef __GLIBC__
+    size_t freed = atomic_load_explicit(&account->freed, memory_order_relaxed);
+    if (freed > account->limit - used && freed > account->limit / 64 + MIDDLING) {
+        atomic_store_explicit(&account->freed, 0, memory_order_relaxed);
+        malloc_trim(0);
+    }
+#else
+    (void)account;
+    (void)used;
+#endif
 }
 
 struct account *account_open(size_t limit)
@@ -128,20 +184,24 @@ static void *allocate(struct header *old, size_t size)
 {
     struct account *account = old ? old->account : current;
     size_t before = old ? old->bytes : 0;
-    size_t bytes = sizeof *old + size;
+    size_t bytes = sizeof *old + size + MALLOC_OVERHEAD;
     size_t more = bytes > before ? bytes - before : 0;
-    bool fits =
-        !account || !more || atomic_fetch_add(&account->used, more) + more <= account->limit;
-    struct header *block = !fits ? NULL : old ? realloc(old, bytes) : calloc(1, bytes);
-    if (account) /* it cannot end here, being open or holding the old block */
-        atomic_fetch_sub(&account->used, block ? before + more - bytes : more);
+    size_t used = account && more ? atomic_fetch_add(&account->used, more) + more : 0;
+    bool fits = !used || used <= account->limit;
+    if (old)
+        count_freed(account, before);
+    if (fits && used)
+        trim_heap(account, used);
+    struct header *block = fits ? resize_block(old, before, bytes) : NULL;
+    if (account && (!block || !more)) /* it cannot end here, being open or holding the old block */
+        atomic_fetch_sub(&account->used, block ? before - bytes : more);
     if (!block) {
         if (current)
             atomic_store(&current->refused, !fits);
         return NULL;
     }
     *block = (struct header){account, bytes};
-    return (struct header *)on_huge_pages(block, bytes) + 1;
+    return block + 1;
 }
 
 void *memory_array(size_t count, size_t size)
@@ -161,8 +221,9 @@ void memory_free(void *block)
     if (!block)
         return;
     struct header *header = (struct header *)block - 1;
+    count_freed(header->account, header->bytes);
     refund(header->account, header->bytes);
-    free(header);
+    release_block(header);
 }
 
 void *memory_export(void *block, size_t bytes)
@@ -191,7 +252,7 @@ bool memory_grow(void *array_at, size_t *capacity, size_t needed, size_t size)
     /* Arrays of middling size are copied when they grow, and leave holes, so they take long
      * strides. Spare room counts against the limit, so none takes more than a share of what is
      * left. */
-    bool middling = *capacity * size >= MIDDLING && *capacity * size < LARGE;
+    bool middling = *capacity * size >= MIDDLING && *capacity * size < MAPPED;
     double more = middling ? 3 * (double)*capacity : (double)*capacity / 2 + 16;
     size_t grown =
         *capacity + (size_t)fmax(fmin(more, memory_room() / ROOM_SHARE / (double)size), 0);

@@ -7,18 +7,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum {
-    BYTES_PER_EDGE = sizeof(struct builder_edge) + sizeof(struct rate) + sizeof(uint32_t),
-    BYTES_PER_STATE = 2 * sizeof(size_t) + sizeof(struct failure)
-};
-
 mgre_status builder_add(struct builder *builder, uint32_t from, uint32_t to, struct rate rate,
                         mgre_error *err)
 {
     if (rate.covered == 0 && (rate.plain == 0 || from == to))
         return MGRE_OK;
-    TRY(settings_check_memory(builder->settings, (double)builder->count * BYTES_PER_EDGE,
-                              "the chain", err));
     if (!RESERVE(builder->edges, builder->capacity, builder->count + 1))
         return NO_MEMORY(err);
     builder->edges[builder->count++] = (struct builder_edge){from, to, rate};
@@ -95,9 +88,7 @@ mgre_status builder_merge_repeats(struct chain *chain, mgre_error *err)
 mgre_status builder_finish(const struct builder *builder, uint32_t states, struct chain **chain,
                            mgre_error *err)
 {
-    double bytes = (double)builder->count * BYTES_PER_EDGE + (double)states * BYTES_PER_STATE;
     TRY(settings_check_states(builder->settings, states, "the chain", err));
-    TRY(settings_check_memory(builder->settings, bytes, "the chain", err));
     struct chain *built = chain_new(states, builder->count);
     size_t *scratch = memory_array(states, sizeof *scratch);
     mgre_status status = built && scratch ? MGRE_OK : NO_MEMORY(err);

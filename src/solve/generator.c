@@ -51,7 +51,7 @@ static double *evaluate_rates(const struct chain *chain, struct pool *pool, bool
 
 /* Returns the number of states reached. */
 static uint32_t mark_reachable(const struct extraction *x, const struct adjacency *edges,
-                               bool *seen, bool *rooted)
+                               bool *seen, struct generator *g)
 {
     uint32_t *queue = x->number;
     uint32_t sources = 0;
@@ -60,8 +60,10 @@ static uint32_t mark_reachable(const struct extraction *x, const struct adjacenc
         if (!seen[i] && start_of(x, i) > 0)
             queue[sources++] = i;
     }
-    *rooted = sources == 1 && queue[0] == 0;
-    uint32_t found = adjacency_search(edges, queue, sources, seen, NULL);
+    g->rooted = sources == 1 && queue[0] == 0;
+    struct levels levels;
+    uint32_t found = adjacency_search(edges, queue, sources, seen, &levels);
+    g->width = g->rooted ? levels.widest : 0;
     for (uint32_t i = 0; i < edges->states; i++)
         x->number[i] = seen[i] && !is_excluded(x, i);
     return found;
@@ -200,7 +202,7 @@ static bool find_reachable(struct extraction *x, struct generator *g)
     bool *seen = POOL_NEW(&x->pool, bool, chain->states);
     if (!edges.rate || !seen)
         return false;
-    if (mark_reachable(x, &edges, seen, &g->rooted) == chain->states && positive)
+    if (mark_reachable(x, &edges, seen, g) == chain->states && positive)
         g->edges = edges;
     else
         pool_release(&g->pool);

@@ -13,7 +13,8 @@ struct generator {
     double *exit;           /* the sum of all these */
     uint32_t *origin;       /* each state's number in the chain, in rising order */
     bool ordered;
-    bool rooted; /* state 0 is known to lead to every other */
+    bool rooted;    /* state 0 is known to lead to every other */
+    uint32_t width; /* the most states at one distance from it; 0 if unknown */
 
     /* The initial distribution, with its parts that are in no state here. */
     double *initial; /* NULL means state 0 */

@@ -148,12 +148,11 @@ static void run(struct pass *pass, const mgre_settings *settings)
     pass->gradient->rounding = rounding_after((double)steps) / 2;
 }
 
-static mgre_status set_up(struct pass *pass, const mgre_settings *settings, mgre_error *err)
+static mgre_status set_up(struct pass *pass, mgre_error *err)
 {
     const struct generator *g = pass->g;
     size_t stretch = pass->stretch = (size_t)sqrt((double)pass->poisson.end) + 1;
-    TRY(settings_check_memory(settings, 2.0 * (double)stretch * g->states * sizeof(double),
-                              "the sensitivity", err));
+    TRY(memory_check(2.0 * (double)stretch * g->states * sizeof(double), "the sensitivity", err));
     pass->checkpoints = POOL_NEW(&pass->pool, struct snapshot, 2 * stretch);
     for (size_t k = 0; pass->checkpoints && k < 2 * stretch; k++)
         pass->checkpoints[k].p = POOL_NEW(&pass->pool, double, g->states);
@@ -186,7 +185,7 @@ mgre_status adjoint_integrate(struct gradient *gradient, double time, double neg
                         .droppable = negligible * DROPPED_SHARE};
     mgre_status status = poisson_terms(&pass.poisson, steps, negligible) ? MGRE_OK : NO_MEMORY(err);
     if (status == MGRE_OK)
-        status = set_up(&pass, settings, err);
+        status = set_up(&pass, err);
     if (status == MGRE_OK) {
         unsigned mode = flush_begin();
         run(&pass, settings);

@@ -232,11 +232,11 @@ static void eliminate_node(struct graph *g, uint32_t p)
     pivot->weight = weight;
 }
 
-static void add_neighbours(struct graph *g, const struct rows *edges, uint32_t v)
+static void add_neighbours(struct graph *g, const struct adjacency *edges, uint32_t v)
 {
     struct node *node = &g->node[v];
     for (size_t e = edges->row[v]; e < edges->row[v + 1]; e++) {
-        uint32_t u = edges->state[e];
+        uint32_t u = edges->target[e];
         if (g->node[u].kind == STATE && !g->listed[u]) {
             g->listed[u] = true;
             node->list[node->length++] = u;
@@ -244,16 +244,20 @@ static void add_neighbours(struct graph *g, const struct rows *edges, uint32_t v
     }
 }
 
-/* States with very many edges would slow every step. They go last, and so does the hub. */
+/* States with very many edges would slow every step. They go last, and so does the regeneration
+ * state. */
 static void fill_graph(struct graph *g, const struct subsystem *system, uint32_t *lists,
                        uint32_t *order)
 {
     double crowded = 32 + 10 * sqrt(g->states);
+    order[--g->remaining] = system->regeneration;
     for (uint32_t v = 0; v < g->states; v++) {
         size_t edges = system->out.row[v + 1] - system->out.row[v];
         edges += system->in.row[v + 1] - system->in.row[v];
         g->by_degree[v] = g->by_hash[v] = NO_STATE;
-        if (v == 0 || (double)edges > crowded)
+        if (v == system->regeneration)
+            continue;
+        if ((double)edges > crowded)
             order[--g->remaining] = v;
         else
             g->node[v] =
@@ -284,7 +288,7 @@ static mgre_status order_graph(struct graph *g, const struct budget *budget, uin
         for (uint32_t v = p; v != NO_STATE; v = g->node[v].follower)
             *order++ = v;
         double size = g->node[p].weight; /* of a dense matrix that is yet to be eliminated */
-        TRY(budget_check_memory(budget, 2 * sizeof(double) * size * size, err));
+        TRY(memory_check(2 * sizeof(double) * size * size, "eliminating the chain", err));
         if (size * size * size / 3 > budget->work)
             return FAIL(err, MGRE_ELIMIT, "elimination would take too long");
         if (g->step % 4096 == 0)
@@ -299,9 +303,6 @@ mgre_status amd_order(const struct subsystem *system, const struct budget *budge
     uint32_t n = system->states;
     size_t ends = 2 * system->out.row[n];
     size_t arena = ends + 2 * (size_t)n;
-    double numbers = (double)(ends + arena) + 4.0 * n;
-    TRY(budget_check_memory(budget, numbers * sizeof(uint32_t) + 1.0 * n * sizeof(struct node),
-                            err));
     struct pool pool = {0};
     struct graph g = {.states = n,
                       .remaining = n,

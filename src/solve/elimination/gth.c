@@ -47,11 +47,11 @@ static void load_pivots(struct factors *f, const struct front *front)
     for (size_t k = 0; k < front->pivots; k++) {
         uint32_t v = f->plan->member[front->first + k];
         for (size_t e = b->out.row[v]; e < b->out.row[v + 1]; e++)
-            if (f->place[b->out.state[e]] != NO_STATE)
-                a[k * width + f->place[b->out.state[e]]] += b->out.rate[e];
+            if (f->place[b->out.target[e]] != NO_STATE)
+                a[k * width + f->place[b->out.target[e]]] += adjacency_rate(&b->out, e);
         for (size_t e = b->in.row[v]; e < b->in.row[v + 1]; e++)
-            if (f->place[b->in.state[e]] != NO_STATE)
-                a[f->place[b->in.state[e]] * width + k] += b->in.rate[e];
+            if (f->place[b->in.target[e]] != NO_STATE)
+                a[f->place[b->in.target[e]] * width + k] += adjacency_rate(&b->in, e);
         a[k * width + front->size + LEAK_COLUMN] = b->leak[v];
         a[k * width + front->size + CLOCK_COLUMN] = b->fastest > 1 ? b->fastest : 1;
         f->place[v] = NO_STATE;
@@ -168,8 +168,8 @@ static void substitute_back(const struct factors *f, struct scaled *x)
             size_t factors = life ? at : at + later;
             for (size_t j = 1; j <= later; j++)
                 sum = scaled_plus(sum, scaled_times(x[state[j]], cells_get(f->kept, factors + j)));
-            if (f->problem == PROBLEM_BALANCE && *state == 0)
-                x[0] = scaled_from(1);
+            if (f->problem == PROBLEM_BALANCE && *state == f->system->regeneration)
+                x[*state] = scaled_from(1);
             else
                 x[*state] = life ? sum : scaled_over(sum, cells_get(f->kept, at));
         }
@@ -233,8 +233,6 @@ static mgre_status follow_plan(const struct subsystem *system, const struct symb
                                enum linear_problem problem, const struct budget *budget,
                                bool scaled, double *x, mgre_error *err)
 {
-    size_t cell_bytes = sizeof(double) + (scaled ? sizeof(int) : 0);
-    TRY(budget_check_memory(budget, symbolic_bytes(plan, system, cell_bytes), err));
     struct pool pool = {0};
     struct factors f =
         new_factors(system, plan, problem, new_cells(&pool, plan->factor_cells, scaled), &pool);
@@ -250,9 +248,11 @@ static mgre_status follow_plan(const struct subsystem *system, const struct symb
     return status;
 }
 
-mgre_status gth_solve(const struct subsystem *system, enum linear_problem problem,
+mgre_status gth_solve(struct subsystem *system, enum linear_problem problem,
                       const struct budget *budget, double *x, double *error, mgre_error *err)
 {
+    if (!subsystem_transpose(system))
+        return NO_MEMORY(err);
     struct symbolic plan;
     mgre_status status = symbolic_factorize(system, budget, &plan, err);
     if (status == MGRE_OK)

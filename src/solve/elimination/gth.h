@@ -6,7 +6,7 @@
 
 /* Replaces b, in `x`, by the solution; an entry that overflows is INFINITY. *error is the relative
  * error that rounding leaves, to first order. On failure `x` is untouched. */
-mgre_status gth_solve(const struct subsystem *system, enum linear_problem problem,
+mgre_status gth_solve(struct subsystem *system, enum linear_problem problem,
                       const struct budget *budget, double *x, double *error, mgre_error *err);
 
 /* Just the plan's factor_cells factors. Each pivot has its exit rate, then its chances of going to

@@ -56,7 +56,7 @@ static bool append_plan(struct resolvent *r, uint32_t c, const struct symbolic *
         for (uint32_t k = 0; k < front->pivots; k++)
             *pivot++ = (struct pivot){r->member_count + front->first + k, front->size - k - 1};
     for (size_t k = 0; k < plan->members; k++)
-        r->members[r->member_count++] = origin[plan->member[k]];
+        r->members[r->member_count++] = origin ? origin[plan->member[k]] : plan->member[k];
     r->factor_count += plan->factor_cells;
     r->making += ELIMINATION_COST * plan->work;
     return true;
@@ -84,9 +84,9 @@ static mgre_status add_subsystem(const struct maker *m, uint32_t c, struct subsy
         system->leak[i] += r->rate;
     r->making += PLANNING_COST * edges;
     TRY(check_work(m, err));
-    struct budget rest = {m->budget->settings, m->budget->held, work_left(m) / ELIMINATION_COST};
-    rest.held += subsystem_bytes(system->states, edges) +
-                 (double)(r->factor_count * sizeof(double) + r->member_count * sizeof(uint32_t));
+    struct budget rest = {m->budget->settings, work_left(m) / ELIMINATION_COST};
+    if (!subsystem_transpose(system))
+        return NO_MEMORY(err);
     size_t first_factor = r->factor_count;
     TRY(symbolic_factorize(system, &rest, plan, err));
     if (!append_plan(r, c, plan, system->origin))
@@ -118,7 +118,7 @@ static size_t find_crossings(struct resolvent *r)
     const struct generator *g = r->generator;
     const struct scc *components = r->components;
     size_t count = 0;
-    for (uint32_t k = 0; k < g->states; k++) {
+    for (uint32_t k = 0; components->count > 1 && k < g->states; k++) {
         uint32_t i = components->member[k];
         for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++) {
             if (components->of[g->edges.target[e]] == components->of[i])
@@ -138,12 +138,8 @@ mgre_status resolvent_init(struct resolvent *r, const struct generator *generato
                            const struct budget *budget, mgre_error *err)
 {
     *r = (struct resolvent){.generator = generator, .components = components, .rate = rate};
-    struct budget rest = *budget;
-    double edges = (double)generator->edges.row[generator->states];
-    rest.held += 40.0 * generator->states + sizeof(struct crossing) * edges;
-    struct maker m = {r, &rest, uses, NULL};
+    struct maker m = {r, budget, uses, NULL};
     TRY(check_work(&m, err));
-    TRY(budget_check_memory(&rest, subsystem_bytes(generator->states, edges), err));
     m.number = POOL_NEW(&r->pool, uint32_t, generator->states);
     r->pivots = POOL_NEW(&r->pool, struct pivot, generator->states);
     r->first_crossing = POOL_NEW(&r->pool, size_t, (size_t)components->count + 1);

@@ -23,11 +23,11 @@ struct planner {
     size_t stacked, zeros; /* cells on the stack; cells of padding in the open front */
 };
 
-static void link_subtrees(struct planner *p, const struct rows *edges, uint32_t v)
+static void link_subtrees(struct planner *p, const struct adjacency *edges, uint32_t v)
 {
     uint32_t *shortcut = p->scratch;
     for (size_t e = edges->row[v]; e < edges->row[v + 1]; e++)
-        for (uint32_t u = edges->state[e]; p->rank[u] < p->rank[v];) {
+        for (uint32_t u = edges->target[e]; p->rank[u] < p->rank[v];) {
             uint32_t above = p->parent[u] == NO_STATE ? v : shortcut[u];
             if (p->parent[u] == NO_STATE)
                 p->parent[u] = v;
@@ -36,7 +36,7 @@ static void link_subtrees(struct planner *p, const struct rows *edges, uint32_t 
         }
 }
 
-/* The elimination tree, by Liu's algorithm. Its root is the hub. */
+/* The elimination tree, by Liu's algorithm. Its root is the regeneration state. */
 static void grow_tree(struct planner *p)
 {
     uint32_t n = p->system->states;
@@ -89,11 +89,11 @@ static void include(struct planner *p, uint32_t v)
     }
 }
 
-static void include_later(struct planner *p, const struct rows *edges, uint32_t v)
+static void include_later(struct planner *p, const struct adjacency *edges, uint32_t v)
 {
     for (size_t e = edges->row[v]; e < edges->row[v + 1]; e++)
-        if (p->rank[edges->state[e]] > p->rank[v])
-            include(p, edges->state[e]);
+        if (p->rank[edges->target[e]] > p->rank[v])
+            include(p, edges->target[e]);
 }
 
 /* Adds to the open front all that pivot v touches. Returns the remainders that wait for v. */
@@ -181,7 +181,9 @@ static mgre_status form_fronts(struct planner *p, const struct budget *budget, m
             k++;
         while (k < n && p->parent[p->order[k - 1]] == p->order[k] && extend_front(p, p->order[k]));
         close_front(p);
-        TRY(budget_check_memory(budget, symbolic_bytes(plan, p->system, sizeof(double)), err));
+        TRY(memory_check(
+            (double)(sizeof(double) * (plan->factor_cells + plan->stack_cells + plan->front_cells)),
+            "eliminating the chain", err));
         if (plan->work > budget->work)
             return FAIL(err, MGRE_ELIMIT, "elimination would take too long");
     }
@@ -192,7 +194,7 @@ static mgre_status make_plan(struct planner *p, const struct budget *budget, mgr
 {
     uint32_t n = p->system->states;
     for (uint32_t k = 0; k < n; k++)
-        p->order[k] = n - 1 - k;
+        p->order[k] = (p->system->regeneration + n - 1 - k) % n;
     if (n > FEW_STATES)
         TRY(amd_order(p->system, budget, p->order, err));
     grow_tree(p);
@@ -225,13 +227,4 @@ void symbolic_release(struct symbolic *plan)
 {
     memory_free(plan->front);
     memory_free(plan->member);
-}
-
-double symbolic_bytes(const struct symbolic *plan, const struct subsystem *system,
-                      size_t cell_bytes)
-{
-    size_t cells = plan->factor_cells + plan->stack_cells + plan->front_cells;
-    size_t vectors = 32 * (size_t)system->states;
-    return (double)(cells * cell_bytes + vectors + plan->fronts * sizeof *plan->front +
-                    plan->members * sizeof *plan->member);
 }

@@ -21,7 +21,8 @@ struct front {
 };
 
 struct symbolic {
-    struct front *front; /* in order of elimination; the hub is the last pivot of all */
+    struct front
+        *front; /* in order of elimination; the regeneration state is the last pivot of all */
     size_t fronts, front_capacity;
     uint32_t *member;
     size_t members, member_capacity;
@@ -30,15 +31,12 @@ struct symbolic {
     uint32_t height; /* the longest run of pivots that each depend on the one before */
 };
 
-/* MGRE_ELIMIT if the elimination would pass the budget. Release the plan in any case. */
+/* The subsystem must have been transposed.
+ * MGRE_ELIMIT if the elimination would pass the budget. Release the plan in any case. */
 mgre_status symbolic_factorize(const struct subsystem *system, const struct budget *budget,
                                struct symbolic *plan, mgre_error *err);
 
 void symbolic_release(struct symbolic *plan);
-
-/* The memory that the plan and its elimination take, if a number takes `cell_bytes`. */
-double symbolic_bytes(const struct symbolic *plan, const struct subsystem *system,
-                      size_t cell_bytes);
 
 static inline size_t remainder_cells(const struct front *front)
 {

@@ -1,269 +1,294 @@
-/* A stiff chain returns to its hub a million times before it fails, and plain iteration needs a
- * sweep for each return. So the hub is taken out: what happens between two visits converges
- * quickly, and the visits are summed by one division, as in elimination.
+/* Iteration between the visits to a regeneration state, with a bound from the residual.
  *
- * What is left is a system M x = b whose inverse has no negative entry. So if a witness w has
- * M w >= |b - M x| in every row, then x is within w of the solution in every entry. That test is
- * made in extended precision, and allows for its own rounding. */
+ * A stiff chain returns to its likeliest state a million times before it fails, and plain iteration
+ * needs a sweep for each return. So that state is taken out: what happens between two visits
+ * converges quickly, and the visits are summed by one division, as in elimination.
+ *
+ * What is left is M x = b, split as M = P - N. Let x_K be the sum of the first K terms of the
+ * series x = sum over k of (P^-1 N)^k P^-1 b. If any vector has a residual r with P^-1 |r| <= rho
+ * x_K in every entry, it is within K rho x of the solution in every entry. This bound is our own,
+ * and docs/methods.md derives it. The residual is found in extended precision and includes its own
+ * rounding. */
 #include "solve/iteration/regeneration.h"
 
 #include "base/error.h"
+#include "base/flush.h"
 #include "base/settings.h"
-#include "solve/iteration/gauss_seidel.h"
+#include "solve/iteration/ilut.h"
+#include "solve/iteration/krylov.h"
 
-#include <float.h>
 #include <math.h>
+#include <string.h>
 
 /* Every entry gains this share of the largest, which keeps it clear of underflow. */
 #define LIFT 1e-250
 
-/* An escape from the hub that is slower than this, beside the fastest rate, drowns in the lift. */
+/* An escape from the regeneration state that is slower than this, beside the fastest rate, drowns
+ * in the lift. */
 #define SLOWEST_ESCAPE 1e-180
 
+#define AIM 0.02          /* of the tolerance, for each system */
+#define ACCEPTED 0.08     /* of it; up to three systems count twice each */
+#define SECOND_ORDER 1.01 /* covers the rounding in the sweeps that find the bound */
+#define FIRST_SHARE 0.2   /* at which the series hands over; an earlier start slows BiCGSTAB */
+#define RESIDUAL_COST 4.0 /* in products */
+#define MARGIN                                                                                     \
+    4.0 /* by which BiCGSTAB aims lower, as its residual is not quite that of the bound */
+
 enum {
-    FIRST_STEPS = 40, /* of the first correction; each later one may take half as many again */
-    PATIENCE = 10     /* corrections in a row that may bring no progress */
+    FIRST_STEPS = 80, /* of the first correction; each later one may take half as many again */
+    PATIENCE = 3,     /* corrections in a row that may bring no progress */
+    RESTARTS = 4      /* each with a series four times as long */
+};
+
+/* M x = b / scale + LIFT exit. `b` may be NULL, and x is given at the regeneration state. */
+struct equation {
+    const double *b;
+    double scale;
+    double *x;
 };
 
 struct iteration {
     const struct subsystem *system;
-    struct sweeps sweeps;
-    long double *exit, *x, *witness;
-    double *b, *witness_b, *residual;
-    double *visit, *first_passage; /* the parts of the solution after and before the hub */
-    double aim, error;             /* for each system; the sum of their bounds */
+    struct iteration_plan plan;
+    struct krylov krylov;
+    double *residual, *change;
+    double *partial_sum; /* x_K, once x has moved on from it */
+    unsigned terms;      /* K */
+    double error;        /* the sum of the bounds for the systems so far */
+    struct pool pool;
 };
 
-/* Row i of b - M x, and how far rounding may have moved it. */
-static long double residual_of(const struct iteration *it, uint32_t i, double b,
-                               const long double *x, long double *rounding)
+_Static_assert(sizeof(struct wide_sum) <= KRYLOV_SCRATCH * sizeof(double), "the scratch is shared");
+
+static void load_right_side(const struct iteration *it, const struct equation *q)
 {
-    const struct rows *edges = &it->sweeps.edges;
-    long double in = b;
-    for (size_t e = edges->row[i]; e < edges->row[i + 1]; e++)
-        in += edges->rate[e] * x[edges->state[e]];
-    long double out = it->exit[i] * x[i];
-    size_t in_terms = edges->row[i + 1] - edges->row[i] + 2;
-    size_t out_terms = it->system->out.row[i + 1] - it->system->out.row[i] + 2;
-    *rounding = LDBL_EPSILON / 2 * ((double)in_terms * in + (double)out_terms * out);
-    return in - out;
+    for (uint32_t i = 0; i < it->system->states; i++)
+        it->residual[i] = (q->b ? q->b[i] / q->scale : 0) + LIFT * it->system->exit[i];
 }
 
-/* Improves x until each row's residual is within of_flow exit x + of_b b, or lost in rounding. */
-static bool refine(struct iteration *it, const double *b, long double *x, double of_flow,
-                   double of_b)
+static void find_residual(struct iteration *it, const struct equation *q, const double *change)
 {
-    struct sweeps *s = &it->sweeps;
-    double steps = FIRST_STEPS;
+    load_right_side(it, q);
+    splitting_residual(&it->krylov.splitting, q->x, change, (void *)it->krylov.scratch,
+                       it->residual);
+    it->krylov.budget->work -= RESIDUAL_COST * splitting_cost(&it->krylov.splitting);
+}
+
+/* The bound on the relative error of x + change. */
+static double prove(struct iteration *it, const struct equation *q, const double *partial_sum)
+{
+    const struct splitting *s = &it->krylov.splitting;
+    uint32_t n = it->system->states;
+    find_residual(it, q, it->change);
+    double *size = it->residual;
+    for (uint32_t i = 0; i < n; i++)
+        size[i] = fabs(size[i]);
+    splitting_before(s, size);
+    splitting_after(s, size);
+    double rho = 0;
+    for (uint32_t i = 0; i < n && rho < INFINITY; i++)
+        if (!(size[i] <= rho * partial_sum[i]))
+            rho = size[i] < INFINITY && partial_sum[i] > 0 ? size[i] / partial_sum[i] : INFINITY;
+    return SECOND_ORDER * it->terms * rho;
+}
+
+/* Adds the flows along the edges of the regeneration state, where x is 1. */
+static void add_regeneration(const struct iteration *it, double *b)
+{
+    const struct adjacency *out = &it->system->out;
+    uint32_t fixed = it->system->regeneration;
+    if (!it->krylov.splitting.backward) {
+        for (size_t e = out->row[fixed]; e < out->row[fixed + 1]; e++)
+            b[out->target[e]] += adjacency_rate(out, e);
+        return;
+    }
+    for (uint32_t i = 0; i < out->states; i++)
+        for (size_t e = out->row[i]; e < out->row[i + 1]; e++)
+            b[i] += out->target[e] == fixed ? adjacency_rate(out, e) : 0;
+}
+
+/* Sets x to x_K, and it->residual to the next term. */
+static bool sum_series(struct iteration *it, const struct equation *q, double share, unsigned most)
+{
+    const struct splitting *s = &it->krylov.splitting;
+    uint32_t fixed = it->system->regeneration;
+    load_right_side(it, q);
+    if (!q->b)
+        add_regeneration(it, it->residual);
+    splitting_before(s, it->residual);
+    it->terms = krylov_series(&it->krylov, it->residual, share, most, q->x);
+    splitting_after(s, q->x);
+    q->x[fixed] = !q->b;
+    return it->terms > 0;
+}
+
+/* An entry that would not stay positive is halved instead, which only a poor correction needs. */
+static void apply_change(const struct iteration *it, double *x)
+{
+    for (uint32_t i = 0; i < it->system->states; i++) {
+        double corrected = x[i] + it->change[i];
+        x[i] = corrected > 0 && corrected < INFINITY ? corrected : x[i] / 2;
+    }
+}
+
+/* Corrects x_K until the bound is small enough, and returns that. */
+static double refine(struct iteration *it, const struct equation *q)
+{
+    const struct splitting *s = &it->krylov.splitting;
+    double tolerance = it->krylov.budget->settings->tolerance;
+    double goal = AIM * tolerance / it->terms / MARGIN;
+    const double *partial_sum = q->x;
     double best = INFINITY;
-    for (int idle = 0; idle < PATIENCE && s->passes < s->allowed; idle++) {
-        double excess = 0;
-        bool rough = false;
-        for (uint32_t i = 1; i < s->states; i++) {
-            long double rounding;
-            long double residual = residual_of(it, i, b[i], x, &rounding);
-            long double flow = it->exit[i] * x[i];
-            double ratio = (double)(fabsl(residual) / (of_flow * flow + of_b * b[i] + rounding));
-            if (isnan(ratio))
-                return false;
-            excess = ratio > excess ? ratio : excess;
-            rough |= fabsl(residual) > flow / 2;
-            it->residual[i] = (double)(residual * s->holding[i]);
-        }
-        s->passes += 2;
-        if (excess <= 1)
+    double steps = FIRST_STEPS;
+    for (int idle = 0;; steps *= 1.5) {
+        double reached = krylov_bicgstab(&it->krylov, it->residual, q->x, goal, steps, it->change);
+        splitting_after(s, it->change);
+        double error = prove(it, q, partial_sum);
+        idle = error < best / 2 ? 0 : idle + 1;
+        best = fmin(best, error);
+        bool done =
+            error <= ACCEPTED * tolerance || idle == PATIENCE || it->krylov.budget->work < 0;
+        if (!done && partial_sum == q->x)
+            partial_sum = memcpy(it->partial_sum, q->x, it->system->states * sizeof *q->x);
+        apply_change(it, q->x);
+        if (done)
+            return error;
+        goal = fmin(goal, reached * (AIM * tolerance / error) / MARGIN);
+        find_residual(it, q, NULL);
+        splitting_before(s, it->residual);
+    }
+}
+
+/* Solves for b, or with NULL for an entry of 1 at the regeneration state. */
+static bool solve_for(struct iteration *it, const double *b, double *x)
+{
+    const struct subsystem *system = it->system;
+    struct equation q = {b, !b, x};
+    for (uint32_t i = 0; b && i < system->states; i++) {
+        x[i] = 0;
+        if (i != system->regeneration && b[i] > q.scale * system->exit[i])
+            q.scale = b[i] / system->exit[i];
+    }
+    if (q.scale == 0)
+        return true;
+    double share = FIRST_SHARE;
+    for (int restart = 0; restart <= RESTARTS; restart++) {
+        if (!sum_series(it, &q, share, it->plan.most_terms))
+            return false;
+        double error = refine(it, &q);
+        if (error <= ACCEPTED * it->krylov.budget->settings->tolerance) {
+            for (uint32_t i = 0; b && i < system->states; i++)
+                x[i] *= q.scale;
+            it->error += error / (1 - error) + 4 * UNIT_ROUNDOFF;
             return true;
-        if (excess < best / 2) {
-            best = excess;
-            idle = 0;
         }
-        if (rough) {
-            sweeps_relax(s, b, x);
-        } else {
-            sweeps_correct(s, it->residual, fmax(0.1 / excess, 1e-13), steps, x);
-            steps *= 1.5;
-        }
+        share /= 4;
     }
     return false;
 }
 
-/* The bound on the relative error of x that the witness proves; INFINITY if it proves none. */
-static double proven_error(const struct iteration *it)
+/* The flow that x sends to the regeneration state, or for a life that it gets from there. */
+static long double regeneration_flow(const struct iteration *it, const double *x)
 {
-    long double multiple = 0;
-    long double share = 0;
-    for (uint32_t i = 1; i < it->system->states; i++) {
-        long double rounding;
-        long double margin = -residual_of(it, i, 0, it->witness, &rounding);
-        margin -= rounding;
-        long double residual = fabsl(residual_of(it, i, it->b[i], it->x, &rounding));
-        residual += rounding;
-        if (!(margin > 0 && residual < INFINITY))
-            return INFINITY;
-        if (residual > multiple * margin)
-            multiple = residual / margin;
-        if (it->witness[i] > share * it->x[i])
-            share = it->witness[i] / it->x[i];
-    }
-    long double error = multiple * share;
-    return error < 1 ? (double)(error / (1 - error)) : INFINITY;
-}
-
-/* Solves for it->b, which it scales and lifts, and adds the proven bound to it->error. */
-static bool solve_system(struct iteration *it, double *solution)
-{
-    uint32_t n = it->system->states;
-    double scale = 0;
-    for (uint32_t i = 1; i < n; i++)
-        scale = fmax(scale, it->b[i] * it->sweeps.holding[i]);
-    if (scale == 0)
-        return true;
-    for (uint32_t i = 1; i < n; i++) {
-        it->b[i] = it->b[i] / scale + LIFT * (double)it->exit[i];
-        it->x[i] = 0;
-    }
-    double goal = it->aim / 100;
-    sweeps_relax(&it->sweeps, it->b, it->x);
-    if (!refine(it, it->b, it->x, goal, 0))
-        return false;
-
-    for (uint32_t i = 1; i < n; i++) {
-        it->witness_b[i] = (double)(it->exit[i] * it->x[i]);
-        it->witness[i] = it->x[i];
-    }
-    sweeps_relax(&it->sweeps, it->witness_b, it->witness);
-    if (!refine(it, it->witness_b, it->witness, 0, 0.5))
-        return false;
-    double error = proven_error(it);
-    while (error > it->aim && goal > LDBL_EPSILON) {
-        goal *= it->aim / error / 4;
-        if (!refine(it, it->b, it->x, goal, 0))
-            return false;
-        error = proven_error(it);
-    }
-    for (uint32_t i = 1; i < n; i++)
-        solution[i] = (double)(it->x[i] * scale);
-    it->error += error + 4 * UNIT_ROUNDOFF;
-    return true;
-}
-
-static bool solve_for(struct iteration *it, const double *b, double *solution)
-{
-    for (uint32_t i = 1; i < it->system->states; i++)
-        it->b[i] = b[i];
-    return solve_system(it, solution);
-}
-
-/* The time in each state per unit of time in the hub; for life, the chance of reaching the hub. */
-static bool solve_visit(struct iteration *it)
-{
-    const struct rows *edges = &it->sweeps.edges;
-    for (uint32_t i = 1; i < it->system->states; i++) {
-        it->b[i] = 0;
-        for (size_t e = edges->row[i]; e < edges->row[i + 1] && edges->state[e] == 0; e++)
-            it->b[i] += edges->rate[e];
-    }
-    it->visit[0] = 1;
-    return solve_system(it, it->visit);
-}
-
-static long double into_hub(const struct iteration *it, const double *x)
-{
-    const struct rows *edges = &it->sweeps.edges;
+    const struct adjacency *out = &it->system->out;
+    uint32_t fixed = it->system->regeneration;
+    bool backward = it->krylov.splitting.backward;
     long double sum = 0;
-    for (size_t e = 0; e < edges->row[1]; e++)
-        sum += (long double)edges->rate[e] * x[edges->state[e]];
+    for (uint32_t i = backward ? fixed : 0; i < (backward ? fixed + 1 : out->states); i++)
+        for (size_t e = out->row[i]; e < out->row[i + 1]; e++)
+            if (backward || out->target[e] == fixed)
+                sum += (long double)adjacency_rate(out, e) * x[backward ? out->target[e] : i];
     return sum;
 }
 
-/* Finds the hub's own entry; the solution is then first_passage + hub visit. */
-static bool solve_parts(struct iteration *it, enum linear_problem problem, const double *b,
-                        long double *hub)
+static bool solve_balance(struct iteration *it, double *x)
 {
-    const struct subsystem *system = it->system;
-    if (!solve_visit(it))
+    if (!solve_for(it, NULL, x))
         return false;
-    long double sum = 0;
-    if (problem == PROBLEM_BALANCE) {
-        for (uint32_t i = 0; i < system->states; i++)
-            sum += it->visit[i];
-        *hub = 1 / sum;
-        return true;
-    }
-    /* The rate at which the chain leaves the hub, never to return. */
-    if (problem == PROBLEM_OCCUPANCY) {
-        for (uint32_t i = 0; i < system->states; i++)
-            sum += (long double)it->visit[i] * system->leak[i];
-    } else {
-        if (!solve_for(it, system->leak, it->first_passage))
-            return false;
-        sum = system->leak[0] + into_hub(it, it->first_passage);
-        for (uint32_t i = 0; i < system->states; i++)
-            it->first_passage[i] = 0;
-    }
-    if (sum < SLOWEST_ESCAPE * system->fastest || !solve_for(it, b, it->first_passage))
-        return false;
-    *hub = (b[0] + into_hub(it, it->first_passage)) / sum;
+    long double total = 0;
+    for (uint32_t i = 0; i < it->system->states; i++)
+        total += x[i];
+    for (uint32_t i = 0; i < it->system->states; i++)
+        x[i] = (double)(x[i] / total);
     return true;
 }
 
-static bool prepare(struct iteration *it, struct pool *pool)
+/* Finds the time in each state per unit of time in the regeneration state, or for a life the chance
+ * of reaching that. *escape is the rate at which the chain leaves it, never to return. */
+static bool solve_cycle(struct iteration *it, double *cycle, long double *escape)
 {
     const struct subsystem *system = it->system;
-    struct sweeps *s = &it->sweeps;
-    uint32_t n = system->states;
-    s->middle = POOL_NEW(pool, size_t, n);
-    s->holding = POOL_NEW(pool, double, n);
-    for (size_t k = 0; k < SWEEP_VECTORS; k++)
-        s->vector[k] = POOL_NEW(pool, double, n);
-    it->exit = POOL_NEW(pool, long double, n);
-    it->x = POOL_NEW(pool, long double, n);
-    it->witness = POOL_NEW(pool, long double, n);
-    it->b = POOL_NEW(pool, double, n);
-    it->witness_b = POOL_NEW(pool, double, n);
-    it->residual = POOL_NEW(pool, double, n);
-    it->visit = POOL_NEW(pool, double, n);
-    it->first_passage = POOL_NEW(pool, double, n);
-    if (pool->failed)
-        return false;
-    for (uint32_t i = 0; i < n; i++) {
-        long double exit = system->leak[i];
-        for (size_t e = system->out.row[i]; e < system->out.row[i + 1]; e++)
-            exit += system->out.rate[e];
-        it->exit[i] = exit;
-        s->holding[i] = (double)(1 / exit);
-        size_t e = s->edges.row[i];
-        while (e < s->edges.row[i + 1] && s->edges.state[e] < i)
-            e++;
-        s->middle[i] = e;
+    if (!it->krylov.splitting.backward) {
+        bool solved = solve_for(it, NULL, cycle);
+        for (uint32_t i = 0; i < system->states; i++)
+            *escape += (long double)cycle[i] * system->leak[i];
+        return solved;
     }
+    if (!solve_for(it, system->leak, cycle))
+        return false;
+    *escape = system->leak[system->regeneration] + regeneration_flow(it, cycle);
+    bool mostly_returns = true; /* then the complement is no less accurate */
+    for (uint32_t i = 0; i < system->states; i++)
+        mostly_returns &= (cycle[i] = 1 - cycle[i]) >= 0.5;
+    return mostly_returns || solve_for(it, NULL, cycle);
+}
+
+/* The solution is what happens before the first visit, plus a multiple of the cycle. */
+static bool solve_with_leaks(struct iteration *it, double *first_passage, double *cycle, double *x)
+{
+    const struct subsystem *system = it->system;
+    long double escape = 0;
+    if (!solve_cycle(it, cycle, &escape) || escape < SLOWEST_ESCAPE * system->fastest ||
+        !solve_for(it, x, first_passage))
+        return false;
+    long double own = (x[system->regeneration] + regeneration_flow(it, first_passage)) / escape;
+    for (uint32_t i = 0; i < system->states; i++)
+        x[i] = (double)(first_passage[i] + own * cycle[i]);
     return true;
 }
 
-mgre_status regeneration_solve(const struct subsystem *system, enum linear_problem problem,
-                               const struct budget *budget, double *x, double *error,
-                               mgre_error *err)
+static mgre_status iterate(struct iteration *it, enum linear_problem problem, double *x,
+                           mgre_error *err)
 {
-    uint32_t n = system->states;
-    double per_state = (SWEEP_VECTORS + 7) * sizeof(double) + 3 * sizeof(long double);
-    TRY(budget_check_memory(budget, per_state * n, err));
-    double tolerance = budget->settings->tolerance;
-    struct iteration it = {.system = system,
-                           .sweeps = {.states = n,
-                                      .edges = problem == PROBLEM_LIFE ? system->out : system->in,
-                                      .settings = budget->settings,
-                                      .allowed = budget->work / (double)system->out.row[n]},
-                           .aim = tolerance / 200};
-    struct pool pool = {0};
-    long double hub = 0;
+    size_t n = it->system->states;
+    bool balance = problem == PROBLEM_BALANCE;
+    it->krylov.splitting.spare = POOL_NEW(&it->pool, double, n);
+    it->krylov.scratch = POOL_NEW(&it->pool, double, KRYLOV_SCRATCH *n);
+    it->residual = POOL_NEW(&it->pool, double, n);
+    it->change = POOL_NEW(&it->pool, double, n);
+    it->partial_sum = POOL_NEW(&it->pool, double, n);
+    double *parts = POOL_NEW(&it->pool, double, balance ? 0 : 2 * n);
+    if (it->pool.failed)
+        return NO_MEMORY(err);
+    unsigned mode = flush_begin();
+    bool solved = balance ? solve_balance(it, x) : solve_with_leaks(it, parts, parts + n, x);
+    flush_end(mode);
+    return solved ? MGRE_OK : FAIL(err, MGRE_EACCURACY, "iteration cannot prove the tolerance");
+}
+
+mgre_status regeneration_solve(struct subsystem *system, enum linear_problem problem,
+                               struct iteration_plan plan, struct budget *budget, double *x,
+                               double *error, mgre_error *err)
+{
+    if (!subsystem_sort(system))
+        return NO_MEMORY(err);
+    struct iteration it = {
+        .system = system,
+        .plan = plan,
+        .krylov = {.splitting = {system, problem == PROBLEM_LIFE}, .budget = budget}};
+    struct ilut ilut = {0};
     mgre_status status = MGRE_OK;
-    if (!prepare(&it, &pool))
-        status = NO_MEMORY(err);
-    else if (!solve_parts(&it, problem, x, &hub) || !(2 * it.error <= tolerance / 2))
-        status = FAIL(err, MGRE_EACCURACY, "iteration cannot prove the tolerance");
-    for (uint32_t i = 0; status == MGRE_OK && i < n; i++)
-        x[i] = (double)(it.first_passage[i] + hub * it.visit[i]);
-    *error = 2 * it.error; /* the visit enters twice: by itself, and through the hub's entry */
-    pool_release(&pool);
+    if (plan.least_chance > 0)
+        status = ilut_factorize(system, plan.least_chance, budget, &ilut,
+                                &it.krylov.splitting.factors, err);
+    if (status == MGRE_OK)
+        status = iterate(&it, problem, x, err);
+    *error = 2 * it.error; /* the cycle enters twice: by itself, and through its multiple */
+    settings_log(budget->settings, "BiCGSTAB with %s on %u states: %.0f products%s",
+                 plan.least_chance > 0 ? "an incomplete factorization" : "Gauss-Seidel",
+                 system->states, it.krylov.products, status == MGRE_OK ? "" : ", given up");
+    ilut_release(&ilut);
+    pool_release(&it.pool);
     return status;
 }

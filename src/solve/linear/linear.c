@@ -4,9 +4,11 @@
 #include "base/error.h"
 #include "base/settings.h"
 #include "solve/elimination/gth.h"
+#include "solve/iteration/ilut.h"
 #include "solve/iteration/regeneration.h"
 #include "text/number.h"
 
+#include <limits.h>
 #include <math.h>
 
 /* What one step of substitution adds to the relative error. */
@@ -15,13 +17,25 @@
 /* Budgets, in multiplications. */
 #define CHEAP_ELIMINATION 1e8 /* too little to look for a better way */
 #define ELIMINATION_SPEED 15  /* how many it does while iteration does one */
-#define FEW_PASSES 100        /* over the edges; enough for most stiff chains */
+#define MANY_EDGES 1e5        /* ordering them for elimination takes as long as FEW_PASSES */
+#define FEW_PASSES 400        /* over the edges; enough for most chains */
 #define MANY_PASSES 2e4
+
+/* For incomplete factorizations. */
+#define COARSE_FILL 0.05
+#define FINE_FILL 1e-3
+#define PROMISING 0.15 /* from ilut_promise; above it they save more than they cost */
+
+enum {
+    NARROW = 16,          /* states at one distance; then elimination is a mere pass */
+    SHORT_SERIES = 60,    /* terms; a chain that needs more converges slowly later too */
+    HUGE_SYSTEM = 1000000 /* states; then Gauss-Seidel gets longer, as factors treble the memory */
+};
 
 struct solver {
     const struct generator *g;
     struct scc components;
-    struct budget budget;
+    const mgre_settings *settings;
     double *x;        /* the solution for the components done, and b for the one in hand */
     double *error;    /* by component, relative */
     uint32_t *number; /* for subsystem_build */
@@ -32,13 +46,11 @@ struct solver {
 static mgre_status solver_start(struct solver *s, const struct generator *g,
                                 const mgre_settings *settings, double *x, mgre_error *err)
 {
-    /* The generator, the chain behind it, the caller's vectors and ours. */
-    double held = 140.0 * g->states + 32.0 * (double)g->edges.row[g->states];
-    *s = (struct solver){.g = g, .budget = {settings, held, 0}, .x = x};
+    *s = (struct solver){.g = g, .settings = settings, .x = x};
     if (!scc_find(g, &s->pool, &s->components))
         return NO_MEMORY(err);
     s->error = POOL_NEW(&s->pool, double, s->components.count);
-    if (s->components.count < g->states) {
+    if (s->components.count > 1 && s->components.count < g->states) {
         s->number = POOL_NEW(&s->pool, uint32_t, g->states);
         s->local = POOL_NEW(&s->pool, double, g->states);
     }
@@ -60,38 +72,61 @@ static bool gave_up(mgre_status status)
     return status == MGRE_ELIMIT || status == MGRE_EACCURACY;
 }
 
-/* Neither method's cost is known beforehand. Iteration gets the time that elimination would take
- * on a grid of the same width; then they take turns with larger budgets. */
-static mgre_status solve_subsystem(const struct subsystem *system, enum linear_problem problem,
-                                   struct budget budget, double *x, double *error, mgre_error *err)
+struct turn {
+    bool iterates;
+    struct iteration_plan plan;
+    double work; /* 0 skips the turn */
+};
+
+enum {
+    TURNS = 7
+};
+
+/* No method's cost is known beforehand, so they take turns with growing budgets. */
+static void plan_turns(const struct subsystem *system, struct turn turns[TURNS])
 {
     double edges = (double)system->out.row[system->states];
-    double guess = 10 * pow(system->width, 3);
-    double passes = fmin(guess / ELIMINATION_SPEED / edges + FEW_PASSES, MANY_PASSES);
-    bool wide = guess > CHEAP_ELIMINATION + ELIMINATION_SPEED * FEW_PASSES * edges;
-    const struct {
-        bool iterate;
-        double work;
-    } turns[] = {
-        {true, wide ? passes * edges : 0},
-        {false, CHEAP_ELIMINATION + ELIMINATION_SPEED * MANY_PASSES * edges},
-        {true, passes < MANY_PASSES ? MANY_PASSES * edges : 0},
-        {false, INFINITY},
-    };
+    double guess = 10 * pow(system->width, 3); /* of eliminating a grid of the same width */
+    bool wide = guess > CHEAP_ELIMINATION || (edges > MANY_EDGES && system->width > NARROW);
+    bool huge = system->states >= HUGE_SYSTEM;
+    double few = wide ? FEW_PASSES * edges : 0;
+    double many = MANY_PASSES * edges;
+    double fair = wide ? fmin(guess / ELIMINATION_SPEED, many) : 0;
+    bool factors_first = wide && !huge && ilut_promise(system) > PROMISING;
+    turns[0] = (struct turn){true,
+                             {0, huge ? FEW_PASSES / 2 : SHORT_SERIES},
+                             factors_first ? 0
+                             : huge        ? 2 * few
+                                           : few};
+    turns[1] = (struct turn){true, {COARSE_FILL, 2 * SHORT_SERIES}, 3 * few};
+    turns[2] = (struct turn){true, {FINE_FILL, UINT_MAX}, fair > few ? fair : 0};
+    turns[3] = (struct turn){false, {0, 0}, CHEAP_ELIMINATION + ELIMINATION_SPEED * many};
+    turns[4] = (struct turn){true, {COARSE_FILL, UINT_MAX}, many};
+    turns[5] = (struct turn){true, {0, UINT_MAX}, many};
+    turns[6] = (struct turn){false, {0, 0}, INFINITY};
+}
+
+static mgre_status solve_subsystem(struct subsystem *system, enum linear_problem problem,
+                                   const mgre_settings *settings, double *x, double *error,
+                                   mgre_error *err)
+{
+    struct turn turns[TURNS];
+    plan_turns(system, turns);
     mgre_status status = MGRE_ELIMIT;
     bool unproven = false;
-    for (size_t k = 0; k < COUNT_OF(turns) && gave_up(status); k++) {
-        budget.work = turns[k].work;
+    for (const struct turn *turn = turns; turn < turns + TURNS && gave_up(status); turn++) {
+        struct budget budget = {settings, turn->work};
         if (budget.work == 0)
             continue;
-        status = turns[k].iterate ? regeneration_solve(system, problem, &budget, x, error, err)
-                                  : gth_solve(system, problem, &budget, x, error, err);
+        status = turn->iterates
+                     ? regeneration_solve(system, problem, turn->plan, &budget, x, error, err)
+                     : gth_solve(system, problem, &budget, x, error, err);
         unproven |= status == MGRE_EACCURACY;
     }
     if (!gave_up(status) || !unproven)
         return status;
     error_prepend(err, "iteration cannot prove --tolerance %s, and without it ",
-                  NUMBER(budget.settings->tolerance));
+                  NUMBER(settings->tolerance));
     return MGRE_EACCURACY;
 }
 
@@ -104,26 +139,18 @@ static mgre_status out_of_range(mgre_error *err)
 static mgre_status solve_cycles(struct solver *s, uint32_t c, enum linear_problem problem,
                                 mgre_error *err)
 {
-    const struct generator *g = s->g;
-    const struct scc *components = &s->components;
-    struct budget budget = s->budget;
-    for (uint32_t k = components->first[c]; k < components->first[c + 1]; k++) {
-        uint32_t i = components->member[k];
-        budget.held += subsystem_bytes(1, (double)(g->edges.row[i + 1] - g->edges.row[i]));
-    }
-    TRY(budget_check_memory(&budget, 0, err));
-
     struct subsystem system;
+    double *x = s->local ? s->local : s->x;
     double error = 0;
     mgre_status status =
-        subsystem_build(g, components, c, s->number, &system) ? MGRE_OK : NO_MEMORY(err);
-    for (uint32_t i = 0; status == MGRE_OK && i < system.states; i++)
-        s->local[i] = s->x[system.origin[i]];
+        subsystem_build(s->g, &s->components, c, s->number, &system) ? MGRE_OK : NO_MEMORY(err);
+    for (uint32_t i = 0; status == MGRE_OK && system.origin && i < system.states; i++)
+        x[i] = s->x[system.origin[i]];
     if (status == MGRE_OK)
-        status = solve_subsystem(&system, problem, budget, s->local, &error, err);
+        status = solve_subsystem(&system, problem, s->settings, x, &error, err);
     for (uint32_t i = 0; status == MGRE_OK && i < system.states; i++) {
-        s->x[system.origin[i]] = s->local[i];
-        if (!isfinite(s->local[i]))
+        s->x[subsystem_origin(&system, i)] = x[i];
+        if (!isfinite(x[i]))
             status = out_of_range(err);
     }
     s->error[c] += error;
@@ -160,6 +187,8 @@ static double component_total(const struct solver *s, uint32_t c)
 static void pass_flow_on(struct solver *s, uint32_t c)
 {
     const struct generator *g = s->g;
+    if (c + 1 == s->components.count)
+        return;
     for (uint32_t k = s->components.first[c]; k < s->components.first[c + 1]; k++) {
         uint32_t i = s->components.member[k];
         for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++) {

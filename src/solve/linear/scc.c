@@ -1,6 +1,10 @@
 /* Tarjan's algorithm, on an explicit stack. */
 #include "solve/linear/scc.h"
 
+enum {
+    MOST_SWEEPS = 16 /* cost about as much as the search */
+};
+
 struct visit {
     uint32_t state;
     uint32_t height; /* of `open` once the state was on it */
@@ -51,20 +55,23 @@ static void search_from(struct search *s, uint32_t root, struct scc *found)
     }
 }
 
-/* The usual chain with repair is one component, in which each state has an edge to an earlier one
- * and an edge from one. That shows in a pass far quicker than the search. */
-static bool is_plainly_connected(const struct generator *g, uint32_t *entered)
+/* The usual chain with repair is one component, in which every state leads back to state 0. A few
+ * sweeps show that far more quickly than the search. `returns` starts as zeros. */
+static bool is_plainly_connected(const struct generator *g, uint32_t *returns)
 {
-    for (uint32_t i = 0; i < g->states; i++) {
-        bool returns = false;
-        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++) {
-            returns |= g->edges.target[e] < i;
-            entered[g->edges.target[e]] = 1;
+    const struct adjacency *a = &g->edges;
+    uint32_t open = g->states - 1;
+    returns[0] = 1;
+    for (uint32_t sweep = 0, before = g->states; sweep < MOST_SWEEPS && 0 < open && open < before;
+         sweep++) {
+        before = sweep ? open : before;
+        for (uint32_t k = 0; k < g->states; k++) {
+            uint32_t i = sweep % 2 ? g->states - 1 - k : k;
+            for (size_t e = a->row[i]; !returns[i] && e < a->row[i + 1]; e++)
+                open -= returns[i] = returns[a->target[e]];
         }
-        if (i > 0 && !(returns && entered[i]))
-            return false;
     }
-    return true;
+    return open == 0;
 }
 
 static bool number_components(const struct generator *g, struct scc *found)
@@ -94,13 +101,15 @@ bool scc_find(const struct generator *generator, struct pool *pool, struct scc *
         *components = (struct scc){n, identity, identity, identity};
         return identity != NULL;
     }
-    struct scc found = {0, POOL_NEW(pool, uint32_t, (size_t)n + 1), POOL_NEW(pool, uint32_t, n),
-                        POOL_NEW(pool, uint32_t, n)};
+    struct scc found = {0, NULL, POOL_NEW(pool, uint32_t, n), POOL_NEW(pool, uint32_t, n)};
     if (pool->failed)
         return false;
-    if (is_plainly_connected(generator, found.member))
+    if (generator->rooted && is_plainly_connected(generator, found.member))
         found.count = 1;
     else if (!number_components(generator, &found))
+        return false;
+    found.first = POOL_NEW(pool, uint32_t, (size_t)found.count + 1);
+    if (!found.first)
         return false;
     for (uint32_t i = 0; i < n; i++)
         found.first[found.of[i]]++;
@@ -118,7 +127,8 @@ bool scc_is_closed(const struct generator *generator, const struct scc *componen
         uint32_t i = components->member[k];
         if (generator->fail[i] > 0 || generator->cut[i] > 0)
             return false;
-        for (size_t e = generator->edges.row[i]; e < generator->edges.row[i + 1]; e++)
+        for (size_t e = generator->edges.row[i];
+             components->count > 1 && e < generator->edges.row[i + 1]; e++)
             if (components->of[generator->edges.target[e]] != c)
                 return false;
     }

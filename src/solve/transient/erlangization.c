@@ -274,16 +274,15 @@ static mgre_status set_up(struct erlangization *l, mgre_error *err)
         for (uint32_t i = 0; f >= FIXED_FIGURES && i < g->states; i++)
             l->scales[f] = fmax(l->scales[f], fabs(problem->rewards[(f - FIXED_FIGURES) / 2][i]));
     }
-    return path_lengths_measure(g, &l->components, &l->budget, &l->lengths, err);
+    return path_lengths_measure(g, &l->components, &l->lengths, err);
 }
 
 mgre_status erlangization_solve(const struct transient_problem *problem, double most_work,
                                 double overrun, bool *done, mgre_error *err)
 {
     const struct generator *g = problem->generator;
-    double held = 160.0 * g->states + 32.0 * (double)g->edges.row[g->states];
     struct erlangization l = {.problem = problem,
-                              .budget = {problem->settings, held, overrun * most_work},
+                              .budget = {problem->settings, overrun * most_work},
                               .width = FIXED_FIGURES + 2 * problem->reward_count};
     struct transient_problem early = *problem;
     double soon = EARLY_STEPS / fastest_exit(g);

@@ -4,47 +4,39 @@
 
 #include <math.h>
 
-/* Breadth first, from each state that the earlier ones do not reach. `depth` starts as zeros. */
-static double greatest_depth(const struct generator *g, uint32_t *queue, double *depth)
+/* Breadth first, from each state that the earlier ones do not reach. */
+static double greatest_depth(const struct generator *g, uint32_t *queue, bool *seen)
 {
-    double greatest = 0;
-    for (uint32_t root = 0, head = 0, tail = 0; root < g->states; root++) {
-        if (depth[root] > 0)
+    uint32_t greatest = 0;
+    for (uint32_t root = 0; root < g->states; root++) {
+        if (seen[root])
             continue;
-        depth[queue[tail++] = root] = 1;
-        for (; head < tail; head++) {
-            uint32_t i = queue[head];
-            greatest = fmax(greatest, depth[i]);
-            for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++)
-                if (depth[g->edges.target[e]] == 0)
-                    depth[queue[tail++] = g->edges.target[e]] = depth[i] + 1;
-        }
+        struct levels levels;
+        queue[0] = root;
+        adjacency_search(&g->edges, queue, 1, seen, &levels);
+        greatest = levels.count > greatest ? levels.count : greatest;
     }
     return greatest;
 }
 
 mgre_status path_lengths_measure(const struct generator *generator, const struct scc *components,
-                                 const struct budget *budget, struct path_lengths *lengths,
-                                 mgre_error *err)
+                                 struct path_lengths *lengths, mgre_error *err)
 {
-    double edges = (double)generator->edges.row[generator->states];
-    TRY(budget_check_memory(budget, subsystem_bytes(generator->states, edges), err));
     struct pool pool = {0};
-    uint32_t *number = POOL_NEW(&pool, uint32_t, generator->states);
-    uint32_t *queue = POOL_NEW(&pool, uint32_t, generator->states);
-    double *scratch = POOL_NEW(&pool, double, generator->states);
+    uint32_t *scratch = POOL_NEW(&pool, uint32_t, generator->states);
+    bool *seen = POOL_NEW(&pool, bool, generator->states);
     bool built = !pool.failed;
     if (built)
-        *lengths =
-            (struct path_lengths){.path = greatest_depth(generator, queue, scratch), .cycle = 2};
+        *lengths = (struct path_lengths){greatest_depth(generator, scratch, seen), .cycle = 2};
     for (uint32_t c = 0; built && c < components->count; c++) {
         uint32_t states = components->first[c + 1] - components->first[c];
         if (states <= lengths->cycle)
             continue;
         struct subsystem system;
-        built = subsystem_build(generator, components, c, number, &system);
-        if (built && !subsystem_is_reversible(&system, scratch))
-            lengths->cycle = states;
+        bool reversible = false;
+        built = subsystem_build(generator, components, c, scratch, &system) &&
+                subsystem_test_reversible(&system, &reversible);
+        lengths->cycle = reversible ? lengths->cycle : states;
         subsystem_release(&system);
     }
     pool_release(&pool);

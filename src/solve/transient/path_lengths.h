@@ -11,7 +11,6 @@ struct path_lengths {
 };
 
 mgre_status path_lengths_measure(const struct generator *generator, const struct scc *components,
-                                 const struct budget *budget, struct path_lengths *lengths,
-                                 mgre_error *err);
+                                 struct path_lengths *lengths, mgre_error *err);
 
 #endif

@@ -66,24 +66,28 @@ static double find_long_run(struct sample *s)
     return left;
 }
 
+enum method {
+    ELIMINATION,
+    GAUSS_SEIDEL,
+    INCOMPLETE_FACTORS,
+    METHODS
+};
+
 /* Solves a sample that is one component by the given method, with b in s->x. */
-static mgre_status solve_by(struct sample *s, bool iteration, enum linear_problem problem)
+static mgre_status solve_by(struct sample *s, enum method method, enum linear_problem problem)
 {
     struct pool pool = {0};
     struct scc components;
     struct subsystem system;
     assert_true(scc_find(&s->g, &pool, &components));
     assert_int_equal(components.count, 1);
-    assert_true(
-        subsystem_build(&s->g, &components, 0, POOL_NEW(&pool, uint32_t, s->g.states), &system));
-    double *x = POOL_NEW(&pool, double, system.states);
-    for (uint32_t i = 0; i < system.states; i++)
-        x[i] = s->x[system.origin[i]];
-    struct budget budget = {&s->settings, 0, 1e9};
-    mgre_status status = (iteration ? regeneration_solve : gth_solve)(&system, problem, &budget, x,
-                                                                      &s->error, &test_error);
-    for (uint32_t i = 0; i < system.states; i++)
-        s->x[system.origin[i]] = x[i];
+    assert_true(subsystem_build(&s->g, &components, 0, NULL, &system));
+    struct budget budget = {&s->settings, 1e9};
+    struct iteration_plan plan = {method == INCOMPLETE_FACTORS ? 0.05 : 0, 10000};
+    mgre_status status =
+        method == ELIMINATION
+            ? gth_solve(&system, problem, &budget, s->x, &s->error, &test_error)
+            : regeneration_solve(&system, problem, plan, &budget, s->x, &s->error, &test_error);
     subsystem_release(&system);
     pool_release(&pool);
     return status;
@@ -219,7 +223,7 @@ TEST(the_bound_of_iteration_is_never_wrong)
     double b[MOST];
     double expected[MOST];
     int solved = 0;
-    for (int round = 0; round < 150; round++) {
+    for (int round = 0; round < 300; round++) {
         struct sample s;
         enum linear_problem problem = (enum linear_problem)(round % 3);
         random_chain(&s, &random, true, problem != PROBLEM_BALANCE);
@@ -228,13 +232,13 @@ TEST(the_bound_of_iteration_is_never_wrong)
         expect(&s.g, problem, b, expected);
         for (uint32_t i = 0; i < s.g.states; i++)
             s.x[i] = b[i];
-        if (solve_by(&s, true, problem) == MGRE_OK) {
+        if (solve_by(&s, round % 4 < 2 ? GAUSS_SEIDEL : INCOMPLETE_FACTORS, problem) == MGRE_OK) {
             assert_solution(&s, expected);
             solved++;
         }
         release(&s);
     }
-    assert_true(solved >= 40);
+    assert_true(solved >= 200);
 }
 
 /* Independent queues, one for each axis, each with its own load and speed. */
@@ -284,8 +288,8 @@ TEST(both_methods_find_the_product_form)
         struct sample s;
         lattice_chain(&s, lattices[k], 0);
         double *expected = product_form(lattices[k], s.g.states);
-        for (int iteration = 0; iteration < 2; iteration++) {
-            assert_ok(solve_by(&s, iteration, PROBLEM_BALANCE));
+        for (enum method method = 0; method < METHODS; method++) {
+            assert_ok(solve_by(&s, method, PROBLEM_BALANCE));
             assert_solution(&s, expected);
         }
         memory_free(expected);
@@ -299,7 +303,8 @@ TEST(a_chain_too_large_to_eliminate_keeps_tiny_chances)
     struct lattice lattice = {13, 2, 1e-6};
     struct sample s;
     lattice_chain(&s, lattice, 1e-30);
-    s.settings.max_memory = 16 << 20;
+    struct account *account = account_open(8 << 20);
+    account_switch(account);
     uint32_t corner = s.g.states - 1;
     double *expected = product_form(lattice, s.g.states);
     assert_ok(find_life(&s, NULL));
@@ -310,8 +315,11 @@ TEST(a_chain_too_large_to_eliminate_keeps_tiny_chances)
 
     s.settings.tolerance = 1e-17;
     assert_refused(find_life(&s, NULL), MGRE_EACCURACY, "--max-memory");
-    s.settings.max_memory = 1 << 20;
+    void *ballast = memory_array((size_t)memory_room() - (200 << 10), 1);
     assert_refused(find_life(&s, NULL), MGRE_ELIMIT, "--max-memory");
+    memory_free(ballast);
+    account_switch(NULL);
+    account_close(account);
     memory_free(expected);
     release(&s);
 }

@@ -7,7 +7,7 @@
 #include <string.h>
 
 struct measure_kind {
-    const char *name; /* ends in ":NAME" if it takes a reward's */
+    const char *name; /* ends in ":NAME" or ":LABEL" if it takes a reward's or a label's */
     struct measure measure;
     enum down_role role;
     struct cell (*cell)(const struct curves *curves, size_t t, mgre_estimate reward);
@@ -54,6 +54,19 @@ static struct cell amount(const struct curves *curves, size_t t, mgre_estimate r
     return cell_estimate(reward.value, reward.error);
 }
 
+/* Divides by the time, or at time 0 takes the limit. */
+static mgre_estimate time_average(const struct wanted *wanted, size_t t, double time)
+{
+    if (time == 0)
+        return wanted->at_zero[t];
+    mgre_estimate total = wanted->measure.result[t];
+    return (mgre_estimate){total.value / time,
+                           (total.error + UNIT_ROUNDOFF * fabs(total.value)) / time};
+}
+
+#define MEAN_PREFIX "mean:"
+
+/* The first that fits counts. */
 static const struct measure_kind kinds[] = {
     {"rif", {.kind = MEASURE_FAILURE_RATE}, DOWN_IS_FAILURE, rif},
     {"hazard", {.kind = MEASURE_FAILURE_RATE}, DOWN_IS_FAILURE, hazard},
@@ -61,7 +74,29 @@ static const struct measure_kind kinds[] = {
     {"unavailability", {.kind = MEASURE_DOWN}, DOWN_GOES_ON, probability},
     {"reward:NAME", {.kind = MEASURE_REWARD}, DOWN_GOES_ON, amount},
     {"cumulative:NAME", {.kind = MEASURE_REWARD, .cumulative = true}, DOWN_GOES_ON, amount},
+    {"failures", {.kind = MEASURE_FAILURES, .cumulative = true}, DOWN_GOES_ON, amount},
+    {"probability:LABEL", {.kind = MEASURE_LABEL}, DOWN_GOES_ON, probability},
+    {"mean:availability", {.kind = MEASURE_UP, .cumulative = true}, DOWN_GOES_ON, probability},
+    {"mean:unavailability", {.kind = MEASURE_DOWN, .cumulative = true}, DOWN_GOES_ON, probability},
+    {"mean:frequency", {.kind = MEASURE_FAILURES, .cumulative = true}, DOWN_GOES_ON, amount},
+    {"mean:probability:LABEL",
+     {.kind = MEASURE_LABEL, .cumulative = true},
+     DOWN_GOES_ON,
+     probability},
+    {"mean:reward:NAME", {.kind = MEASURE_REWARD, .cumulative = true}, DOWN_GOES_ON, amount},
+    {"mean:NAME", {.kind = MEASURE_REWARD, .cumulative = true}, DOWN_GOES_ON, amount},
 };
+
+static bool is_mean(const struct measure_kind *kind)
+{
+    return strncmp(kind->name, MEAN_PREFIX, strlen(MEAN_PREFIX)) == 0;
+}
+
+/* The length of its name without the NAME or LABEL. */
+static size_t stem_length(const struct measure_kind *kind)
+{
+    return strcspn(kind->name, "NL");
+}
 
 mgre_status find_reward(const struct chain *chain, const char *name, uint32_t *reward,
                         mgre_error *err)
@@ -75,16 +110,59 @@ mgre_status find_reward(const struct chain *chain, const char *name, uint32_t *r
     return MGRE_EARGUMENT;
 }
 
+/* A state of a chain serves as a label too. */
+static mgre_status find_label(const struct chain *chain, const char *name, struct pool *pool,
+                              struct measure *measure, mgre_error *err)
+{
+    measure->column = names_find_loosely(&chain->labels.names, name);
+    if (measure->column != NO_NAME)
+        return MGRE_OK;
+    uint32_t state = names_find_loosely(&chain->state_names, name);
+    if (state == NO_NAME) {
+        bool by_state = chain->state_names.count && !chain->labels.names.count;
+        const struct names *names = by_state ? &chain->state_names : &chain->labels.names;
+        error_set(err, "the model has no %s '%s'", by_state ? "state" : "label", name);
+        name_suggest(err, name, names->text, names->count);
+        return MGRE_EARGUMENT;
+    }
+    double *indicator = POOL_NEW(pool, double, chain->states);
+    if (!indicator)
+        return NO_MEMORY(err);
+    indicator[state] = 1;
+    measure->kind = MEASURE_VECTOR;
+    measure->vector = indicator;
+    return MGRE_OK;
+}
+
+mgre_status wanted_find(const struct wanted *wanted, const struct chain *outline, struct pool *pool,
+                        struct measure *measure, mgre_error *err)
+{
+    const char *name = wanted->title + stem_length(wanted->kind);
+    *measure = wanted->measure;
+    if (measure->kind == MEASURE_LABEL)
+        return find_label(outline, name, pool, measure, err);
+    if (measure->kind != MEASURE_REWARD)
+        return MGRE_OK;
+    mgre_status status = find_reward(outline, name, &measure->column, err);
+    if (status != MGRE_OK && name == wanted->title + strlen(MEAN_PREFIX))
+        error_append(err, "\n'mean:' also takes availability, unavailability, frequency and "
+                          "probability:LABEL");
+    return status;
+}
+
 static mgre_status find_kind(const char *title, const struct measure_kind **kind, mgre_error *err)
 {
     const char *names[COUNT_OF(kinds)];
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         *kind = &kinds[i];
         names[i] = kinds[i].name;
-        if (strncmp(title, names[i], strcspn(names[i], ":") + 1) == 0)
+        size_t stem = stem_length(*kind);
+        bool takes_name = names[i][stem];
+        if (strncmp(title, names[i], stem + !takes_name) == 0)
             return MGRE_OK;
-        if (strlen(title) == strcspn(names[i], ":") && strncmp(title, names[i], strlen(title)) == 0)
-            return FAIL(err, MGRE_EARGUMENT, "name the reward, as in %s", names[i]);
+        if (takes_name && strlen(title) == stem - 1 && strncmp(title, names[i], stem - 1) == 0)
+            return FAIL(err, MGRE_EARGUMENT, "name the %s, as in %s",
+                        kinds[i].measure.kind == MEASURE_LABEL ? "label" : "reward", names[i]);
     }
     error_set(err, "unknown measure '%s'", title);
     name_suggest(err, title, names, COUNT_OF(names));
@@ -102,7 +180,10 @@ static mgre_status add_measure(struct curves *curves, const char *title, mgre_er
     TRY(find_kind(title, &wanted->kind, err));
     wanted->measure = wanted->kind->measure;
     wanted->measure.result = POOL_NEW(&curves->pool, mgre_estimate, curves->count);
-    return wanted->measure.result ? MGRE_OK : NO_MEMORY(err);
+    for (size_t t = 0; t < curves->count && is_mean(wanted->kind) && !wanted->at_zero; t++)
+        if (curves->times[t] == 0)
+            wanted->at_zero = POOL_NEW(&curves->pool, mgre_estimate, curves->count);
+    return curves->pool.failed ? NO_MEMORY(err) : MGRE_OK;
 }
 
 mgre_status curves_name(struct curves *curves, const char *list, mgre_error *err)
@@ -131,9 +212,7 @@ mgre_status curves_choose(struct curves *curves, mgre_model *model, const char *
     TRY(model_outline(model, &curves->chain, err));
     for (size_t j = 0; j < curves->wanted_count; j++) {
         struct wanted *wanted = &curves->wanted[j];
-        if (wanted->measure.kind == MEASURE_REWARD)
-            TRY(find_reward(curves->chain, strchr(wanted->title, ':') + 1, &wanted->measure.column,
-                            err));
+        TRY(wanted_find(wanted, curves->chain, &curves->pool, &wanted->measure, err));
         if (wanted->kind->cell == rif && isnan(curves->chain->baseline))
             return FAIL(err, MGRE_EARGUMENT,
                         "'rif' needs the failure rate of the system to compare with: add a line "
@@ -146,7 +225,7 @@ mgre_status curves_choose(struct curves *curves, mgre_model *model, const char *
 static mgre_status solve_role(struct curves *curves, mgre_model *model, enum down_role role,
                               bool has_down, mgre_error *err)
 {
-    struct measure *measures = POOL_NEW(&curves->pool, struct measure, curves->wanted_count);
+    struct measure *measures = POOL_NEW(&curves->pool, struct measure, 2 * curves->wanted_count);
     if (!measures)
         return NO_MEMORY(err);
     struct transient problem = {.role = role,
@@ -154,9 +233,15 @@ static mgre_status solve_role(struct curves *curves, mgre_model *model, enum dow
                                 .count = curves->count,
                                 .points = role == DOWN_IS_FAILURE ? curves->points : NULL,
                                 .measures = measures};
-    for (size_t j = 0; j < curves->wanted_count; j++)
-        if ((has_down ? curves->wanted[j].kind->role : DOWN_IS_FAILURE) == role)
-            measures[problem.measure_count++] = curves->wanted[j].measure;
+    for (const struct wanted *w = curves->wanted; w < curves->wanted + curves->wanted_count; w++) {
+        if ((has_down ? w->kind->role : DOWN_IS_FAILURE) != role)
+            continue;
+        struct measure measure = measures[problem.measure_count++] = w->measure;
+        measure.cumulative = false;
+        measure.result = w->at_zero;
+        if (w->at_zero)
+            measures[problem.measure_count++] = measure;
+    }
     if (!problem.points && problem.measure_count == 0)
         return MGRE_OK;
     TRY(model_transient(model, &problem, err));
@@ -178,5 +263,8 @@ mgre_status curves_solve(struct curves *curves, mgre_model *model, mgre_error *e
 
 struct cell curves_cell(const struct curves *curves, size_t j, size_t t)
 {
-    return curves->wanted[j].kind->cell(curves, t, curves->wanted[j].measure.result[t]);
+    const struct wanted *wanted = &curves->wanted[j];
+    return wanted->kind->cell(curves, t,
+                              is_mean(wanted->kind) ? time_average(wanted, t, curves->times[t])
+                                                    : wanted->measure.result[t]);
 }

@@ -9,7 +9,12 @@ struct wanted {
     const char *title;
     const struct measure_kind *kind;
     struct measure measure;
+    mgre_estimate *at_zero; /* of a time average that is asked for at time 0: the measure itself */
 };
+
+/* Its measure, with the number of the reward or label that it names. */
+mgre_status wanted_find(const struct wanted *wanted, const struct chain *outline, struct pool *pool,
+                        struct measure *measure, mgre_error *err);
 
 /* Start from the times, and release `pool` at the end. */
 struct curves {

@@ -233,6 +233,46 @@ mgre_status generator_build(const struct chain *chain, enum down_role role, cons
     return NO_MEMORY(err);
 }
 
+bool generator_keep_failed(struct generator *g)
+{
+    size_t states = (size_t)g->states + 1;
+    size_t edges = g->edges.row[g->states] + g->states;
+    size_t *row = POOL_NEW(&g->pool, size_t, states + 1);
+    uint32_t *target = POOL_NEW(&g->pool, uint32_t, edges);
+    double *rate = POOL_NEW(&g->pool, double, edges);
+    struct generator kept = {.states = g->states + 1,
+                             .edges = {g->states + 1, row, target, NULL, rate},
+                             .fail = POOL_NEW(&g->pool, double, states),
+                             .cut = POOL_NEW(&g->pool, double, states),
+                             .exit = POOL_NEW(&g->pool, double, states),
+                             .origin = POOL_NEW(&g->pool, uint32_t, states),
+                             .ordered = g->ordered,
+                             .initial = POOL_NEW(&g->pool, double, states),
+                             .initially_cut = g->initially_cut};
+    if (g->pool.failed)
+        return false;
+    size_t next = 0;
+    for (uint32_t i = 0; i < g->states; i++) {
+        for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++) {
+            target[next] = g->edges.target[e];
+            rate[next++] = adjacency_rate(&g->edges, e);
+        }
+        target[next] = g->states;
+        rate[next] = g->fail[i];
+        row[i + 1] = next += g->fail[i] > 0;
+        kept.cut[i] = g->cut[i];
+        kept.exit[i] = g->exit[i];
+        kept.origin[i] = g->origin[i];
+        kept.initial[i] = generator_initial(g, i);
+    }
+    row[states] = next;
+    kept.origin[g->states] = FAILURE_STATE;
+    kept.initial[g->states] = g->initially_failed;
+    kept.pool = g->pool;
+    *g = kept;
+    return true;
+}
+
 void generator_release(struct generator *generator)
 {
     pool_release(&generator->pool);

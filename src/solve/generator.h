@@ -35,6 +35,10 @@ static inline double generator_initial(const struct generator *generator, uint32
 mgre_status generator_build(const struct chain *chain, enum down_role role, const double *start,
                             double negligible, struct generator *generator, mgre_error *err);
 
+/* Makes the failure state the last state, whose origin is FAILURE_STATE, so that the time spent in
+ * it can be counted. False if memory runs out. */
+bool generator_keep_failed(struct generator *generator);
+
 void generator_release(struct generator *generator);
 
 #endif

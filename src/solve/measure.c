@@ -29,6 +29,8 @@ static double rate_out(const struct chain *chain, const struct measure *measure,
 
 double measure_in(const struct chain *chain, const struct measure *measure, uint32_t state)
 {
+    if (state == FAILURE_STATE)
+        return measure->kind == MEASURE_DOWN;
     switch (measure->kind) {
     case MEASURE_VECTOR:
         return measure->vector[state];

@@ -18,7 +18,7 @@ struct measure {
         MEASURE_FAILURES,     /* the rate of leaving the up states, to go down or to fail */
         MEASURE_FLOW,         /* the rate from the label `column` into the label `into` */
         MEASURE_UP,           /* 1 unless down or failed */
-        MEASURE_DOWN          /* 1 if down or failed; never cumulative */
+        MEASURE_DOWN          /* 1 if down or failed */
     } kind;
     const double *vector;
     uint32_t column, into;

@@ -66,6 +66,44 @@ TEST(rewards_go_on_through_down_states_but_reliability_ends)
     assert_close(mgre_table_number(table, 0, "rif"), expm1(-2) / expm1(-1), 1e-12);
 }
 
+TEST(time_averages_and_failures_of_a_repaired_unit)
+{
+    mgre_model *model = net_model(NULL, "place UP = 1 rate 0.001\ntransition a on UP { UP = 0 }\n"
+                                        "transition b at 0.25 when UP == 0 { UP = 1 }\n"
+                                        "down UP == 0\nreward gain = 3 * UP\nlabel out = UP == 0");
+    double down = 0.001 / 0.251 * (1 + expm1(-0.251 * 8760) / (0.251 * 8760));
+    assert_close(measure(model, 8760, "failures"), 8.72511547436, 1e-11);
+    assert_close(measure(model, 8760, "mean:frequency"), 8.72511547436 / 8760, 1e-11);
+    assert_close(measure(model, 8760, "mean:unavailability"), down, 1e-11);
+    assert_close(measure(model, 8760, "mean:probability:out"), down, 1e-11);
+    assert_close(measure(model, 8760, "mean:availability"), 1 - down, 1e-11);
+    assert_close(measure(model, 8760, "mean:gain"), 3 * (1 - down), 1e-11);
+    assert_close(measure(model, 2, "probability:out"), -expm1(-0.502) / 251, 1e-11);
+    assert_close(measure(model, 0, "mean:reward:gain"), 3, 0);
+    assert_close(measure(model, 0, "mean:frequency"), 0.001, 0);
+}
+
+/* The time spent failed is no difference of large numbers. */
+TEST(mean_unavailability_counts_the_time_after_a_rare_failure)
+{
+    mgre_model *pair = net_model(NULL, "place P = 2 rate 1e-15\ntransition t on P { P -= 1 }\n"
+                                       "failed P == 0");
+    mgre_table *table = solved(pair, 3, "mean:unavailability,failures,unavailability");
+    assert_close(mgre_table_number(table, 0, "mean:unavailability"), 3e-30, 1e-10);
+    assert_close(mgre_table_number(table, 0, "failures"), 9e-30, 1e-10);
+    assert_close(mgre_table_number(table, 0, "unavailability"), 9e-30, 1e-10);
+    assert_close(measure(pair, 1e17, "mean:unavailability"), 0.985, 1e-10);
+    mgre_model *array = scheme_model(NULL, "arce", 30);
+    assert_close(measure(array, 0.01, "mean:unavailability"),
+                 1 - measure(array, 0.01, "mean:availability"), 1e-9);
+}
+
+TEST(a_named_state_serves_as_a_label)
+{
+    mgre_model *model = typed_model("new worn 1; worn broken 1", "broken");
+    assert_close(measure(model, 2, "probability:worn"), 2 * exp(-2), 1e-12);
+}
+
 TEST(a_hazard_that_cannot_be_known_is_left_empty)
 {
     mgre_table *table = solved(ideal_sre(4, 1), 1000, "hazard");
@@ -81,6 +119,9 @@ TEST(unknown_measures_are_refused)
         {"rif,", "unknown measure ''"},
         {"reward:gian", "did you mean 'gain'?"},
         {"rif", "baseline"},
+        {"probability", "name the label"},
+        {"probability:gain", "no label 'gain'"},
+        {"mean:unavail", "also takes availability"},
     };
     mgre_model *model = net_model(NULL, "place P = 1\nreward gain = P");
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -115,6 +156,9 @@ int main(void)
         cmocka_unit_test(measures_of_independent_rows_match_closed_forms),
         cmocka_unit_test(a_short_horizon_accumulates_its_reward),
         cmocka_unit_test(rewards_go_on_through_down_states_but_reliability_ends),
+        cmocka_unit_test(time_averages_and_failures_of_a_repaired_unit),
+        cmocka_unit_test(mean_unavailability_counts_the_time_after_a_rare_failure),
+        cmocka_unit_test(a_named_state_serves_as_a_label),
         cmocka_unit_test(a_hazard_that_cannot_be_known_is_left_empty),
         cmocka_unit_test(unknown_measures_are_refused),
         cmocka_unit_test(states_have_their_holding_times_and_probabilities),

@@ -7,7 +7,8 @@ static const struct option options[] = {
     {"times", "LIST", "when to give the reliability", .list = &times, .required = true,
      .is_time = true},
     {"measure", "LIST",
-     "more columns: rif, hazard, availability, unavailability, reward:NAME, cumulative:NAME",
+     "more columns: rif, hazard, availability, unavailability, failures, probability:LABEL, "
+     "reward:NAME, cumulative:NAME, and time averages such as mean:unavailability",
      .text = &measures},
     {0},
 };

@@ -37,6 +37,7 @@ struct attempt {
     double *times;
     size_t zeros; /* how many times are 0 */
 
+    bool keeps_failed; /* as a state, for the time spent in it */
     struct generator generator;
     double *start;
     double **rewards;
@@ -150,7 +151,7 @@ static mgre_estimate make_estimate(struct attempt *a, size_t j, size_t t,
     const struct measure *measure = &a->problem->measures[j];
     size_t at = t * a->problem->measure_count + j;
     double value = measure->cumulative ? totals[at] : rates[at];
-    if (measure->kind == MEASURE_DOWN)
+    if (measure->kind == MEASURE_DOWN && !measure->cumulative)
         value += point.failed;
     else if (!measure->cumulative)
         point = among_survivors(a, point);
@@ -242,7 +243,10 @@ static mgre_status make_attempt(struct attempt *a, mgre_error *err)
     const struct transient *problem = a->problem;
     TRY(generator_build(problem->chain, problem->role, problem->start, a->budget * STATE_SHARE,
                         &a->generator, err));
-    mgre_status status = solve_generator(a, err);
+    bool must_keep = a->keeps_failed && (can_fail(a) || a->generator.initially_failed > 0);
+    mgre_status status = must_keep && !generator_keep_failed(&a->generator)
+                             ? NO_MEMORY(err)
+                             : solve_generator(a, err);
     generator_release(&a->generator);
     pool_release(&a->pool);
     return status;
@@ -310,18 +314,14 @@ mgre_status check_times(const double *times, size_t count, mgre_error *err)
     return MGRE_OK;
 }
 
-mgre_status transient_solve(struct transient *problem, const mgre_settings *settings,
-                            mgre_error *err)
+static mgre_status solve_all(struct transient *problem, bool keeps_failed,
+                             const mgre_settings *settings, mgre_error *err)
 {
-    problem->met = true;
-    problem->estimated = false;
-    TRY(check_times(problem->times, problem->count, err));
-    if (problem->count == 0)
-        return MGRE_OK;
     struct pool pool = {0};
     struct transient open = *problem;
     struct attempt a = {.problem = &open,
                         .settings = settings,
+                        .keeps_failed = keeps_failed,
                         .instants = POOL_NEW(&pool, struct instant, problem->count),
                         .times = POOL_NEW(&pool, double, problem->count)};
     mgre_status status = MGRE_OK;
@@ -341,5 +341,47 @@ mgre_status transient_solve(struct transient *problem, const mgre_settings *sett
         status = NO_MEMORY(err);
     }
     pool_release(&pool);
+    return status;
+}
+
+static bool counts_time_failed(const struct measure *measure)
+{
+    return measure->kind == MEASURE_DOWN && measure->cumulative;
+}
+
+/* The time spent down or failed is solved apart, since it needs the failure state as a state. */
+mgre_status transient_solve(struct transient *problem, const mgre_settings *settings,
+                            mgre_error *err)
+{
+    problem->met = true;
+    problem->estimated = false;
+    TRY(check_times(problem->times, problem->count, err));
+    if (problem->count == 0)
+        return MGRE_OK;
+    struct measure *others = memory_array(problem->measure_count, sizeof *others);
+    struct transient rest = *problem;
+    rest.measures = others;
+    rest.measure_count = 0;
+    mgre_status status = others ? MGRE_OK : NO_MEMORY(err);
+    for (size_t j = 0; j < problem->measure_count && status == MGRE_OK; j++) {
+        if (!counts_time_failed(&problem->measures[j])) {
+            others[rest.measure_count++] = problem->measures[j];
+            continue;
+        }
+        struct transient apart = *problem;
+        apart.points = NULL;
+        apart.distribution = NULL;
+        apart.measures += j;
+        apart.measure_count = 1;
+        status = solve_all(&apart, true, settings, err);
+        rest.met &= apart.met;
+        rest.estimated |= apart.estimated;
+    }
+    if (status == MGRE_OK && (rest.measure_count || rest.points || rest.distribution))
+        status = solve_all(&rest, false, settings, err);
+    memory_free(others);
+    rest.measures = problem->measures;
+    rest.measure_count = problem->measure_count;
+    *problem = rest;
     return status;
 }

@@ -85,12 +85,14 @@ mgre_status figures_choose(struct figures *f, mgre_error *err)
 static mgre_status check_rewards(const struct figures *f, const struct chain *chain,
                                  mgre_error *err)
 {
+    struct pool pool = {0};
+    struct measure measure;
+    mgre_status status = MGRE_OK;
+    for (size_t j = 0; j < f->curves.wanted_count && status == MGRE_OK; j++)
+        status = wanted_find(&f->curves.wanted[j], chain, &pool, &measure, err);
+    pool_release(&pool);
+    TRY(status);
     uint32_t reward;
-    for (size_t j = 0; j < f->curves.wanted_count; j++) {
-        const struct wanted *wanted = &f->curves.wanted[j];
-        if (wanted->measure.kind == MEASURE_REWARD)
-            TRY(find_reward(chain, strchr(wanted->title, ':') + 1, &reward, err));
-    }
     return f->options->reward ? find_reward(chain, f->options->reward, &reward, err) : MGRE_OK;
 }
 

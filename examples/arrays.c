@@ -25,7 +25,7 @@ static mgre_status print_probabilities(mgre_model *model, double time, mgre_erro
     if (status != MGRE_OK)
         return status;
     printf("at %g h:", time);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < STATES; i++)
         printf("  %s %.9f", names[i], chances[i].value);
     putchar('\n');
     free(chances);

@@ -54,7 +54,7 @@ static inline bool import_is_dead_end(const struct import *import, uint32_t stat
 bool import_is_final(const struct import *import, uint32_t state);
 
 /* Hands over the chain as chain_order leaves it. */
-mgre_status import_finish(struct import *import, struct chain **chain, mgre_error *err);
+mgre_status import_finish(struct import *import, struct chain **finished, mgre_error *err);
 
 void import_release(struct import *import);
 

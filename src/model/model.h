@@ -48,9 +48,9 @@ struct mgre_model {
     /* For call.c */
     struct account *account, *callers_account;
     unsigned depth;       /* of the calls in progress */
+    bool notes_lost;      /* memory ran out for a clone's notes */
     mgre_model *original; /* of a clone */
     pthread_mutex_t lock; /* held by a clone that reports to this model */
-    bool notes_lost;      /* memory ran out for a clone's notes */
 
     /* A model in a language */
     struct document *document; /* a clone borrows it */

@@ -20,8 +20,8 @@ TEST(a_unit_may_stand_in_a_column_a_title_or_a_cell)
         MIXED,
         "unit;to;from;rate\n1/y;deg;ok;0,01752\nper hour;ok;deg;0,125\n1/y;fail;deg;0,01\n",
         "from,to,rate (FIT)\nok,deg,2000\ndeg,ok,1/8 h\ndeg,fail,0.01/y\n",
-        "from;to;rate \xef\xbc\x88"
-        "FIT\xef\xbc\x89\nok;deg;2 000,0\ndeg;ok;125 000 000\ndeg;fail;0,01/y\n",
+        ("from;to;rate \xef\xbc\x88 FIT \xef\xbc\x89\n"
+         "ok;deg;2 000,0\ndeg;ok;125 000 000\ndeg;fail;0,01/y\n"),
         "ok,deg,2000 FIT\ndeg,ok,3 per day\ndeg,fail,1/100y\n",
         "ok,deg,2000,FIT\ndeg,ok,0.125,1/h\ndeg,fail,0.01,per year\n",
         "from to rate\nok deg 2000 FIT\ndeg ok 0.125 1/h\ndeg fail 0.01 per year\n",

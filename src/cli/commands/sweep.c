@@ -93,7 +93,7 @@ static mgre_status read_values(const struct call *call, struct plan *plan, size_
                     fixed->option);
     size_t id;
     mgre_dimension dimension;
-    if (mgre_model_input(models[0], axis->name, &id, &dimension, NULL) != MGRE_OK)
+    if (!models || mgre_model_input(models[0], axis->name, &id, &dimension, NULL) != MGRE_OK)
         dimension = MGRE_DIMENSION_ANY;
     char option[100];
     snprintf(option, sizeof option, "--vary %s", axis->name);

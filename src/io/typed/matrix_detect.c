@@ -277,7 +277,7 @@ static mgre_status decide(const struct import *import, const struct grid *grid,
 mgre_status matrix_detect(const struct import *import, struct csv_sample *sample,
                           struct matrix_layout *layout, mgre_error *err)
 {
-    struct grid grid = {0};
+    struct grid grid = {.sample = sample};
     for (const char *delimiter = sample->delimiters; *delimiter; delimiter++) {
         struct grid other = {.sample = sample, .delimiter = *delimiter};
         measure(&other);

@@ -58,7 +58,7 @@ mgre_status quantity_column_read(struct quantity_column *column, char *cell, con
                          column->unknown);
     if (!isfinite(quantity->value))
         return TEXT_FAIL(column->text, err, "the %s '%.80s' is too large", column->what, cell);
-    if (column->wanted == DIMENSION_RATE && quantity->dimension == DIMENSION_TIME)
+    if (column->wanted == DIMENSION_RATE && quantity->unit && quantity->dimension == DIMENSION_TIME)
         return TEXT_FAIL(column->text, err,
                          "'%.80s' is a time in %s, where a rate belongs; a mean time such as 200 h "
                          "is the rate 1/200 h",

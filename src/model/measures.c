@@ -233,7 +233,8 @@ static mgre_status solve_role(struct curves *curves, mgre_model *model, enum dow
                                 .count = curves->count,
                                 .points = role == DOWN_IS_FAILURE ? curves->points : NULL,
                                 .measures = measures};
-    for (const struct wanted *w = curves->wanted; w < curves->wanted + curves->wanted_count; w++) {
+    for (size_t j = 0; j < curves->wanted_count; j++) {
+        const struct wanted *w = &curves->wanted[j];
         if ((has_down ? w->kind->role : DOWN_IS_FAILURE) != role)
             continue;
         struct measure measure = measures[problem.measure_count++] = w->measure;

@@ -18,9 +18,9 @@ static double rate_out(const struct chain *chain, const struct measure *measure,
         return sum;
     }
     const double *into = measure->kind == MEASURE_FLOW ? chain->labels.column[measure->into] : NULL;
-    sum = into
-              ? 0
-              : sum + (row.failure.exposed ? row.failure.exposed * complement(chain->coverage) : 0);
+    sum = into ? 0
+               : sum + (row.failure.exposed != 0 ? row.failure.exposed * complement(chain->coverage)
+                                                 : 0);
     for (size_t e = 0; e < row.count && (into || chain->down); e++)
         if (into ? into[row.target[e]] != 0 : is_down(chain, row.target[e]))
             sum += rate_at(row_rate(&row, e), chain->coverage);
@@ -43,7 +43,8 @@ double measure_in(const struct chain *chain, const struct measure *measure, uint
     case MEASURE_FAILURES:
         return is_down(chain, state) ? 0 : rate_out(chain, measure, state);
     case MEASURE_FLOW:
-        return chain->labels.column[measure->column][state] ? rate_out(chain, measure, state) : 0;
+        return chain->labels.column[measure->column][state] != 0 ? rate_out(chain, measure, state)
+                                                                 : 0;
     case MEASURE_UP:
         return !is_down(chain, state);
     case MEASURE_DOWN:

@@ -93,6 +93,21 @@ TEST(options_take_units_and_fractions)
     assert_fails("mgre mttf n.mspn --rate 'V[1, 2]=1'", 2, "no place 'V");
 }
 
+TEST(the_inputs_of_a_net_take_units)
+{
+    write_file("u.mspn", "unit d\nparam repair = 8 h\nplace U[i in 1..2] = 1 rate 0\n"
+                         "transition t[i in 1..2] on U[i] { fail }\n"
+                         "transition s at 0 / repair { fail }\n");
+    assert_string_equal(run_ok("mgre mttf u.mspn --rate 'U[2]=1/y'"), "365\n");
+    assert_string_equal(run_ok("mgre mttf u.mspn --rate U=1/48h"), "1\n");
+    const char *csv = run_ok("mgre sweep u.mspn --rate U=5e7FIT --vary repair=12h,1y --format csv");
+    assert_close(csv_number(csv, 0, "repair"), 0.5, 0);
+    assert_close(csv_number(csv, 1, "mttf"), 10.0 / 24, 1e-12);
+    assert_fails("mgre mttf u.mspn --set repair=1/y", 2, "a rate, where a time belongs");
+    assert_fails("mgre mttf u.mspn --unit h", 2, "--unit does not apply to a net");
+    assert_contains(run_ok("mgre gen u.mspn --rate U=1"), "\n+unit d\n");
+}
+
 TEST(two_spellings_of_one_input_conflict)
 {
     assert_fails("mgre mttf --scheme sre --set N=4 -n 5", 2, "two values");
@@ -154,6 +169,7 @@ int main(void)
         cmocka_unit_test(the_unit_is_the_files_own_unless_one_is_chosen),
         cmocka_unit_test(times_are_not_read_as_rates),
         cmocka_unit_test(options_take_units_and_fractions),
+        cmocka_unit_test(the_inputs_of_a_net_take_units),
         cmocka_unit_test(two_spellings_of_one_input_conflict),
         cmocka_unit_test(a_chain_may_start_from_a_distribution),
         cmocka_unit_test(a_level_of_a_hierarchy_keeps_its_distribution),

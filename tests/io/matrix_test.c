@@ -58,8 +58,7 @@ TEST(every_saved_form_gives_the_same_chain)
         "\"V1\";\"V2\";\"V3\"\n-0,002;0,002;0\n0,5;-0,501;0,001\n0;0;0\n",
         "\"\",\"a\",\"b\",\"c\"\n\"a\",-0.002,0.002,0\n\"b\",0.5,-0.501,0.001\n\"c\",0,0,0\n",
         /* spreadsheets and people */
-        "Pump "
-        "rates,,,\r\n,,,\r\nfrom/to,ok,worn,lost\r\nok,,0.002,\r\nworn,0.5,,0.001\r\nlost,,,\r\n",
+        "Pumps,,,\r\n,,,\r\nfrom/to,a,b,c\r\na,,0.002,\r\nb,0.5,,0.001\r\nc,,,\r\n",
         "From\\To\tlost\tworn\tok\nok\t0\t1/500\t-\nworn\t1/1000\t-\t1/2\n",
         ",a,b,c,Remarks\na,0,0.002,0,new\nb,0.5,0,0.001,\nc,,,,gone\n",
         "working,2,1,0\n2,,0.002,\n1,0.5,,0.001\n0,,,\n",
@@ -68,8 +67,8 @@ TEST(every_saved_form_gives_the_same_chain)
         ",start,next,end\nstart,0,0.002,0\nnext,0.5,0,0.001\nend,0,0,0\n",
         "FIT,a,b,c\na,0,2e6,0\nb,0.5/h,0,1e6\nc,0,0,0\n",
         /* SciPy and R's Matrix */
-        MARKET "coordinate real general\n%\n3 3 3\n1 2 2e-03\n2 1 .5\n2 3 1E-3\n",
-        MARKET "array real general\n3 3\n-.002\n.5\n0\n.002\n-.501\n0\n0\n.001\n0\n",
+        (MARKET "coordinate real general\n%\n3 3 3\n1 2 2e-03\n2 1 .5\n2 3 1E-3\n"),
+        (MARKET "array real general\n3 3\n-.002\n.5\n0\n.002\n-.501\n0\n0\n.001\n0\n"),
         /* edges with the generator's diagonal */
         "1,1,-0.002\n1,2,0.002\n2,1,0.5\n2,2,-0.501\n2,3,0.001\n",
     };

@@ -11,7 +11,8 @@ const struct command info_command = {
     .operand = "MODEL",
     .summary = "a model's size, parameters and places",
     .details = "Counts the states of the whole chain, without the failure state, and its "
-               "transitions, with those into failure.",
+               "transitions, with those into failure. Shows where it starts, and which states are "
+               "failed or down.",
     .example = "mgre info --scheme dr -n 8",
     .shared = WITH_MODEL | WITH_FORMAT,
     .run = run,

@@ -293,7 +293,7 @@ mgre_status matrix_detect(const struct import *import, struct csv_sample *sample
     if (is_matrix && layout->size < 2)
         return FAIL(err, MGRE_EINPUT, "%s: found no rows of numbers that could be a matrix",
                     import->name);
-    if (!is_matrix && layout->size >= 2)
+    if (!is_matrix && grid.numbers && layout->size >= 2)
         TRY(decide(import, &grid, layout, &is_matrix, err));
     layout->size = is_matrix ? layout->size : 0;
     return sample->pool.failed ? NO_MEMORY(err) : MGRE_OK;

@@ -276,7 +276,7 @@ mgre_status regeneration_solve(struct subsystem *system, enum linear_problem pro
     struct iteration it = {
         .system = system,
         .plan = plan,
-        .krylov = {.splitting = {system, problem == PROBLEM_LIFE}, .budget = budget}};
+        .krylov = {.splitting = {system, .backward = problem == PROBLEM_LIFE}, .budget = budget}};
     struct ilut ilut = {0};
     mgre_status status = MGRE_OK;
     if (plan.least_chance > 0)

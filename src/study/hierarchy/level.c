@@ -45,8 +45,8 @@ static mgre_status fit_net(struct level *level, size_t size, mgre_error *err)
     const struct net *net;
     TRY(model_net(model, &net, err));
     bool changed = false;
-    for (const struct input *input = net->inputs.item; input < net->inputs.item + net->inputs.count;
-         input++) {
+    for (size_t i = 0; i < net->inputs.count; i++) {
+        const struct input *input = &net->inputs.item[i];
         if (status == MGRE_OK && strcmp(input->name, side.name) == 0)
             level->size = input->value;
         if (input->ignored_in_hierarchy && !input->given &&

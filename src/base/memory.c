@@ -49,7 +49,16 @@ static bool too_large(size_t count, size_t size)
     return size != 0 && count > (size_t)PTRDIFF_MAX / 2 / size;
 }
 
-#if defined(MREMAP_MAYMOVE) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+/* Sanitizers watch only what malloc gives. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define SANITIZED
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
+#define SANITIZED
+#endif
+#endif
+
+#if defined(MREMAP_MAYMOVE) && defined(MADV_HUGEPAGE) && !defined(SANITIZED)
 /* A large block grows without a copy, takes no memory where it is still zero, and leaves no hole
  * in the heap. On small pages its faults would cost as much as filling it. */
 static bool is_mapped(size_t bytes)

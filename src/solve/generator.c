@@ -188,6 +188,8 @@ static bool take_marked(struct extraction *x, struct generator *g)
         if (x->number[i]) {
             g->origin[x->number[i] - 1] = i;
             (shares ? share_row : copy_row)(x, i, g);
+            double exit = g->exit[x->number[i] - 1];
+            g->fastest = exit > g->fastest ? exit : g->fastest;
         }
     return true;
 }
@@ -246,6 +248,7 @@ bool generator_keep_failed(struct generator *g)
                              .cut = POOL_NEW(&g->pool, double, states),
                              .exit = POOL_NEW(&g->pool, double, states),
                              .origin = POOL_NEW(&g->pool, uint32_t, states),
+                             .fastest = g->fastest,
                              .ordered = g->ordered,
                              .initial = POOL_NEW(&g->pool, double, states),
                              .initially_cut = g->initially_cut};

@@ -11,6 +11,7 @@ struct generator {
     double *fail;           /* the rate into failure */
     double *cut;            /* the rate into states left out */
     double *exit;           /* the sum of all these */
+    double fastest;         /* the highest of those sums */
     uint32_t *origin;       /* each state's number in the chain, in rising order */
     bool ordered;
     bool rooted;    /* state 0 is known to lead to every other */

@@ -1,11 +1,19 @@
-/* Randomization run forward and then in reverse, for gradient_at_time. */
+/* Two ways to fill in the integrals of a gradient that has its generator and its value of failure.
+ * Each may drop probabilities up to `negligible`. Costs are in dense multiplications, and infinite
+ * where a way is barred. */
 #ifndef SOLVE_ADJOINT_ADJOINT_H
 #define SOLVE_ADJOINT_ADJOINT_H
 
 #include "solve/adjoint/gradient.h"
 
-/* Fills in the integrals of a gradient that has its generator and its value of failure. */
-mgre_status adjoint_integrate(struct gradient *gradient, double time, double negligible,
-                              const mgre_settings *settings, mgre_error *err);
+/* Uniformization, forward and then in reverse. */
+double adjoint_steps_cost(const struct generator *generator, double time);
+mgre_status adjoint_by_steps(struct gradient *gradient, double time, double negligible,
+                             const mgre_settings *settings, mgre_error *err);
+
+/* Scaling and squaring, for a small chain that is stiff. */
+double adjoint_squaring_cost(const struct generator *generator, double time, double negligible);
+mgre_status adjoint_by_squaring(struct gradient *gradient, double time, double negligible,
+                                const mgre_settings *settings, mgre_error *err);
 
 #endif

@@ -7,6 +7,7 @@
 
 #include <math.h>
 
+#define MOST_WORK 1e12 /* dense multiplications, about a minute; then differences take over */
 #define SUBSTITUTION_ERROR (3 * UNIT_ROUNDOFF) /* relative, for one state */
 
 static mgre_status begin(const struct chain *chain, double negligible, struct gradient *gradient,
@@ -91,7 +92,12 @@ mgre_status gradient_at_time(const struct chain *chain, double time, bool of_fai
     TRY(begin(chain, negligible, gradient, err));
     gradient->failed = of_failure;
     gradient->largest = 1;
-    TRY(adjoint_integrate(gradient, time, negligible, settings, err));
+    double by_steps = adjoint_steps_cost(&gradient->g, time);
+    double by_squaring = adjoint_squaring_cost(&gradient->g, time, negligible);
+    if (fmin(by_steps, by_squaring) > MOST_WORK)
+        return FAIL(err, MGRE_ELIMIT, "the time is too many steps away to go there and back");
+    TRY((by_squaring < by_steps ? adjoint_by_squaring
+                                : adjoint_by_steps)(gradient, time, negligible, settings, err));
     add_cut(gradient);
     return MGRE_OK;
 }

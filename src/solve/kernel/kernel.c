@@ -2,7 +2,7 @@
 #include "solve/kernel/kernel.h"
 
 #define TARGET
-#define SQUARE_ROWS 2
+#define DENSE_ROWS 2
 #define EACH_LANE _Pragma("GCC unroll 8") for (int i = 0; i < LANES; i++)
 
 typedef struct {
@@ -52,7 +52,7 @@ static inline double lanes_sum(lanes a)
 
 #include "solve/kernel/kernel_loops.h"
 
-const struct kernel kernel_portable = {"portable", advance, dot, add_scaled, square};
+const struct kernel kernel_portable = {"portable", advance, dot, add_scaled, combine, multiply};
 
 const struct kernel *kernel_get(size_t rank)
 {

@@ -4,7 +4,7 @@
 #include <immintrin.h>
 
 #define TARGET __attribute__((target("avx2,fma")))
-#define SQUARE_ROWS 4
+#define DENSE_ROWS 4
 
 typedef struct {
     __m256d low, high;
@@ -51,5 +51,5 @@ TARGET static inline double lanes_sum(lanes a)
 
 #include "solve/kernel/kernel_loops.h"
 
-const struct kernel kernel_avx2 = {"avx2", advance, dot, add_scaled, square};
+const struct kernel kernel_avx2 = {"avx2", advance, dot, add_scaled, combine, multiply};
 #endif

@@ -4,7 +4,7 @@
 #include <immintrin.h>
 
 #define TARGET __attribute__((target("avx512f")))
-#define SQUARE_ROWS 8
+#define DENSE_ROWS 8
 
 typedef __m512d lanes;
 
@@ -23,5 +23,5 @@ TARGET static inline lanes lanes_gather(const double *x, const uint32_t *at)
 
 #include "solve/kernel/kernel_loops.h"
 
-const struct kernel kernel_avx512 = {"avx512", advance, dot, add_scaled, square};
+const struct kernel kernel_avx512 = {"avx512", advance, dot, add_scaled, combine, multiply};
 #endif

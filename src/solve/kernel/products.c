@@ -1,9 +1,10 @@
-/* A pass takes up to eight steps, in one of three ways.
+/* The products x P, x P^2, ... of uniformization. A pass takes up to eight steps, in one of three
+ * ways.
  *
  * - A window that fits the cache takes one step, whole.
  * - A larger one is cut into tiles. If edges only reach back a short way, each tile takes all the
  *   steps while it is in the cache, step s lagging s times that way behind. Threads form a
- *   pipeline: each takes some of the steps, and follows the one before it from tile to tile.
+ *   pipeline: each takes some of the steps, and is one tile behind the one before it.
  * - Otherwise the threads share out the tiles of one step. */
 #include "solve/kernel/products.h"
 #include "base/memory.h"
@@ -11,7 +12,6 @@
 #include "base/error.h"
 #include "base/flush.h"
 #include "base/settings.h"
-#include "base/threads.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,21 +24,15 @@ enum {
 };
 
 struct pass {
-    size_t first_step, steps; /* no steps means the stride is done */
+    struct products *products;
+    const struct stride *stride;
+    size_t width; /* of a row of sums */
+
+    size_t first_step, steps;
     size_t end[MOST_STEPS_PER_PASS];
     size_t tile_size, tiles;
     size_t lag;
-    bool pipelined;
-};
-
-struct team {
-    struct products *products;
-    const struct stride *stride;
-    const mgre_settings *settings;
-    size_t width; /* of a row of sums */
-    struct pass pass;
-    struct counter passes_begun, members_done;
-    struct counter tiles_done[MOST_STEPS_PER_PASS];
+    size_t stages, round; /* of the pipeline: stage j works on tile round - j */
 };
 
 static size_t least(size_t a, size_t b)
@@ -67,7 +61,8 @@ void products_release(struct products *products)
     sliced_release(&products->matrix);
     pool_release(&products->pool);
     memory_free(products->tile_sums);
-    products->tile_sums = NULL;
+    team_close(products->team);
+    *products = (struct products){0};
 }
 
 /* Adds the block's probability to *dropped, unless that would pass `most`. */
@@ -95,85 +90,92 @@ double products_trim(struct products *products, double droppable)
     return dropped;
 }
 
-static void plan_pass(struct team *team, size_t first_step)
+static void plan_pass(struct pass *pass, size_t bytes)
 {
-    const struct products *products = team->products;
+    const struct products *products = pass->products;
     const struct sliced_matrix *matrix = &products->matrix;
-    struct pass *pass = &team->pass;
-    size_t bytes = sliced_bytes(matrix, products->first, products->end);
-    pass->first_step = first_step;
-    pass->pipelined = bytes > CACHE_BYTES && products->vectors > 2;
-    pass->lag = pass->pipelined ? matrix->lag : 0;
-    pass->steps =
-        least(pass->pipelined ? MOST_STEPS_PER_PASS : 1, team->stride->steps - first_step);
-    if (products->first == products->end)
-        pass->steps = 0;
-    if (pass->steps == 0)
-        return;
+    bool pipelined = bytes > CACHE_BYTES && products->vectors > 2;
+    pass->steps = least(pipelined ? MOST_STEPS_PER_PASS : 1, pass->stride->end - pass->first_step);
+    pass->lag = pass->steps > 1 ? matrix->lag : 0;
     size_t end = products->end;
     for (size_t s = 0; s < pass->steps; s++)
         pass->end[s] = end = matrix->reach[end - 1];
     size_t span = end - products->first + (pass->steps - 1) * pass->lag;
     pass->tiles = bytes > CACHE_BYTES ? bytes / TILE_BYTES : 1;
-    pass->tile_size = (span + pass->tiles - 1) / pass->tiles;
-    memset(products->tile_sums, 0, pass->tiles * pass->steps * team->width * sizeof(double));
+    pass->tile_size = pass->tiles > 1 ? (span + pass->tiles - 1) / pass->tiles : span;
 }
 
 /* Where tile t starts in step s. */
-static size_t tile_start(const struct team *team, size_t t, size_t s)
+static size_t tile_start(const struct pass *pass, size_t t, size_t s)
 {
-    size_t ahead = t * team->pass.tile_size;
-    size_t behind = least(ahead, s * team->pass.lag);
-    return least(team->products->first + ahead - behind, team->pass.end[s]);
+    size_t ahead = t * pass->tile_size;
+    size_t behind = least(ahead, s * pass->lag);
+    return least(pass->products->first + ahead - behind, pass->end[s]);
 }
 
-static void step_tile(const struct team *team, size_t t, size_t s)
+static void step_tile(const struct pass *pass, size_t t, size_t s)
 {
-    const struct products *products = team->products;
-    const struct stride *stride = team->stride;
+    const struct products *products = pass->products;
+    const struct stride *stride = pass->stride;
     const struct kernel *kernel = products->kernel;
-    size_t first = tile_start(team, t, s);
-    size_t end = tile_start(team, t + 1, s);
+    size_t first = tile_start(pass, t, s);
+    size_t end = tile_start(pass, t + 1, s);
     const double *x = products->vector[s];
-    double *sums = products->tile_sums + (s * team->pass.tiles + t) * team->width;
+    double *sums = products->tile_sums + (s * pass->tiles + t) * pass->width;
     kernel->advance(&products->matrix, stride->step, x, products->vector[s + 1], first, end, sums);
     for (size_t j = 0; j < stride->reward_count; j++)
         sums[FIXED_SUMS + j] = kernel->dot(x, stride->rewards[j], first, end);
-    size_t k = team->pass.first_step + s;
+    size_t k = pass->first_step + s;
     if (stride->mixture && k >= stride->first_weighted)
         kernel->add_scaled(stride->weights[k - stride->first_weighted], x, stride->mixture, first,
                            end);
 }
 
-static void take_part(struct team *team, size_t member, size_t size)
+static void run_tile(void *context, size_t t)
 {
-    const struct pass *pass = &team->pass;
-    if (!pass->pipelined) {
-        for (size_t t = pass->tiles * member / size; t < pass->tiles * (member + 1) / size; t++)
-            step_tile(team, t, 0);
+    step_tile(context, t, 0);
+}
+
+static void run_stage(void *context, size_t stage)
+{
+    const struct pass *pass = context;
+    if (stage > pass->round || pass->round - stage >= pass->tiles)
         return;
+    size_t end = pass->steps * (stage + 1) / pass->stages;
+    for (size_t s = pass->steps * stage / pass->stages; s < end; s++)
+        step_tile(pass, pass->round - stage, s);
+}
+
+static void run_pass(struct pass *pass, size_t bytes, const mgre_settings *settings)
+{
+    struct products *products = pass->products;
+    size_t threads = least(bytes / BYTES_PER_THREAD, settings->threads);
+    if (threads > 1 && !products->team) {
+        size_t all = sliced_bytes(&products->matrix, 0, products->matrix.blocks);
+        products->team = team_open((unsigned)least(all / BYTES_PER_THREAD, settings->threads));
     }
-    size = least(size, pass->steps);
-    for (size_t t = 0; member < size && t < pass->tiles; t++) {
-        if (member > 0)
-            threads_await(&team->tiles_done[member - 1].value, t + 1);
-        for (size_t s = pass->steps * member / size; s < pass->steps * (member + 1) / size; s++)
-            step_tile(team, t, s);
-        atomic_store_explicit(&team->tiles_done[member].value, t + 1, memory_order_release);
+    struct team *team = threads > 1 ? products->team : NULL;
+    if (pass->tiles == 1 && pass->steps == 1) {
+        step_tile(pass, 0, 0);
+    } else if (pass->steps == 1) {
+        team_run(team, pass->tiles, run_tile, pass);
+    } else {
+        pass->stages = team ? least(threads, pass->steps) : 1;
+        for (pass->round = 0; pass->round + 1 < pass->tiles + pass->stages; pass->round++)
+            team_run(team, pass->stages, run_stage, pass);
     }
 }
 
 /* Sums go tile by tile in a fixed order, so the threads leave no trace in the result. */
-static void finish_pass(struct team *team)
+static void finish_pass(const struct pass *pass)
 {
-    struct products *products = team->products;
-    const struct stride *stride = team->stride;
-    const struct pass *pass = &team->pass;
+    struct products *products = pass->products;
+    const struct stride *stride = pass->stride;
     const double *part = products->tile_sums;
     for (size_t s = 0; stride->sums && s < pass->steps; s++)
         for (size_t t = 0; t < pass->tiles; t++)
-            for (size_t j = 0; j < team->width; j++)
-                stride->sums[(pass->first_step + s) * team->width + j] += *part++;
+            for (size_t j = 0; j < pass->width; j++)
+                stride->sums[(pass->first_step + s) * pass->width + j] += *part++;
     double *latest = products->vector[pass->steps];
     products->vector[pass->steps] = products->vector[0];
     products->vector[0] = latest;
@@ -183,76 +185,34 @@ static void finish_pass(struct team *team)
             products_trim(products, stride->droppable * (double)pass->steps);
 }
 
-static void lead(struct team *team, size_t size)
-{
-    const struct products *products = team->products;
-    size_t unreported = 0;
-    for (size_t passes = 1, step = 0;; passes++) {
-        plan_pass(team, step);
-        for (size_t i = 0; size > 1 && i < MOST_STEPS_PER_PASS; i++)
-            atomic_store_explicit(&team->tiles_done[i].value, 0, memory_order_relaxed);
-        atomic_store_explicit(&team->passes_begun.value, passes, memory_order_release);
-        if (team->pass.steps == 0)
-            return;
-        take_part(team, 0, size);
-        threads_await(&team->members_done.value, passes * (size - 1));
-        finish_pass(team);
-        step += team->pass.steps;
-        unreported += team->pass.steps * team->pass.tiles * TILE_BYTES;
-        if (unreported > PROGRESS_BYTES) {
-            settings_progress(team->settings, "solving", products->steps_before + (double)step,
-                              products->steps_expected);
-            unreported = 0;
-        }
-    }
-}
-
-static void follow(struct team *team, size_t member, size_t size)
-{
-    for (size_t passes = 1;; passes++) {
-        threads_await(&team->passes_begun.value, passes);
-        if (team->pass.steps == 0)
-            return;
-        take_part(team, member, size);
-        atomic_fetch_add_explicit(&team->members_done.value, 1, memory_order_release);
-    }
-}
-
-static void work(void *context, unsigned member, unsigned size)
-{
-    unsigned mode = flush_begin();
-    if (member == 0)
-        lead(context, size);
-    else
-        follow(context, member, size);
-    flush_end(mode);
-}
-
 mgre_status products_advance(struct products *products, const struct stride *stride,
                              const mgre_settings *settings, mgre_error *err)
 {
-    struct team team = {.products = products,
-                        .stride = stride,
-                        .settings = settings,
-                        .width = FIXED_SUMS + stride->reward_count};
+    struct pass pass = {products, stride, FIXED_SUMS + stride->reward_count,
+                        .first_step = stride->first};
     const struct sliced_matrix *matrix = &products->matrix;
-    size_t bytes = sliced_bytes(matrix, products->first, matrix->blocks);
-    size_t most_sums = (bytes / TILE_BYTES + 1) * MOST_STEPS_PER_PASS * team.width;
-    if (!RESERVE(products->tile_sums, products->tile_sums_capacity, most_sums))
+    size_t tiles = sliced_bytes(matrix, products->first, matrix->blocks) / TILE_BYTES + 1;
+    if (!RESERVE(products->tile_sums, products->tile_sums_capacity,
+                 tiles * MOST_STEPS_PER_PASS * pass.width))
         return NO_MEMORY(err);
+    size_t steps = stride->end - stride->first;
     if (stride->sums)
-        memset(stride->sums, 0, stride->steps * team.width * sizeof *stride->sums);
+        memset(stride->sums + stride->first * pass.width, 0, steps * pass.width * sizeof(double));
     if (stride->dropped)
-        memset(stride->dropped, 0, stride->steps * sizeof *stride->dropped);
-
-    /* Judge by what the window can grow to in a few passes. */
-    size_t end = products->end;
-    for (size_t s = 0; end > 0 && s < stride->steps / 4; s++)
-        end = matrix->reach[end - 1];
-    size_t useful = sliced_bytes(matrix, products->first, end) / BYTES_PER_THREAD;
-    if (products->vectors > 2)
-        useful = least(useful, MOST_STEPS_PER_PASS);
-    threads_run((unsigned)least(useful, settings->threads), work, &team);
-    products->steps_before += (double)stride->steps;
+        memset(stride->dropped + stride->first, 0, steps * sizeof(double));
+    unsigned mode = flush_begin();
+    for (; pass.first_step < stride->end && products->first < products->end;
+         pass.first_step += pass.steps) {
+        size_t bytes = sliced_bytes(matrix, products->first, products->end);
+        plan_pass(&pass, bytes);
+        run_pass(&pass, bytes, settings);
+        finish_pass(&pass);
+        products->steps_taken += (double)pass.steps;
+        if ((products->unreported += pass.steps * bytes) > PROGRESS_BYTES) {
+            settings_progress(settings, "solving", products->steps_taken, products->steps_expected);
+            products->unreported = 0;
+        }
+    }
+    flush_end(mode);
     return MGRE_OK;
 }

@@ -2,6 +2,7 @@
 #ifndef SOLVE_KERNEL_PRODUCTS_H
 #define SOLVE_KERNEL_PRODUCTS_H
 
+#include "base/team.h"
 #include "solve/kernel/kernel.h"
 
 enum {
@@ -13,28 +14,32 @@ struct products {
     const struct kernel *kernel;
     bool ordered; /* probability never moves to an earlier state */
 
-    /* vector[0] is the present one. Every vector is zero outside the window first .. end-1. */
+    /* vector[0] is the present one, and after a stride of one step vector[1] is the one before.
+     * Every vector is zero outside the window first .. end-1. */
     double *vector[MOST_STEPS_PER_PASS + 1];
     size_t vectors;
     size_t first, end;
 
-    double steps_before, steps_expected; /* for progress reports */
+    /* For progress reports. */
+    double steps_taken, steps_expected;
+    size_t unreported; /* bytes */
 
+    struct team *team; /* opened once a window is large enough */
     double *tile_sums;
     size_t tile_sums_capacity;
     struct pool pool;
 };
 
-/* A number of steps, and what to record on the way from x_0 to x_steps. */
+/* The steps from x_first to x_end, and what to record on the way. */
 struct stride {
-    size_t steps;
+    size_t first, end;
     double step;      /* 1 / the uniformization rate */
-    double droppable; /* the probability that one step may drop to narrow the window */
+    double droppable; /* the probability that one step may drop to narrow the window; -1 for none */
 
     double *const *rewards;
     size_t reward_count;
 
-    /* Row k, for k < steps, gets the FIXED_SUMS of x_k and then its rewards. May be NULL. */
+    /* Row k, for k < end, gets the FIXED_SUMS of x_k and then its rewards. May be NULL. */
     double *sums;
     double *dropped; /* entry k: what was dropped from x_(k+1). May be NULL if nothing can be */
 

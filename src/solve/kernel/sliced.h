@@ -1,4 +1,5 @@
-/* A generator laid out for vector instructions.
+/* A generator laid out for vector instructions, as in the sliced ELLPACK format (Monakov and
+ * others, 2010), with diagonals and shared rates of our own.
  *
  * States are taken eight at a time, and each such block lists the edges that feed it in slots of
  * eight rates. In a *run* the eight sources are neighbours, so one load fetches them; sorted
@@ -20,7 +21,7 @@ struct run_slot {
 
 struct gather {
     uint32_t source[LANES];
-    double rate[LANES];
+    uint32_t pattern;
 };
 
 struct long_row {
@@ -29,8 +30,7 @@ struct long_row {
 
 /* Where a block's slots start; they end where the next block's do. */
 struct slots {
-    size_t run, gather;
-    uint32_t long_row;
+    uint32_t run, gather, long_row;
     uint32_t lane_gathers; /* how many come before those of the long_rows */
 };
 
@@ -41,7 +41,7 @@ struct sliced_matrix {
     double *patterns; /* LANES rates each; a net repeats a few, which then stay in the cache */
     struct gather *gathers;
     struct long_row *long_rows;
-    double *exit, *fail, *cut; /* padded with zeros; `cut` is NULL if all zero */
+    double *exit, *fail, *cut; /* padded; the last two are NULL if zero, or if backward */
 
     size_t lag;      /* a block reads none more than this far after it */
     uint32_t *reach; /* blocks 0 .. b feed none from reach[b] on */

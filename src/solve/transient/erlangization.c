@@ -192,7 +192,7 @@ static void report(const struct erlangization *l, size_t t, double error)
  * may be a cycle unrolled, and oscillates as a cycle would for n steps. */
 static double first_rung(const struct erlangization *l, double time)
 {
-    double steps = fastest_exit(l->problem->generator) * time;
+    double steps = l->problem->generator->fastest * time;
     double phase = fmax(30 * l->lengths.cycle / 3.14, sqrt(60 * l->lengths.path));
     phase = fmin(phase, sqrt(60 * steps));
     return time * fmin(VISIBLE_PHASE / phase, 1);
@@ -285,7 +285,7 @@ mgre_status erlangization_solve(const struct transient_problem *problem, double 
                               .budget = {problem->settings, overrun * most_work},
                               .width = FIXED_FIGURES + 2 * problem->reward_count};
     struct transient_problem early = *problem;
-    double soon = EARLY_STEPS / fastest_exit(g);
+    double soon = EARLY_STEPS / g->fastest;
     while (early.count > 0 && problem->times[early.count - 1] > soon)
         early.count--;
     unsigned mode = flush_begin();

@@ -1,15 +1,19 @@
-/* The problem of a generator over time, by one of several methods. */
+/* The methods that follow a generator over time, and the problem that each of them takes. */
 #ifndef SOLVE_TRANSIENT_METHODS_H
 #define SOLVE_TRANSIENT_METHODS_H
 
 #include "solve/kernel/kernel.h"
 
-/* Each figure is at most the true one, apart from rounding. */
+/* Times the fastest rate, it gives every state a self-loop, so that steps cannot be periodic. */
+#define SPARE_RATE 1.03
+
+/* A figure is within `rounding` of the true one in relative terms, but for its scale times `lost`.
+ */
 struct transient_point {
     double alive, failed;
-    double lost;     /* the probability that is in neither: cut off, dropped or truncated */
-    double rounding; /* a relative bound for every figure of this time */
-    bool estimated;  /* `rounding` includes the error of a method that can only estimate it */
+    double lost; /* the probability that was cut off, dropped or truncated */
+    double rounding;
+    bool estimated; /* `rounding` includes the error of a method that can only estimate it */
 };
 
 struct transient_problem {
@@ -19,34 +23,33 @@ struct transient_problem {
     const double *start;
     const double *times; /* rising, and above 0 */
     size_t count;
-    double budget; /* about how much probability the method may lose */
 
-    const double *const *rewards;
+    /* About how much probability a method may lose; more, if that is sure to be harmless. */
+    double budget;
+
+    const double *const *rewards; /* none negative */
+    const double *scales;         /* the most that each may be anywhere; 0 if it is 0 throughout */
     size_t reward_count;
 
     struct transient_point *points;
     double *rates, *totals; /* of each reward at and up to each time: [time * reward_count + j] */
     double *distribution;   /* at the last time; NULL if not wanted */
-    bool ignores_totals;    /* so a method may leave them wrong */
 };
 
-/* The relative error of so many steps. Their terms are all positive, so errors only add up. */
-static inline double rounding_after(double steps)
-{
-    return 0x1p-51 * (steps + 16);
-}
+/* Chooses among the methods below, and may lower the budget. MGRE_EACCURACY if none can reach the
+ * last time. */
+mgre_status select_and_solve(struct transient_problem *problem, mgre_error *err);
 
-double fastest_exit(const struct generator *generator);
-
-/* Chooses among the methods below. MGRE_EACCURACY if none can reach the last time. */
-mgre_status select_and_solve(const struct transient_problem *problem, mgre_error *err);
-
-/* Randomization. It gives up, leaving *done false, rather than take more than `most_steps`. */
+/* It gives up, leaving *done false, rather than take far more than `most_steps`. */
 mgre_status uniformization_solve(const struct transient_problem *problem, double most_steps,
                                  bool *done, mgre_error *err);
 
-/* The same, if within about `most_steps` the chain provably forgets where it started: from then on
- * every figure follows one exponential. */
+/* Whether it will stop early if the chain becomes quasi-stationary. Its test is the cheaper one,
+ * but the error grows with the steps that it skips. */
+bool uniformization_can_detect(const struct transient_problem *problem);
+
+/* Succeeds if within about `most_steps` the chain provably forgets where it started. It finds no
+ * distribution. */
 mgre_status quasi_stationary_solve(const struct transient_problem *problem, double most_steps,
                                    bool *done, mgre_error *err);
 

@@ -1,210 +1,235 @@
-/* Stopping once a chain with cycles has settled.
+/* Quasi-stationary detection by backward steps, for horizons of any length.
  *
- * Step backwards from each state i: s_k(i) is the chance of being alive after k steps, and v_k(i)
- * the mean of some reward v then. At any later step, the mean of v among the survivors is a
- * weighted average of the ratios v_k(i) / s_k(i). So once these agree for all i, they are its value
- * for ever. With the failure rate as v, that fixes the hazard, and everything decays at that rate.
- */
+ * From each state i, let s_k(i) be the chance of being alive after k steps of the uniformized
+ * chain, and v_k(i) the mean of some reward v then. At any later step, the mean of v among the
+ * survivors is a weighted average of the ratios v_k(i) / s_k(i). So the least and the greatest of
+ * them bound it for ever. With the rates into failure and into the cut as v, that bounds the
+ * hazard, and every figure decays at that rate. Carrasco (2004) stops in a like way.
+ *
+ * The figures of the steps before are those vectors, weighed by the initial distribution. */
 #include "base/error.h"
 #include "base/settings.h"
 #include "solve/kernel/products.h"
-#include "solve/transient/methods.h"
+#include "solve/transient/series.h"
 
 #include <math.h>
 #include <string.h>
 
-#define SPARE_RATE 1.05 /* gives every state a self-loop, so that the steps cannot be periodic */
 #define ALL_BUT_DEAD 1e-200
-#define FIRST_STRIDE 64
-#define NEARING 0.7         /* a fall of the error in one stride that promises success */
-#define OVERRUN 16.0        /* of the steps allowed, while it falls so */
-#define DEADLY_DECAYS 270.0 /* leave less than any tolerance of SMALLEST_PROMISED */
+#define NEARING 0.7       /* a fall of the error in one stride that promises success */
+#define OVERRUN 16.0      /* of the steps allowed, while it falls so */
+#define AIM 1e-3          /* of the tolerance */
+#define CUT_SPREAD 0.1    /* of the flow into the cut, which needs only an upper bound */
+#define NEGLIGIBLE 1e-130 /* of the Poisson weights */
 
 enum {
-    ALIVE,
-    HAZARD,
-    FIRST_REWARD
+    FIRST_STRIDE = 64
 };
 
-struct settled {
-    double value, spread; /* the spread is relative */
+/* Bounds on a figure among the survivors. */
+struct ratio {
+    double low, high;
 };
 
-struct probe {
+struct detection {
     const struct transient_problem *problem;
     struct products products;
-    size_t count;
-    double **vectors;
-    struct settled *figures;
-    double rate, steps;
-    bool mortal;
+    struct series series;
+    double *start;
+    double **vectors; /* for each column of the series; NULL for one that is 0 or 1 throughout */
+    struct ratio *ratios;
+    struct series column; /* holds the sums of one vector's stride */
     struct pool pool;
 };
 
-static mgre_status set_up(struct probe *probe, mgre_error *err)
+static bool any_positive(const double *x, uint32_t count)
 {
-    const struct transient_problem *problem = probe->problem;
-    const struct generator *g = problem->generator;
-    TRY(products_init(&probe->products, g, BACKWARD, problem->kernel, err));
-    probe->vectors = POOL_NEW(&probe->pool, double *, probe->count);
-    probe->figures = POOL_NEW(&probe->pool, struct settled, probe->count);
-    for (size_t j = 0; probe->vectors && j < probe->count; j++)
-        probe->vectors[j] = sliced_vector(
-            &probe->products.matrix, &probe->pool,
-            j < FIRST_REWARD ? g->fail : problem->rewards[j - FIRST_REWARD], g->states);
-    if (!probe->vectors || probe->pool.failed)
-        return NO_MEMORY(err);
-    for (uint32_t i = 0; i < g->states; i++) {
-        probe->vectors[ALIVE][i] = 1;
-        probe->mortal |= g->fail[i] > 0;
-    }
-    probe->rate = SPARE_RATE * fastest_exit(g);
-    return MGRE_OK;
+    for (uint32_t i = 0; i < count; i++)
+        if (x[i] > 0)
+            return true;
+    return false;
 }
 
-static mgre_status step_all(struct probe *probe, size_t steps, mgre_error *err)
+static mgre_status set_up(struct detection *d, mgre_error *err)
 {
-    struct products *products = &probe->products;
-    size_t bytes = probe->problem->generator->states * sizeof(double);
-    struct stride stride = {.steps = steps, .step = 1 / probe->rate};
-    for (size_t j = probe->mortal ? ALIVE : FIRST_REWARD; j < probe->count; j++) {
-        memcpy(products->vector[0], probe->vectors[j], bytes);
-        TRY(products_advance(products, &stride, probe->problem->settings, err));
-        memcpy(probe->vectors[j], products->vector[0], bytes);
+    const struct transient_problem *problem = d->problem;
+    const struct generator *g = problem->generator;
+    const struct sliced_matrix *matrix = &d->products.matrix;
+    TRY(products_init(&d->products, g, BACKWARD, problem->kernel, err));
+    d->start = sliced_vector(matrix, &d->pool, problem->start, g->states);
+    d->vectors = POOL_NEW(&d->pool, double *, d->series.width);
+    d->ratios = POOL_NEW(&d->pool, struct ratio, d->series.width);
+    if (d->pool.failed)
+        return NO_MEMORY(err);
+    for (size_t j = SUM_FAIL; j < d->series.width; j++) {
+        const double *v = j == SUM_FAIL  ? g->fail
+                          : j == SUM_CUT ? g->cut
+                                         : problem->rewards[j - FIXED_SUMS];
+        if (any_positive(v, g->states))
+            d->vectors[j] = sliced_vector(matrix, &d->pool, v, g->states);
     }
-    probe->steps += (double)steps;
+    if (d->vectors[SUM_FAIL] || d->vectors[SUM_CUT])
+        d->vectors[SUM_ALIVE] = sliced_vector(matrix, &d->pool, NULL, 0);
+    for (uint32_t i = 0; i < g->states; i++) {
+        d->series.origin.alive += problem->start[i];
+        if (d->vectors[SUM_ALIVE])
+            d->vectors[SUM_ALIVE][i] = 1;
+    }
+    return d->pool.failed ? NO_MEMORY(err) : MGRE_OK;
+}
+
+static mgre_status step_all(struct detection *d, size_t steps, mgre_error *err)
+{
+    struct series *series = &d->series;
+    if (!series_reserve(series, series->count + steps + 1) || !series_reserve(&d->column, steps))
+        return NO_MEMORY(err);
+    size_t bytes = d->problem->generator->states * sizeof(double);
+    struct stride stride = {.end = steps,
+                            .step = series->step,
+                            .rewards = &d->start,
+                            .reward_count = 1,
+                            .sums = d->column.rates};
+    for (size_t j = 0; j < series->width; j++) {
+        if (d->vectors[j]) {
+            memcpy(d->products.vector[0], d->vectors[j], bytes);
+            TRY(products_advance(&d->products, &stride, d->problem->settings, err));
+            memcpy(d->vectors[j], d->products.vector[0], bytes);
+        }
+        double constant = j == SUM_ALIVE ? series->origin.alive : 0;
+        for (size_t k = 0; k < steps; k++)
+            series->rates[(series->count + k) * series->width + j] =
+                d->vectors[j] ? stride.sums[k * d->column.width + FIXED_SUMS] : constant;
+    }
+    memset(series->dropped + series->count, 0, steps * sizeof *series->dropped);
+    series_extend(series, series->count + steps);
     return MGRE_OK;
 }
 
 /* A state that is all but dead has no weight in the average. */
-static struct settled compare(const struct probe *probe, size_t j)
+static struct ratio find_ratio(const struct detection *d, const double *v)
 {
-    const double *alive = probe->vectors[ALIVE];
-    double low = INFINITY;
-    double high = -INFINITY;
-    for (uint32_t i = 0; i < probe->problem->generator->states; i++)
-        if (alive[i] >= ALL_BUT_DEAD) {
-            double ratio = probe->vectors[j][i] / alive[i];
-            low = ratio < low ? ratio : low;
-            high = ratio > high ? ratio : high;
+    const double *alive = d->vectors[SUM_ALIVE];
+    struct ratio r = {INFINITY, 0};
+    for (uint32_t i = 0; v && i < d->problem->generator->states; i++)
+        if (!alive || alive[i] >= ALL_BUT_DEAD) {
+            double ratio = alive ? v[i] / alive[i] : v[i];
+            r.low = ratio < r.low ? ratio : r.low;
+            r.high = ratio > r.high ? ratio : r.high;
         }
-    double value = low > high ? 0 : (low + high) / 2;
-    return (struct settled){value, low >= high ? 0 : (high - low) / 2 / fabs(value)};
+    return r.low > r.high ? (struct ratio){0, 0} : r;
+}
+
+static double middle(struct ratio r)
+{
+    return (r.low + r.high) / 2;
+}
+
+static double spread(struct ratio r)
+{
+    return r.low == r.high ? 0 : (r.high - r.low) / (r.high + r.low);
 }
 
 /* A relative error in the hazard grows by this factor, at the worst time with survivors. */
-static double magnification(const struct probe *probe)
+static double magnification(const struct detection *d)
 {
     double most = 0;
-    for (size_t t = 0; t < probe->problem->count; t++) {
-        double decays = probe->figures[HAZARD].value * probe->problem->times[t];
+    for (size_t t = 0; t < d->problem->count; t++) {
+        double decays =
+            (middle(d->ratios[SUM_FAIL]) + d->ratios[SUM_CUT].low) * d->problem->times[t];
         most = decays < DEADLY_DECAYS ? decays : most;
     }
     return 1 + most;
 }
 
-static mgre_status wait_to_settle(struct probe *probe, double most_steps, bool *settled,
-                                  mgre_error *err)
+/* The relative error of stopping now. The cut counts so that it is AIM times the tolerance once it
+ * is known well enough, or does not matter. */
+static double find_error(struct detection *d)
 {
-    double tolerance = probe->problem->settings->tolerance;
+    const struct transient_problem *problem = d->problem;
+    for (size_t j = SUM_FAIL; j < d->series.width; j++)
+        d->ratios[j] = find_ratio(d, d->vectors[j]);
+    struct ratio cut = d->ratios[SUM_CUT];
+    double enough =
+        fmax(CUT_SPREAD * cut.low, problem->budget / problem->times[problem->count - 1]);
+    double error = cut.high > cut.low
+                       ? AIM * problem->settings->tolerance * ((cut.high - cut.low) / enough)
+                       : 0;
+    error = fmax(error, spread(d->ratios[SUM_FAIL]) * magnification(d));
+    for (size_t j = FIXED_SUMS; j < d->series.width; j++)
+        error = fmax(error, spread(d->ratios[j]));
+    return (d->ratios[SUM_FAIL].high + cut.high) * d->series.step < 0.5 ? error : INFINITY;
+}
+
+static mgre_status detect(struct detection *d, double most_steps, bool *found, mgre_error *err)
+{
+    double tolerance = d->problem->settings->tolerance;
     double previous = INFINITY;
-    for (bool nearing = false; !*settled && (nearing || probe->steps < most_steps);) {
-        TRY(step_all(probe, FIRST_STRIDE + (size_t)probe->steps / 8, err));
-        double error = 0;
-        for (size_t j = HAZARD; j < probe->count; j++) {
-            probe->figures[j] = compare(probe, j);
-            error =
-                fmax(error, probe->figures[j].spread * (j == HAZARD ? magnification(probe) : 1));
-        }
+    for (bool nearing = false; !*found && (nearing || (double)d->series.count < most_steps);) {
+        TRY(step_all(d, FIRST_STRIDE + d->series.count / 8, err));
+        double error = find_error(d);
         bool only_rounding_is_left = error <= tolerance / 8 && error > previous / 2;
-        *settled = error <= tolerance * 1e-3 || only_rounding_is_left;
-        nearing = error < previous * NEARING && probe->steps < OVERRUN * most_steps;
+        *found = error <= AIM * tolerance || only_rounding_is_left;
+        nearing = error < previous * NEARING && (double)d->series.count < OVERRUN * most_steps;
         previous = error;
     }
-    *settled &= rounding_after(probe->steps) * (2 + magnification(probe)) <= tolerance / 2;
+    *found &= rounding_after((double)d->series.count) * (2 + magnification(d)) <= tolerance / 2;
     return MGRE_OK;
 }
 
-/* Fills in time i from the point `from`, at the time `since`, which has the given totals. */
-static void extrapolate(const struct probe *probe, struct transient_point from,
-                        const double *totals, double since, size_t i)
+/* The tail takes the least flow into the cut, and what more there may be counts as lost. */
+static void add_tail(struct detection *d)
 {
-    const struct transient_problem *problem = probe->problem;
-    struct settled hazard = probe->figures[HAZARD];
-    double elapsed = problem->times[i] - since;
-    double decays = hazard.value * elapsed;
-    double dying = -expm1(-decays);
-    struct transient_point *point = &problem->points[i];
-    *point = (struct transient_point){from.alive * exp(-decays), from.failed + from.alive * dying,
-                                      from.lost, from.rounding, false};
-    double rounding = rounding_after(probe->steps);
-    if (decays > DEADLY_DECAYS) {
-        point->lost += 2 * point->alive;
-        point->alive = 0;
+    struct series *series = &d->series;
+    double *last = series->rates + series->count * series->width;
+    const double *survival = d->vectors[SUM_ALIVE];
+    double alive = survival
+                       ? d->problem->kernel->dot(d->start, survival, 0, d->products.matrix.blocks)
+                       : series->origin.alive;
+    struct ratio cut = d->ratios[SUM_CUT];
+    double rounding = rounding_after((double)series->count);
+    series->tail =
+        (struct geometric_tail){.relative_per_decay = spread(d->ratios[SUM_FAIL]) + rounding,
+                                .lost_per_time = cut.high - cut.low};
+    for (size_t j = 0; j < series->width; j++) {
+        last[j] = alive * (j == SUM_ALIVE ? 1 : j == SUM_CUT ? cut.low : middle(d->ratios[j]));
+        if (j >= FIXED_SUMS)
+            series->tail.relative = fmax(series->tail.relative, spread(d->ratios[j]));
     }
-    point->lost += ALL_BUT_DEAD;
-    point->rounding += (hazard.spread + rounding) * (point->alive > 0 ? 1 + decays : 1);
-    double time_alive = from.alive * (decays > 0 ? dying / hazard.value : elapsed);
-    double spread = 0;
-    for (size_t j = 0; j < problem->reward_count; j++) {
-        struct settled reward = probe->figures[FIRST_REWARD + j];
-        problem->rates[i * problem->reward_count + j] = point->alive * reward.value;
-        problem->totals[i * problem->reward_count + j] = totals[j] + time_alive * reward.value;
-        spread = fmax(spread, reward.spread);
-    }
-    point->rounding += spread;
+    series->origin.lost = ALL_BUT_DEAD;
+    series->has_tail = true;
+    series_extend(series, series->count + 1);
 }
 
-/* Steps up to a time by which the chance of fewer than probe->steps steps is below 1e-130. */
-static mgre_status finish(struct probe *probe, bool *done, mgre_error *err)
+static mgre_status answer_times(struct detection *d, mgre_error *err)
 {
-    const struct transient_problem *problem = probe->problem;
-    double since = (probe->steps + 25 * sqrt(probe->steps) + 600) /
-                   (probe->rate - probe->figures[HAZARD].value);
-    size_t early = 0;
-    while (early < problem->count && problem->times[early] < since)
-        early++;
-    if (early == problem->count)
-        return uniformization_solve(problem, INFINITY, done, err);
-
+    const struct transient_problem *problem = d->problem;
     size_t rewards = problem->reward_count;
-    double *times = POOL_NEW(&probe->pool, double, early + 1);
-    double *totals = POOL_NEW(&probe->pool, double, rewards);
-    if (probe->pool.failed)
-        return NO_MEMORY(err);
-    memcpy(times, problem->times, early * sizeof *times);
-    times[early] = since;
-    struct transient_problem beginning = *problem;
-    beginning.times = times;
-    beginning.count = early + 1;
-    if (!probe->mortal && problem->ignores_totals) {
-        beginning.count = early; /* what happens on the way leaves no trace */
-        problem->points[early] = (struct transient_point){0};
-        for (uint32_t i = 0; i < problem->generator->states; i++)
-            problem->points[early].alive += problem->start[i];
-    }
-    *done = true;
-    if (beginning.count > 0)
-        TRY(uniformization_solve(&beginning, INFINITY, done, err));
-    struct transient_point from = problem->points[early];
-    memcpy(totals, problem->totals + early * rewards, rewards * sizeof *totals);
-    for (size_t i = early; *done && i < problem->count; i++)
-        extrapolate(probe, from, totals, since, i);
+    add_tail(d);
+    for (size_t t = 0; t < problem->count; t++)
+        if (!series_weigh(&d->series, problem->times[t], NEGLIGIBLE, &problem->points[t],
+                          problem->rates + t * rewards, problem->totals + t * rewards))
+            return NO_MEMORY(err);
+    settings_log(problem->settings, "quasi-stationary detection on %u states: %zu steps",
+                 problem->generator->states, d->series.count);
     return MGRE_OK;
 }
 
 mgre_status quasi_stationary_solve(const struct transient_problem *problem, double most_steps,
                                    bool *done, mgre_error *err)
 {
-    struct probe probe = {.problem = problem, .count = FIRST_REWARD + problem->reward_count};
-    bool settled = false;
+    struct detection d = {.problem = problem,
+                          .series = {.width = FIXED_SUMS + problem->reward_count,
+                                     .step = 1 / (SPARE_RATE * problem->generator->fastest)},
+                          .column.width = FIXED_SUMS + 1};
     *done = false;
-    mgre_status status = set_up(&probe, err);
-    if (status == MGRE_OK && !probe.products.matrix.cut)
-        status = wait_to_settle(&probe, most_steps, &settled, err);
-    products_release(&probe.products);
-    if (status == MGRE_OK && settled)
-        status = finish(&probe, done, err);
-    pool_release(&probe.pool);
+    mgre_status status = set_up(&d, err);
+    if (status == MGRE_OK)
+        status = detect(&d, most_steps, done, err);
+    if (status == MGRE_OK && *done)
+        status = answer_times(&d, err);
+    products_release(&d.products);
+    series_release(&d.series);
+    series_release(&d.column);
+    pool_release(&d.pool);
     return status;
 }

@@ -1,6 +1,7 @@
-/* Only squaring knows its cost beforehand: rates may fall, and a chain may settle or die out. So
- * the methods take turns with a growing budget, and the first to finish has cost at most a few
- * times the least possible. */
+/* The choice of a method. Only squaring knows its cost beforehand: rates may fall, and a chain may
+ * become quasi-stationary or die out. So the methods take turns with a growing budget, and the
+ * first to finish has cost at most a few times the least possible. */
+#include "solve/kernel/exponential.h"
 #include "solve/transient/methods.h"
 
 #include "base/error.h"
@@ -10,18 +11,18 @@
 #include <math.h>
 
 /* Work is counted in dense multiplications. */
-#define STEP_COST 12.0       /* of an edge or state in a step */
-#define STEP_OVERHEAD 1500.0 /* of a step itself */
-#define CHEAP_WORK 1e9       /* too little to look for a better way */
-#define MOST_WORK 2e13       /* some minutes */
+#define WEIGHT_COST 200.0 /* of one Poisson term for one time */
+#define CHEAP_WORK 1e9    /* too little to look for a better way */
+#define TRIFLING_WORK 1e5 /* not worth saving, as uniformization keeps more digits */
+#define MOST_WORK 2e13    /* some minutes */
 #define GROWTH 4.0
-#define OVERRUN 32.0 /* of a budget, rather than waste what leaps have done */
+#define OVERRUN 32.0 /* of a budget, rather than waste what Erlangization has done */
 #define SMALL_FIGURE 1e-15
 
 #define FIRST_STEPS 2000.0
 #define FEW_STEPS 4000.0           /* not worth the attempt to avoid them */
 #define FEW_ORDERED_STEPS 131072.0 /* these cover only the states that hold probability */
-#define LONGEST_SQUARING 1e150     /* in steps; beyond it, underflow may add up */
+#define SQUARING_TOLERANCE 1e-10   /* squaring meets it even for the smallest figures */
 
 static mgre_status refuse_horizon(const struct transient_problem *problem, double steps,
                                   mgre_error *err)
@@ -40,74 +41,96 @@ struct selection {
     struct transient_problem problem;
     double steps, accurate_steps; /* at the fastest rate; the most that rounding allows */
     double step_cost, squaring_cost;
-    double settling_tried; /* in steps */
-    bool may_leap, done;
+    double detection_tried; /* in steps */
+    bool may_erlangize, done;
 };
 
-/* Leaps are not worth half of what randomization would cost, since its error is proven. */
-static mgre_status try_leaps(struct selection *c, double work, mgre_error *err)
+/* It is not worth half of what uniformization would cost, whose error is proven. */
+static mgre_status try_erlangization(struct selection *s, double work, mgre_error *err)
 {
-    bool can_step = c->steps <= c->accurate_steps && !c->problem.generator->ordered;
-    double most = can_step ? c->steps * c->step_cost / 2 : INFINITY;
+    bool can_step = s->steps <= s->accurate_steps && !s->problem.generator->ordered;
+    double most = can_step ? s->steps * s->step_cost / 2 : INFINITY;
     work = fmin(work, most);
     mgre_status status =
-        erlangization_solve(&c->problem, work, fmin(OVERRUN, most / work), &c->done, err);
-    c->may_leap = status != MGRE_EACCURACY;
+        erlangization_solve(&s->problem, work, fmin(OVERRUN, most / work), &s->done, err);
+    s->may_erlangize = status != MGRE_EACCURACY;
     return status == MGRE_EACCURACY ? MGRE_OK : status;
 }
 
-/* Gives each method about the work of so many steps. Those with a proven error come first. */
-static mgre_status take_turns(struct selection *c, double steps, mgre_error *err)
+static mgre_status try_steps(struct selection *s, double steps, mgre_error *err)
 {
-    const struct transient_problem *problem = &c->problem;
+    const struct transient_problem *problem = &s->problem;
     bool ordered = problem->generator->ordered;
-    double to_settle = fmin(fmin(steps, c->accurate_steps / 4), c->steps / 8);
-    if (!ordered && c->steps > FEW_STEPS && to_settle > c->settling_tried)
-        TRY(problem->distribution ? steady_state_solve(problem, to_settle, &c->done, err)
-                                  : quasi_stationary_solve(problem, to_settle, &c->done, err));
-    c->settling_tried = to_settle;
-
-    if (!c->done && c->steps <= fmin(GROWTH * steps, c->accurate_steps))
-        TRY(uniformization_solve(problem, INFINITY, &c->done, err));
-    else if (!c->done && ordered && steps < GROWTH * c->accurate_steps)
-        TRY(uniformization_solve(problem, fmin(steps, c->accurate_steps), &c->done, err));
-
-    double work = fmin(fmax(GROWTH * steps * c->step_cost, CHEAP_WORK), MOST_WORK);
-    if (!c->done && c->squaring_cost <= work) {
-        c->done = true;
-        return squaring_solve(problem, err);
-    }
-    return !c->done && c->may_leap ? try_leaps(c, work, err) : MGRE_OK;
+    bool detects = uniformization_can_detect(problem);
+    double to_detect = fmin(fmin(steps, s->accurate_steps / 4), s->steps / 8);
+    if (!ordered && !detects && s->steps > FEW_STEPS && to_detect > s->detection_tried)
+        TRY(problem->distribution ? steady_state_solve(problem, to_detect, &s->done, err)
+                                  : quasi_stationary_solve(problem, to_detect, &s->done, err));
+    s->detection_tried = to_detect;
+    if (s->done)
+        return MGRE_OK;
+    if (s->steps <= fmin(GROWTH * steps, s->accurate_steps))
+        return uniformization_solve(problem, INFINITY, &s->done, err);
+    if (detects || (ordered && steps < GROWTH * s->accurate_steps))
+        return uniformization_solve(problem, fmin(steps, s->accurate_steps), &s->done, err);
+    return MGRE_OK;
 }
 
-mgre_status select_and_solve(const struct transient_problem *problem, mgre_error *err)
+/* Gives each method about the work of so many steps. Those with a proven error come first. */
+static mgre_status take_turns(struct selection *s, double steps, mgre_error *err)
+{
+    TRY(try_steps(s, steps, err));
+    double work = fmin(fmax(GROWTH * steps * s->step_cost, CHEAP_WORK), MOST_WORK);
+    if (!s->done && s->squaring_cost <= work) {
+        s->done = true;
+        return squaring_solve(&s->problem, err);
+    }
+    return !s->done && s->may_erlangize ? try_erlangization(s, work, err) : MGRE_OK;
+}
+
+/* For a chain that is cheap to square. The rate of a large ordered one may fall at once. */
+static bool squares_at_once(const struct selection *s)
+{
+    const struct transient_problem *problem = &s->problem;
+    double terms = 20 * sqrt(s->steps) + 30; /* of a Poisson series that matter */
+    double stepping =
+        (s->steps + terms / 2) * s->step_cost + WEIGHT_COST * terms * (double)problem->count;
+    if (s->steps >= LONGEST_SQUARING)
+        return false;
+    if (problem->settings->tolerance >= SQUARING_TOLERANCE &&
+        problem->generator->states < 2 * LANES)
+        return s->squaring_cost + TRIFLING_WORK < stepping;
+    return !problem->generator->ordered &&
+           s->steps > fmin(fmax(s->squaring_cost / s->step_cost, FEW_STEPS), s->accurate_steps);
+}
+
+mgre_status select_and_solve(struct transient_problem *problem, mgre_error *err)
 {
     const struct generator *g = problem->generator;
     double tolerance = problem->settings->tolerance;
-    struct selection c = {
-        .problem = *problem,
-        .steps = fastest_exit(g) * problem->times[problem->count - 1],
-        .accurate_steps = fmax(tolerance / 2 / (rounding_after(1) - rounding_after(0)), FEW_STEPS),
-        .step_cost = STEP_COST * ((double)g->edges.row[g->states] + g->states) + STEP_OVERHEAD,
-        .may_leap = !problem->distribution};
+    struct selection s = {.problem = *problem,
+                          .steps = g->fastest * problem->times[problem->count - 1],
+                          .accurate_steps = fmax(tolerance / 2 / ROUNDING_PER_STEP, FEW_STEPS),
+                          .step_cost = step_cost(g),
+                          .may_erlangize = !problem->distribution};
     /* With cycles a smaller budget only lengthens the series, which beats a second attempt. */
-    double smallest = c.steps > FEW_STEPS ? SMALLEST_PROMISED : SMALL_FIGURE;
+    double smallest = s.steps > FEW_STEPS ? SMALLEST_PROMISED : SMALL_FIGURE;
     if (!g->ordered)
-        c.problem.budget = fmin(problem->budget, tolerance * 1e-3 * smallest);
-    c.squaring_cost = c.steps > 0 ? squaring_cost(&c.problem) : INFINITY;
+        problem->budget = s.problem.budget = fmin(problem->budget, tolerance * 1e-3 * smallest);
+    s.squaring_cost = s.steps > 0 ? squaring_cost(&s.problem) : INFINITY;
 
     double steps = g->ordered ? FEW_ORDERED_STEPS : FIRST_STEPS;
-    if (c.squaring_cost < CHEAP_WORK) {
-        steps = fmax(c.squaring_cost / c.step_cost, FEW_STEPS);
-        if (!g->ordered && c.steps > fmin(steps, c.accurate_steps) && c.steps < LONGEST_SQUARING)
-            return squaring_solve(&c.problem, err);
+    if (s.squaring_cost < CHEAP_WORK) {
+        if (squares_at_once(&s))
+            return squaring_solve(&s.problem, err);
+        steps = fmax(s.squaring_cost / s.step_cost, FEW_STEPS);
     }
     for (;;) {
-        TRY(take_turns(&c, steps, err));
-        if (c.done)
+        TRY(take_turns(&s, steps, err));
+        if (s.done)
             return MGRE_OK;
-        if (steps * c.step_cost >= MOST_WORK && steps >= c.accurate_steps)
-            return refuse_horizon(problem, c.steps, err);
+        if (steps * s.step_cost >= MOST_WORK && steps >= s.accurate_steps)
+            return refuse_horizon(problem, s.steps, err);
         steps *= GROWTH;
     }
 }

@@ -30,7 +30,7 @@ static mgre_status compare(const struct transient_problem *problem, double steps
     double limit_error;
     TRY(linear_long_run(g, problem->settings, limit, &left, &limit_error, err));
     struct transient_problem beginning = *problem;
-    beginning.times = &(double){steps / fastest_exit(g)};
+    beginning.times = &(double){steps / g->fastest};
     TRY(uniformization_solve(&beginning, INFINITY, done, err));
 
     struct transient_point *point = problem->points;

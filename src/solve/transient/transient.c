@@ -40,11 +40,18 @@ struct attempt {
     bool keeps_failed; /* as a state, for the time spent in it */
     struct generator generator;
     double *start;
+    double *scales; /* the largest size of each measure in the chain */
+
+    /* The methods take no negative reward. Measure j has its gains in column j, and any losses in a
+     * column after those of all measures. */
     double **rewards;
-    double *scales; /* the largest size of each reward in the chain */
+    double *column_scales; /* as `scales`, but 0 for a column of zeros */
+    size_t *losses;        /* by measure: that column, or 0 */
+    size_t columns;
     struct pool pool;
 
     double budget;
+    double method_budget; /* what the methods took of it */
     struct instant *judged;
 };
 
@@ -55,20 +62,50 @@ static int by_time(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static void gather_reward(struct attempt *a, size_t j)
+static double find_scale(const struct chain *chain, const struct measure *measure)
+{
+    double scale = measure->kind == MEASURE_DOWN || measure->kind == MEASURE_LABEL;
+    for (uint32_t i = 0; i < chain->states; i++) {
+        double size = fabs(measure_in(chain, measure, i));
+        scale = size > scale ? size : scale;
+    }
+    bool only_beyond_cut = scale == 0 && chain->cut && measure->kind != MEASURE_FAILURE_RATE;
+    return only_beyond_cut ? 1 : scale;
+}
+
+static bool gather_measure(struct attempt *a, size_t j)
 {
     const struct chain *chain = a->problem->chain;
     const struct measure *measure = &a->problem->measures[j];
     const struct generator *g = &a->generator;
-    a->scales[j] = measure->kind == MEASURE_DOWN || measure->kind == MEASURE_LABEL;
-    for (uint32_t i = 0; i < chain->states; i++)
-        a->scales[j] = fmax(a->scales[j], fabs(measure_in(chain, measure, i)));
-    if (a->scales[j] == 0 && chain->cut && measure->kind != MEASURE_FAILURE_RATE)
-        a->scales[j] = 1; /* only states that were left out may earn it */
-    for (uint32_t i = 0; i < g->states; i++)
-        a->rewards[j][i] = measure->kind == MEASURE_FAILURE_RATE
-                               ? g->fail[i]
-                               : measure_in(chain, measure, g->origin[i]);
+    a->scales[j] = find_scale(chain, measure);
+    a->rewards[j] = POOL_NEW(&a->pool, double, g->states);
+    for (uint32_t i = 0; i < g->states; i++) {
+        double value = measure->kind == MEASURE_FAILURE_RATE
+                           ? g->fail[i]
+                           : measure_in(chain, measure, g->origin[i]);
+        if (value < 0 && !a->losses[j])
+            a->rewards[a->losses[j] = a->columns++] = POOL_NEW(&a->pool, double, g->states);
+        size_t column = value < 0 ? a->losses[j] : j;
+        if (!a->rewards[column])
+            return false;
+        a->rewards[column][i] = fabs(value);
+        a->column_scales[column] = value != 0 ? a->scales[j] : a->column_scales[column];
+    }
+    return !a->pool.failed;
+}
+
+static bool gather_measures(struct attempt *a)
+{
+    size_t count = a->columns = a->problem->measure_count;
+    a->scales = POOL_NEW(&a->pool, double, count);
+    a->losses = POOL_NEW(&a->pool, size_t, count);
+    a->rewards = POOL_NEW(&a->pool, double *, 2 * count);
+    a->column_scales = POOL_NEW(&a->pool, double, 2 * count);
+    bool done = !a->pool.failed;
+    for (size_t j = 0; done && j < count; j++)
+        done = gather_measure(a, j);
+    return done;
 }
 
 /* Fills the points of the times 0, and returns that point. */
@@ -81,28 +118,29 @@ static struct transient_point set_start(struct attempt *a, struct transient_poin
     for (uint32_t i = 0; i < g->states; i++)
         point.alive += a->start[i] = generator_initial(g, i);
     size_t still = g->states ? a->zeros : problem->count;
-    for (size_t j = 0; j < problem->measure_count; j++) {
+    for (size_t j = 0; j < a->columns; j++) {
         double rate = 0;
         for (uint32_t i = 0; i < g->states; i++)
             rate += a->start[i] * a->rewards[j][i];
         for (size_t t = 0; t < still; t++)
-            rates[t * problem->measure_count + j] = rate;
+            rates[t * a->columns + j] = rate;
     }
     for (size_t t = 0; t < still; t++)
         points[t] = point;
     return point;
 }
 
-/* The error of a figure that may lack `scale` times the lost probability. Notes what it needs. */
-static double judge(struct attempt *a, double value, double scale, struct transient_point point)
+/* The error of a figure of this size, that may lack `scale` times the lost probability. Notes what
+ * it needs. */
+static double judge(struct attempt *a, double size, double scale, struct transient_point point)
 {
     struct instant *instant = a->judged;
-    double allowed = a->settings->tolerance * fmax(fabs(value), SMALLEST_PROMISED * scale);
+    double allowed = a->settings->tolerance * fmax(size, SMALLEST_PROMISED * scale);
     double missing = point.lost * scale;
-    double rounding = point.rounding * fabs(value);
+    double rounding = point.rounding * size;
     /* No effort of ours shrinks the cut that a stored chain came with. */
     bool cut_dominates =
-        a->problem->chain->cut && !a->problem->refine && point.lost * AIM * AIM > a->budget;
+        a->problem->chain->cut && !a->problem->refine && point.lost * AIM * AIM > a->method_budget;
     if (missing > allowed * GOOD_ENOUGH && !cut_dominates) {
         /* A figure far below what was lost says little of its true size. Overshooting is dear only
          * if it means generating more states. */
@@ -149,8 +187,9 @@ static mgre_estimate make_estimate(struct attempt *a, size_t j, size_t t,
                                    const double *totals)
 {
     const struct measure *measure = &a->problem->measures[j];
-    size_t at = t * a->problem->measure_count + j;
-    double value = measure->cumulative ? totals[at] : rates[at];
+    const double *figures = (measure->cumulative ? totals : rates) + t * a->columns;
+    double value = figures[j];
+    double loss = a->losses[j] ? figures[a->losses[j]] : 0;
     if (measure->kind == MEASURE_DOWN && !measure->cumulative)
         value += point.failed;
     else if (!measure->cumulative)
@@ -159,7 +198,7 @@ static mgre_estimate make_estimate(struct attempt *a, size_t j, size_t t,
         measure->kind == MEASURE_LABEL)
         value = fmin(value, measure->cumulative ? a->times[t] : 1);
     double scale = a->scales[j] * (measure->cumulative ? a->times[t] : 1);
-    return (mgre_estimate){value, judge(a, value, scale, point)};
+    return (mgre_estimate){value - loss, judge(a, value + loss, scale, point)};
 }
 
 static void report_distribution(const struct attempt *a, const double *chances,
@@ -177,42 +216,37 @@ static mgre_status solve_generator(struct attempt *a, mgre_error *err)
 {
     struct transient *problem = a->problem;
     const struct generator *g = &a->generator;
-    size_t rewards = problem->measure_count;
+    if (!gather_measures(a))
+        return NO_MEMORY(err);
+    size_t rewards = a->columns;
     struct transient_point *points = POOL_NEW(&a->pool, struct transient_point, problem->count);
     double *rates = POOL_NEW(&a->pool, double, problem->count *rewards);
     double *totals = POOL_NEW(&a->pool, double, problem->count *rewards);
     double *chances = problem->distribution ? POOL_NEW(&a->pool, double, g->states) : NULL;
     a->start = POOL_NEW(&a->pool, double, g->states);
-    a->scales = POOL_NEW(&a->pool, double, rewards);
-    a->rewards = POOL_NEW(&a->pool, double *, rewards);
-    for (size_t j = 0; a->rewards && j < rewards; j++)
-        a->rewards[j] = POOL_NEW(&a->pool, double, g->states);
     if (a->pool.failed)
         return NO_MEMORY(err);
-    for (size_t j = 0; j < rewards; j++)
-        gather_reward(a, j);
     struct transient_point beginning = set_start(a, points, rates);
 
     size_t zeros = a->zeros;
     bool moves = g->states && zeros < problem->count;
-    struct transient_problem posed = {g,
-                                      problem->kernel ? problem->kernel : kernel_get(0),
-                                      a->settings,
-                                      a->start,
-                                      a->times + zeros,
-                                      problem->count - zeros,
-                                      a->budget,
-                                      (const double *const *)a->rewards,
-                                      rewards,
-                                      points + zeros,
-                                      rates + zeros * rewards,
-                                      totals + zeros * rewards,
-                                      chances,
-                                      true};
-    for (size_t j = 0; j < rewards; j++)
-        posed.ignores_totals &= !problem->measures[j].cumulative;
+    struct transient_problem posed = {.generator = g,
+                                      .kernel = problem->kernel ? problem->kernel : kernel_get(0),
+                                      .settings = a->settings,
+                                      .start = a->start,
+                                      .times = a->times + zeros,
+                                      .count = problem->count - zeros,
+                                      .budget = a->budget,
+                                      .rewards = (const double *const *)a->rewards,
+                                      .scales = a->column_scales,
+                                      .reward_count = rewards,
+                                      .points = points + zeros,
+                                      .rates = rates + zeros * rewards,
+                                      .totals = totals + zeros * rewards,
+                                      .distribution = chances};
     if (moves)
         TRY(select_and_solve(&posed, err));
+    a->method_budget = posed.budget;
 
     bool immortal = !can_fail(a);
     for (size_t t = 0; t < problem->count; t++) {
@@ -230,7 +264,7 @@ static mgre_status solve_generator(struct attempt *a, mgre_error *err)
                                       .is_late = points[t].failed > points[t].alive};
         if (problem->points)
             problem->points[index] = make_point(a, immortal ? beginning : points[t]);
-        for (size_t j = 0; j < rewards; j++)
+        for (size_t j = 0; j < problem->measure_count; j++)
             problem->measures[j].result[index] = make_estimate(a, j, t, points[t], rates, totals);
     }
     if (chances)
@@ -328,7 +362,11 @@ static mgre_status solve_all(struct transient *problem, bool keeps_failed,
     if (a.instants && a.times) {
         for (size_t t = 0; t < problem->count; t++)
             a.instants[t] = (struct instant){.time = problem->times[t], .index = t};
-        qsort(a.instants, problem->count, sizeof *a.instants, by_time);
+        bool rising = true;
+        for (size_t t = 1; t < problem->count; t++)
+            rising &= problem->times[t - 1] <= problem->times[t];
+        if (!rising)
+            qsort(a.instants, problem->count, sizeof *a.instants, by_time);
         for (size_t t = 0; t < problem->count; t++) {
             a.times[t] = a.instants[t].time;
             a.zeros += a.times[t] == 0;

@@ -41,8 +41,10 @@ double first_threshold(const mgre_settings *settings);
 
 mgre_status check_times(const double *times, size_t count, mgre_error *err);
 
-/* Works harder until every figure meets the tolerance. Where the chain's own cut prevents that,
- * the figures come with their errors and `met` is false. Otherwise it is MGRE_EACCURACY. */
+/* Works harder until every figure meets the tolerance; for a reward of both signs, its gains and
+ * its losses each do, and their difference has the sum of their errors. Where the chain's own cut
+ * prevents that, the figures come with their errors and `met` is false. Otherwise it is
+ * MGRE_EACCURACY. */
 mgre_status transient_solve(struct transient *problem, const mgre_settings *settings,
                             mgre_error *err);
 

@@ -55,6 +55,8 @@ static void draw(struct sample *s, struct random *random, double slowest)
         s->times[t] = t ? s->times[t - 1] * between(random, 1, 1e3) : between(random, 1e-2, 1e9);
 }
 
+static const double largest_reward = 1;
+
 static struct transient_problem problem_of(const struct sample *s, struct answer *answer)
 {
     return (struct transient_problem){.generator = &s->generator,
@@ -65,6 +67,7 @@ static struct transient_problem problem_of(const struct sample *s, struct answer
                                       .count = TIMES,
                                       .budget = 1e-120,
                                       .rewards = s->rewards,
+                                      .scales = &largest_reward,
                                       .reward_count = 1,
                                       .points = answer->points,
                                       .rates = answer->rates,
@@ -113,21 +116,114 @@ static int count_solved(mgre_status (*method)(const struct transient_problem *, 
     return solved;
 }
 
-static mgre_status leap(const struct transient_problem *problem, double most_work, bool *done,
-                        mgre_error *err)
+static mgre_status erlangize(const struct transient_problem *problem, double most_work, bool *done,
+                             mgre_error *err)
 {
     return erlangization_solve(problem, most_work, 32, done, err);
 }
 
-TEST(leaps_agree_with_squaring)
+TEST(erlangization_agrees_with_squaring)
 {
-    assert_true(count_solved(leap, 1e12, 1e-12, 40) == 40);
-    assert_true(count_solved(leap, 1e12, 1e-1, 40) == 40);
+    assert_true(count_solved(erlangize, 1e12, 1e-12, 40) == 40);
+    assert_true(count_solved(erlangize, 1e12, 1e-1, 40) == 40);
 }
 
-TEST(settling_agrees_with_squaring)
+TEST(backward_detection_agrees_with_squaring)
 {
     assert_true(count_solved(quasi_stationary_solve, 2e4, 30, 40) >= 20);
+}
+
+static bool detected;
+
+static void note_detection(void *context, const char *line)
+{
+    (void)context;
+    detected |= strstr(line, "quasi-stationary") != NULL;
+}
+
+/* Every third state leaks into a cut, from far less than the failures to far more. */
+static void add_cut(struct generator *g, struct random *random)
+{
+    double rate = between(random, 1e-20, 1e-3);
+    for (uint32_t i = 2; i < g->states; i += 3) {
+        g->exit[i] += g->cut[i] = rate;
+        g->fastest = fmax(g->fastest, g->exit[i]);
+    }
+}
+
+TEST(both_detections_hold_their_bounds_beside_a_cut)
+{
+    struct random random = random_new(12, 0);
+    int found[2] = {0};
+    for (int round = 0; round < 60; round++) {
+        struct sample s;
+        draw(&s, &random, 30);
+        add_cut(&s.generator, &random);
+        s.settings.log = note_detection;
+        s.settings.tolerance = round % 4 < 2 ? 1e-9 : 1e-3;
+        for (int t = 0; t < TIMES; t++)
+            s.times[t] = (t + 1 == TIMES ? 2e5 : between(&random, 1, 300) * pow(300, t)) /
+                         s.generator.fastest;
+        struct answer ours;
+        struct answer exact;
+        struct transient_problem problem = problem_of(&s, &ours);
+        bool done = detected = false;
+        assert_ok((round % 2 ? uniformization_solve : quasi_stationary_solve)(&problem, 1e4, &done,
+                                                                              &test_error));
+        found[round % 2] += detected;
+        problem = problem_of(&s, &exact);
+        assert_ok(squaring_solve(&problem, &test_error));
+        for (int t = 0; done && t < TIMES; t++) {
+            struct transient_point a = ours.points[t];
+            struct transient_point b = exact.points[t];
+            double relative = a.rounding + b.rounding;
+            assert_true(a.rounding <= s.settings.tolerance);
+            assert_true(a.lost >= b.lost * (1 - relative) - 1e-110);
+            assert_true(a.lost <= 1.2 * b.lost + 0.05 * s.settings.tolerance);
+            assert_within(a.alive, b.alive, relative * b.alive + a.lost);
+            assert_within(a.failed, b.failed, relative * b.failed + a.lost);
+            assert_within(ours.rates[t], exact.rates[t], relative * exact.rates[t] + a.lost);
+            assert_within(ours.totals[t], exact.totals[t],
+                          relative * exact.totals[t] + a.lost * s.times[t]);
+        }
+        generator_release(&s.generator);
+        chain_free(s.chain);
+    }
+    assert_true(found[0] >= 15 && found[1] >= 15);
+}
+
+/* Something quick and large that changes nothing, so that only the methods for large chains apply.
+ */
+#define BUSY                                                                                       \
+    "place X = 0\ntransition rise at 400 when X < %d { X += 1 }\n"                                 \
+    "transition fall at 1000 when X > 0 { X -= 1 }\n"
+
+/* A unit earns 1 while it is up and loses 100 while it is down, which cancels in the long run. */
+TEST(a_reward_that_cancels_has_the_error_of_its_parts)
+{
+    const double times[] = {30, 8760, 1e6, 1e10};
+    for (int busy = 0; busy <= 300; busy += 300) {
+        mgre_model *model = net_model(
+            NULL,
+            "place UP = 1 rate 0.0078125\ntransition f on UP { UP = 0 }\n"
+            "transition r at 0.78125 { UP = 1 }\nreward profit = if UP then 1 else -100\n" BUSY,
+            busy);
+        for (size_t t = 0; t < COUNT_OF(times); t++) {
+            mgre_estimate rate;
+            mgre_estimate total;
+            struct measure measures[] = {
+                {.kind = MEASURE_REWARD, .result = &rate},
+                {.kind = MEASURE_REWARD, .cumulative = true, .result = &total}};
+            struct transient problem = {whole_chain(model),   DOWN_GOES_ON,
+                                        .times = &times[t],   .count = 1,
+                                        .measures = measures, .measure_count = 2};
+            assert_ok(transient_solve(&problem, &model->settings, &test_error));
+            double decay = 0.0078125 + 0.78125;
+            assert_within(rate.value, exp(-decay * times[t]), rate.error);
+            assert_within(total.value, -expm1(-decay * times[t]) / decay, total.error);
+            assert_true(rate.error < 2e-9 && total.error < 2e-9 * times[t]);
+        }
+    }
 }
 
 TEST(small_cycles_have_their_known_answers)
@@ -154,12 +250,6 @@ TEST(a_hundred_states_keep_a_tiny_unreliability_for_1e12_steps)
     assert_point(point_at(model, 1e46), expl(-1e46L / mttf), -expm1l(-1e46L / mttf));
 }
 
-/* Something quick and large that changes nothing, so that only the methods for large chains apply.
- */
-#define BUSY                                                                                       \
-    "place X = 0\ntransition rise at 400 when X < %d { X += 1 }\n"                                 \
-    "transition fall at 1000 when X > 0 { X -= 1 }\n"
-
 TEST(slow_wear_beside_quick_repair_follows_the_binomial_law)
 {
     mgre_model *model = net_model(NULL,
@@ -183,8 +273,8 @@ TEST(slow_wear_beside_quick_repair_follows_the_binomial_law)
     mgre_table_free(table);
 }
 
-static void assert_leaps_find_reward(mgre_model *model, double time, double most_work,
-                                     long double expected)
+static void assert_erlangization_finds_reward(mgre_model *model, double time, double most_work,
+                                              long double expected)
 {
     const struct chain *chain = whole_chain(model);
     struct sample s = {.settings = model->settings, .times = {1e-9, 1e-9, time}};
@@ -201,7 +291,8 @@ static void assert_leaps_find_reward(mgre_model *model, double time, double most
     generator_release(&s.generator);
 }
 
-/* At the last time the blur of 256 leaps hides the oscillation, whose amplitude is still 1e-4. */
+/* At the last time the blur of 256 implicit steps hides the oscillation, whose amplitude is still
+ * 1e-4. */
 TEST(the_ticking_of_a_clock_is_not_blurred_away)
 {
     enum {
@@ -217,7 +308,7 @@ TEST(the_ticking_of_a_clock_is_not_blurred_away)
         long double angle = 2 * acosl(-1) * k / PHASES;
         expected += expl(ticks * (cosl(angle) - 1)) * cosl(ticks * sinl(angle)) / PHASES;
     }
-    assert_leaps_find_reward(model, ticks * 1e4, INFINITY, expected);
+    assert_erlangization_finds_reward(model, ticks * 1e4, INFINITY, expected);
 }
 
 /* The same clock, but it also counts its rounds, and so has no cycle. */
@@ -230,16 +321,16 @@ TEST(nor_is_that_of_a_clock_that_never_returns)
     long double expected = 1;
     for (int c = 0; c < 1900; chance *= 760.0L / ++c)
         expected += c % 30 < 15 ? chance : 0;
-    assert_leaps_find_reward(model, 760, INFINITY, expected);
+    assert_erlangization_finds_reward(model, 760, INFINITY, expected);
 }
 
-/* The first rung falls where failure is rare and its chance rises steeply, which is dear to
- * resolve. The budget is a count of multiplications, and allows for 6000 leaps. */
-TEST(a_dear_rung_is_passed_over)
+/* The first earlier time falls where failure is rare and its chance rises steeply, which is dear to
+ * resolve. The budget is a count of multiplications, and allows for 6000 implicit steps. */
+TEST(a_dear_earlier_time_is_passed_over)
 {
     mgre_model *model = net_model(NULL, "place W = 1000 rate 1\ntransition wear on W { W -= 1 }\n"
                                         "failed W == 0\nreward up = 1\n");
-    assert_leaps_find_reward(model, 10, 1.6e9, -expm1l(1000 * log1pl(-expl(-10))));
+    assert_erlangization_finds_reward(model, 10, 1.6e9, -expm1l(1000 * log1pl(-expl(-10))));
 }
 
 static mgre_model *independent_parts(const mgre_settings *settings, double slowest_repair)
@@ -291,14 +382,16 @@ TEST(a_time_that_no_method_can_reach_is_refused)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(leaps_agree_with_squaring),
-        cmocka_unit_test(settling_agrees_with_squaring),
+        cmocka_unit_test(erlangization_agrees_with_squaring),
+        cmocka_unit_test(backward_detection_agrees_with_squaring),
+        cmocka_unit_test(both_detections_hold_their_bounds_beside_a_cut),
+        cmocka_unit_test(a_reward_that_cancels_has_the_error_of_its_parts),
         cmocka_unit_test(small_cycles_have_their_known_answers),
         cmocka_unit_test(a_hundred_states_keep_a_tiny_unreliability_for_1e12_steps),
         cmocka_unit_test(slow_wear_beside_quick_repair_follows_the_binomial_law),
         cmocka_unit_test(the_ticking_of_a_clock_is_not_blurred_away),
         cmocka_unit_test(nor_is_that_of_a_clock_that_never_returns),
-        cmocka_unit_test(a_dear_rung_is_passed_over),
+        cmocka_unit_test(a_dear_earlier_time_is_passed_over),
         cmocka_unit_test(a_wide_chain_stops_once_it_has_settled),
         cmocka_unit_test(so_does_its_distribution),
         cmocka_unit_test(a_time_that_no_method_can_reach_is_refused),

@@ -37,7 +37,6 @@ static mgre_status take_rates(const struct level *level, double cell_rate, struc
     for (uint32_t i = 0; i < g->states; i++) {
         rates->all[edges + i] = g->fail[i] + g->cut[i];
         rates->all[edges + g->states + i] = g->exit[i];
-        g->cut[i] = 0;
     }
     return MGRE_OK;
 }

@@ -13,9 +13,7 @@ struct rates {
 struct stage {
     struct generator g; /* with the rates of the present substep */
     struct rates fixed, per_hazard;
-    double *now;   /* the array behind the rates of `g` */
-    size_t offset; /* of its states in a vector */
-    double small_chance;
+    double *now; /* the array behind the rates of `g` */
 };
 
 /* The arrays come from `pool`. Release stage->g even if this fails. */

@@ -9,19 +9,16 @@
 #include <sched.h>
 #include <unistd.h>
 
-enum {
-    SPINS_BEFORE_YIELD = 2000
-};
-
-struct team {
+struct group {
     void (*work)(void *context, unsigned member, unsigned size);
     void *context;
     struct account *account;
-    atomic_size_t size; /* 0 until every member exists */
+    pthread_mutex_t starting; /* held until every member exists */
+    unsigned size;
 };
 
 struct member {
-    struct team *team;
+    struct group *group;
     unsigned number;
     pthread_t thread;
 };
@@ -41,36 +38,33 @@ unsigned threads_available(void)
     return 1;
 }
 
-void threads_await(const atomic_size_t *counter, size_t goal)
-{
-    for (size_t spins = 0; atomic_load_explicit(counter, memory_order_acquire) < goal; spins++)
-        if (spins >= SPINS_BEFORE_YIELD)
-            sched_yield();
-}
-
 static void *run_member(void *argument)
 {
     const struct member *member = argument;
-    struct team *team = member->team;
-    account_switch(team->account);
-    threads_await(&team->size, 1);
-    team->work(team->context, member->number, (unsigned)atomic_load(&team->size));
+    struct group *group = member->group;
+    account_switch(group->account);
+    pthread_mutex_lock(&group->starting);
+    pthread_mutex_unlock(&group->starting);
+    group->work(group->context, member->number, group->size);
     return NULL;
 }
 
 void threads_run(unsigned wanted, void (*work)(void *context, unsigned member, unsigned size),
                  void *context)
 {
-    struct team team = {work, context, account_current(), 0};
+    struct group group = {work, context, account_current(), PTHREAD_MUTEX_INITIALIZER, 0};
     struct member members[MAX_THREADS];
     unsigned size = 1;
+    pthread_mutex_lock(&group.starting);
     for (; size < wanted && size < MAX_THREADS; size++) {
-        members[size] = (struct member){.team = &team, .number = size};
+        members[size] = (struct member){.group = &group, .number = size};
         if (pthread_create(&members[size].thread, NULL, run_member, &members[size]) != 0)
             break;
     }
-    atomic_store(&team.size, size);
+    group.size = size;
+    pthread_mutex_unlock(&group.starting);
     work(context, 0, size);
     for (unsigned i = 1; i < size; i++)
         pthread_join(members[i].thread, NULL);
+    pthread_mutex_destroy(&group.starting);
 }

@@ -1,4 +1,4 @@
-/* Running one function on several threads. */
+/* Running one function on several threads. For many short rounds of work, see team.h. */
 #ifndef BASE_THREADS_H
 #define BASE_THREADS_H
 
@@ -17,13 +17,10 @@ struct counter {
 
 unsigned threads_available(void);
 
-/* Calls work(context, member, size) for each member of a team at once, and returns when all are
- * done. Member 0 is the calling thread. The team is smaller than `wanted` if the system refuses
+/* Calls work(context, member, size) for each member of a group at once, and returns when all are
+ * done. Member 0 is the calling thread. The group is smaller than `wanted` if the system refuses
  * threads, so this cannot fail. */
 void threads_run(unsigned wanted, void (*work)(void *context, unsigned member, unsigned size),
                  void *context);
-
-/* Waits until *counter >= goal. For waits of microseconds: it spins, then yields. */
-void threads_await(const atomic_size_t *counter, size_t goal);
 
 #endif

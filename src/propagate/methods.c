@@ -28,35 +28,35 @@
 #define MOST_DRAWS 1e12        /* for the sake of max_error: about an hour */
 #define COMBINATIONS_PER_RUN 5 /* exactness is worth this many times the work */
 
-struct budget {
+struct quota {
     double work, waste;
 };
 
 struct solver {
     const struct spread_question *question;
     mgre_propagate_method method;
-    struct effort effort;
-    struct budget chain, search, curves, conditioning;
+    struct budget budget;
+    struct quota chain, search, curves, conditioning;
     struct numeric numeric;
 };
 
-static double allowance(const struct budget *budget)
+static double allowance(const struct quota *quota)
 {
-    return fmin(budget->work, budget->waste / 2);
+    return fmin(quota->work, quota->waste / 2);
 }
 
-static void begin(struct solver *solver, const struct budget *budget)
+static void begin(struct solver *solver, const struct quota *quota)
 {
-    solver->effort.status = MGRE_OK;
-    solver->effort.work = allowance(budget);
+    solver->budget.status = MGRE_OK;
+    solver->budget.work = allowance(quota);
 }
 
-static bool charge(const struct solver *solver, struct budget *budget)
+static bool charge(const struct solver *solver, struct quota *quota)
 {
-    double spent = allowance(budget) - solver->effort.work;
-    budget->work -= spent;
-    budget->waste -= solver->effort.status == MGRE_OK ? 0 : spent;
-    return solver->effort.status == MGRE_OK;
+    double spent = allowance(quota) - solver->budget.work;
+    quota->work -= spent;
+    quota->waste -= solver->budget.status == MGRE_OK ? 0 : spent;
+    return solver->budget.status == MGRE_OK;
 }
 
 static bool all_are(const mgre_graph *graph, const struct region *region, unsigned kind)
@@ -79,7 +79,7 @@ static bool try_chain(struct solver *solver, const struct region *region,
         !all_are(solver->question->graph, region, DELAY_ERLANG))
         return false;
     begin(solver, &solver->chain);
-    if (markov_answer(solver->question, region, &solver->effort, answer))
+    if (markov_answer(solver->question, region, &solver->budget, answer))
         answer->method = MGRE_PROPAGATE_CHAIN;
     return charge(solver, &solver->chain);
 }
@@ -98,10 +98,10 @@ static void try_expression(struct solver *solver, const struct region *region,
     struct term term = numeric->terms.term[number];
     if (solver->method == MGRE_PROPAGATE_EXACT && !term.discrete)
         return;
-    struct budget *budget = term.conditioned ? &solver->conditioning : &solver->curves;
-    begin(solver, budget);
+    struct quota *quota = term.conditioned ? &solver->conditioning : &solver->curves;
+    begin(solver, quota);
     double least = term.discrete ? 0 : WORK_PER_TERM * (numeric->terms.keys.count - known);
-    if (effort_require(&solver->effort, least < solver->effort.work, MGRE_ELIMIT) &&
+    if (budget_require(&solver->budget, least < solver->budget.work, MGRE_ELIMIT) &&
         numeric_prepare(numeric, number) &&
         numeric_answer(numeric, number, solver->question, answer)) {
         answer->method = term.discrete ? MGRE_PROPAGATE_EXACT : MGRE_PROPAGATE_NUMERIC;
@@ -110,7 +110,7 @@ static void try_expression(struct solver *solver, const struct region *region,
                      term.discrete ? "exact sums of atoms" : "piecewise polynomials",
                      numeric->terms.keys.count - known, "new terms");
     }
-    charge(solver, budget);
+    charge(solver, quota);
 }
 
 static mgre_status try_methods(struct solver *solver, struct spread_answer *answer, mgre_error *err)
@@ -118,17 +118,17 @@ static mgre_status try_methods(struct solver *solver, struct spread_answer *answ
     const struct spread_question *question = solver->question;
     const struct digraph *edges = &question->graph->edges;
     begin(solver, &solver->search);
-    effort_spend(&solver->effort, 100.0 * edges->arcs + 10.0 * edges->nodes);
+    budget_spend(&solver->budget, 100.0 * edges->arcs + 10.0 * edges->nodes);
     if (solver->method == MGRE_PROPAGATE_SIMULATE || !charge(solver, &solver->search))
         return MGRE_OK;
     struct pool pool = {0};
     struct region region;
-    if (effort_got(&solver->effort,
+    if (budget_got(&solver->budget,
                    region_take(&region, edges, question->source, answer->target, &pool)) &&
-        !try_chain(solver, &region, answer) && solver->effort.status != MGRE_ENOMEM)
+        !try_chain(solver, &region, answer) && solver->budget.status != MGRE_ENOMEM)
         try_expression(solver, &region, answer);
     pool_release(&pool);
-    return solver->effort.status == MGRE_ENOMEM ? NO_MEMORY(err) : MGRE_OK;
+    return solver->budget.status == MGRE_ENOMEM ? NO_MEMORY(err) : MGRE_OK;
 }
 
 /* For the source itself, and for what it cannot reach. */
@@ -253,14 +253,14 @@ static void solver_init(struct solver *solver, const struct spread_question *que
     *solver = (struct solver){
         .question = question,
         .method = options->method,
-        .effort = {.settings = &graph->settings},
+        .budget = {.settings = &graph->settings},
         .chain = {times * CHAIN_WORK, times * CHAIN_WASTE},
         .search = {times * SEARCH_WORK, times * SEARCH_WASTE},
         .curves = {times * CURVE_WORK, times * CURVE_WORK},
         .conditioning = {times * CONDITIONING_WASTE, times * CONDITIONING_WASTE},
     };
     numeric_init(&solver->numeric, graph,
-                 options->max_error > 0 ? options->max_error : NUMERIC_ERROR, &solver->effort);
+                 options->max_error > 0 ? options->max_error : NUMERIC_ERROR, &solver->budget);
 }
 
 mgre_status question_answer(const struct spread_question *question, struct spread_answer *answers,

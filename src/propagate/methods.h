@@ -3,16 +3,16 @@
 #ifndef PROPAGATE_METHODS_H
 #define PROPAGATE_METHODS_H
 
-#include "propagate/effort.h"
+#include "base/budget.h"
 #include "propagate/question.h"
 
 /* Fills in answers whose `target` and `at` are set. */
 mgre_status question_answer(const struct spread_question *question, struct spread_answer *answers,
                             size_t count, mgre_error *err);
 
-/* For Erlang delays. A failure is left in effort->status. */
+/* For Erlang delays. A failure is left in budget->status. */
 bool markov_answer(const struct spread_question *question, const struct region *region,
-                   struct effort *effort, struct spread_answer *answer);
+                   struct budget *budget, struct spread_answer *answer);
 
 /* Answers at once all that are still open, whose targets lie in the region. It goes through every
  * combination of discrete delays, and so is exact, if `combinations` gives their number. */

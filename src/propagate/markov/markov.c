@@ -23,7 +23,7 @@ struct exploration {
     const struct digraph *graph;
     const struct delay *delay;
     uint32_t target;
-    struct effort *effort;
+    struct budget *budget;
     struct keys states;
     struct builder builder;
     struct key_field *phase; /* of each arc; unused for an exponential one */
@@ -52,7 +52,7 @@ static void contaminate_what_does_not_matter(struct exploration *e)
     for (uint32_t v = 0; v < e->graph->nodes; v++)
         if (!e->settled[v])
             contaminate(e, v);
-    effort_spend(e->effort, 2.0 * e->graph->arcs);
+    budget_spend(e->budget, 2.0 * e->graph->arcs);
 }
 
 static bool has_arrived(const struct exploration *e)
@@ -76,16 +76,16 @@ static uint32_t find_state(struct exploration *e)
     if (e->target != EVERY_NODE)
         contaminate_what_does_not_matter(e);
     state = keys_add(&e->states, e->next);
-    effort_got(e->effort, state != NO_KEY);
-    effort_require(e->effort, e->states.count <= e->effort->settings->max_states, MGRE_ELIMIT);
+    budget_got(e->budget, state != NO_KEY);
+    budget_require(e->budget, e->states.count <= e->budget->settings->max_states, MGRE_ELIMIT);
     return state;
 }
 
 static void add_step(struct exploration *e, uint32_t from, double rate)
 {
     uint32_t to = find_state(e);
-    if (effort_spend(e->effort, STEP_WORK + 2.0 * e->graph->nodes))
-        e->effort->status = builder_add(&e->builder, from, to, (struct rate){rate, 0}, NULL);
+    if (budget_spend(e->budget, STEP_WORK + 2.0 * e->graph->nodes))
+        e->budget->status = builder_add(&e->builder, from, to, (struct rate){rate, 0}, NULL);
 }
 
 /* The steps of the edges into a clean node. */
@@ -142,7 +142,7 @@ static bool is_affordable(struct exploration *e, uint32_t *distance)
         digraph_distances(e->graph, 0, DOWNSTREAM, e->settled, e->order, distance);
     else
         digraph_distances(e->graph, e->target, UPSTREAM, e->settled, e->order, distance);
-    return effort_require(e->effort, STEP_WORK * estimate_states(e, distance) < e->effort->work,
+    return budget_require(e->budget, STEP_WORK * estimate_states(e, distance) < e->budget->work,
                           MGRE_ELIMIT);
 }
 
@@ -153,40 +153,40 @@ static bool explore(struct exploration *e, struct pool *pool)
     e->settled = POOL_NEW(pool, bool, graph->nodes);
     e->order = POOL_NEW(pool, uint32_t, graph->nodes);
     uint32_t *distance = POOL_NEW(pool, uint32_t, graph->nodes);
-    if (!effort_got(e->effort, !pool->failed) || !is_affordable(e, distance))
+    if (!budget_got(e->budget, !pool->failed) || !is_affordable(e, distance))
         return false;
     size_t bits = graph->nodes;
     for (uint32_t a = 0; a < graph->arcs; a++)
         if (e->delay[graph->arc[a].label].shape > 1)
             e->phase[a] = key_field_add(&bits, (size_t)e->delay[graph->arc[a].label].shape - 1);
     size_t words = e->states.words = (bits + 63) / 64;
-    if (!effort_got(e->effort, (e->state = POOL_NEW(pool, uint64_t, 2 * words))))
+    if (!budget_got(e->budget, (e->state = POOL_NEW(pool, uint64_t, 2 * words))))
         return false;
     e->next = e->state + words;
     contaminate(e, 0);
     find_state(e);
-    for (uint32_t s = 0; s < e->states.count && effort_spend(e->effort, graph->arcs); s++) {
+    for (uint32_t s = 0; s < e->states.count && budget_spend(e->budget, graph->arcs); s++) {
         memcpy(e->state, keys_at(&e->states, s), words * sizeof *e->state);
-        for (uint32_t v = 0; v < graph->nodes && e->effort->status == MGRE_OK; v++)
+        for (uint32_t v = 0; v < graph->nodes && e->budget->status == MGRE_OK; v++)
             if (!is_contaminated(e->state, v))
                 add_steps_towards(e, s, v);
     }
-    return e->effort->status == MGRE_OK;
+    return e->budget->status == MGRE_OK;
 }
 
 static mgre_status build_model(const struct spread_question *question, const struct region *region,
-                               struct effort *effort, mgre_model **model, size_t *states)
+                               struct budget *budget, mgre_model **model, size_t *states)
 {
     struct pool pool = {0};
     struct exploration e = {.graph = &region->graph,
                             .delay = question->graph->delay,
                             .target = region->target,
-                            .effort = effort,
-                            .builder = {.settings = effort->settings}};
+                            .budget = budget,
+                            .builder = {.settings = budget->settings}};
     struct chain *chain = NULL;
     mgre_status status = explore(&e, &pool)
                              ? builder_finish(&e.builder, e.states.count, &chain, NULL)
-                             : effort->status;
+                             : budget->status;
     *states = e.states.count;
     builder_release(&e.builder);
     keys_release(&e.states);
@@ -194,7 +194,7 @@ static mgre_status build_model(const struct spread_question *question, const str
     if (status == MGRE_OK)
         status = chain_order(chain, 0, NULL);
     if (status == MGRE_OK)
-        return model_from_chain(chain, effort->settings, model, NULL);
+        return model_from_chain(chain, budget->settings, model, NULL);
     chain_free(chain);
     return status;
 }
@@ -278,15 +278,15 @@ static mgre_status solve(const struct spread_question *question, mgre_model *mod
 }
 
 bool markov_answer(const struct spread_question *question, const struct region *region,
-                   struct effort *effort, struct spread_answer *answer)
+                   struct budget *budget, struct spread_answer *answer)
 {
     mgre_model *model = NULL;
     size_t states;
-    mgre_status status = build_model(question, region, effort, &model, &states);
+    mgre_status status = build_model(question, region, budget, &model, &states);
     if (status == MGRE_OK)
         status = solve(question, model, answer);
     if (status == MGRE_OK)
         question_log(question, answer, "Markov chain", states, "states");
     mgre_model_free(model);
-    return effort_require(effort, status == MGRE_OK, status);
+    return budget_require(budget, status == MGRE_OK, status);
 }

@@ -50,7 +50,7 @@ static bool weigh_integrand(void *context, double u, double *g, double *f)
     double x = smoothstep(job, u);
     *g = integrand(job, x);
     *f = -piecewise_tail(job->over, x);
-    return job->numeric->ctx.effort->status == MGRE_OK;
+    return job->numeric->ctx.budget->status == MGRE_OK;
 }
 
 static void add_integral(struct point_job *job, stieltjes_pair *pair, mgre_estimate *sum)
@@ -124,7 +124,7 @@ static mgre_estimate below(struct numeric *numeric, uint32_t term, const struct 
                            double t, double tolerance)
 {
     const struct term *at = &numeric->terms.term[term];
-    if (t < 0 || !effort_spend(numeric->ctx.effort, POINT_WORK))
+    if (t < 0 || !budget_spend(numeric->ctx.budget, POINT_WORK))
         return (mgre_estimate){0, 0};
     if (at->constant)
         return (mgre_estimate){numeric_constant(numeric, term, given) <= t + t * SAME_TIME, 0};
@@ -203,7 +203,7 @@ static bool trace_distribution(void *context, double u, double *g, double *f)
     job->worst = fmax(job->worst, at.error);
     *g = at.value;
     *f = t / (job->high - job->low);
-    return job->numeric->ctx.effort->status == MGRE_OK;
+    return job->numeric->ctx.budget->status == MGRE_OK;
 }
 
 /* The integral of G from `low` to `high`, to about `tolerance` times its width. */
@@ -236,10 +236,10 @@ void conditioning_answer(struct numeric *numeric, uint32_t term,
                          const struct spread_question *question, struct spread_answer *answer)
 {
     double tolerance = fmin(numeric->accuracy, 1e-5) / 20;
-    struct effort *effort = numeric->ctx.effort;
+    struct budget *budget = numeric->ctx.budget;
     struct forecast known = forecast(numeric, term, NULL, NULL, 0);
     double work = POINT_WORK * known.points * ((double)question->count + TYPICAL_POINTS / 2.0);
-    if (!effort_require(effort, work < effort->work, MGRE_ELIMIT))
+    if (!budget_require(budget, work < budget->work, MGRE_ELIMIT))
         return;
     if (!question->wants_areas)
         answer->mean = integrate_mean(numeric, term, known, 200 * tolerance);

@@ -40,7 +40,7 @@ static mgre_estimate look_up(struct numeric *numeric, uint32_t term, double t, i
         return (mgre_estimate){p, t < delay->most ? p * delay_rounding(delay) : 0};
     }
     bool may_descend =
-        !at->discrete && depth < DEEPEST && effort_spend(numeric->ctx.effort, POINT_WORK);
+        !at->discrete && depth < DEEPEST && budget_spend(numeric->ctx.budget, POINT_WORK);
     if (may_descend && (at->kind == TERM_MIN || at->kind == TERM_MAX))
         return numeric_extreme(at->kind, look_up(numeric, at->left, t, depth + 1),
                                look_up(numeric, at->right, t, depth + 1));
@@ -62,7 +62,7 @@ static void answer_by_table(struct numeric *numeric, uint32_t term,
     answer->mean = (mgre_estimate){part[0]->mean + (part[1] ? part[1]->mean : 0),
                                    part[0]->mean_error + (part[1] ? part[1]->mean_error : 0)};
     const struct piecewise *whole = question->wants_areas ? numeric_piecewise(numeric, term) : NULL;
-    for (size_t k = 0; k < question->count && numeric->ctx.effort->status == MGRE_OK; k++) {
+    for (size_t k = 0; k < question->count && numeric->ctx.budget->status == MGRE_OK; k++) {
         double t = question->times[k];
         answer_set(question, answer, k,
                    whole ? piecewise_area(whole, question_start(question, k), t)
@@ -77,5 +77,5 @@ bool numeric_answer(struct numeric *numeric, uint32_t term, const struct spread_
         conditioning_answer(numeric, term, question, answer);
     else
         answer_by_table(numeric, term, question, answer);
-    return numeric->ctx.effort->status == MGRE_OK;
+    return numeric->ctx.budget->status == MGRE_OK;
 }

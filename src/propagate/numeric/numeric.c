@@ -36,13 +36,13 @@ static double count_ticks(const mgre_graph *graph)
 }
 
 void numeric_init(struct numeric *numeric, const mgre_graph *graph, double accuracy,
-                  struct effort *effort)
+                  struct budget *budget)
 {
     /* Each edge has a fit of its own, and one for the operation that takes it in. */
     double share = fmin(0.01, 0.25 / (graph->edges.arcs + 1));
     *numeric = (struct numeric){
-        .terms = {.delay = graph->delay, .effort = effort, .keys.words = 2},
-        .ctx = {.effort = effort,
+        .terms = {.delay = graph->delay, .budget = budget, .keys.words = 2},
+        .ctx = {.budget = budget,
                 .tolerance = fmax(FINEST_FIT, fmin(accuracy, 1e-4) * share),
                 .ticks = count_ticks(graph)},
         .accuracy = accuracy,
@@ -106,7 +106,7 @@ static struct lazy_sum law_sum(struct piecewise_context *ctx, struct lazy_sum a,
     part[count++] = b.part[0];
     part[count] = b.part[1];
     count += b.part[1] != NULL;
-    for (; count > 2 && ctx->effort->status == MGRE_OK; count--) {
+    for (; count > 2 && ctx->budget->status == MGRE_OK; count--) {
         size_t first = 0;
         size_t second = 1;
         for (size_t j = 2; j < count; j++)
@@ -165,7 +165,7 @@ static struct piecewise *mix_over(struct numeric *numeric, const struct mixing *
     struct piecewise_context *ctx = &numeric->ctx;
     const struct atom *atom = &mixing->condition->atom[first];
     *mass = atom->mass;
-    if (ctx->effort->status != MGRE_OK)
+    if (ctx->budget->status != MGRE_OK)
         return NULL;
     if (count == 1)
         return piecewise_of(numeric, mixing->body,
@@ -174,7 +174,7 @@ static struct piecewise *mix_over(struct numeric *numeric, const struct mixing *
     double early_mass;
     double late_mass;
     struct piecewise *early = mix_over(numeric, mixing, first, count / 2, &early_mass);
-    double work = ctx->effort->work;
+    double work = ctx->budget->work;
     struct piecewise *late =
         mix_over(numeric, mixing, first + count / 2, count - count / 2, &late_mass);
     struct piecewise *mixture = piecewise_mix(ctx, early, early_mass, late, late_mass);
@@ -183,9 +183,9 @@ static struct piecewise *mix_over(struct numeric *numeric, const struct mixing *
     *mass = early_mass + late_mass;
 
     /* Give up as soon as the atoms so far show that the others cannot be paid for. */
-    double each = (work - ctx->effort->work) / (double)count;
-    effort_require(ctx->effort,
-                   each * (double)(mixing->condition->atoms - first - count) <= ctx->effort->work,
+    double each = (work - ctx->budget->work) / (double)count;
+    budget_require(ctx->budget,
+                   each * (double)(mixing->condition->atoms - first - count) <= ctx->budget->work,
                    MGRE_ELIMIT);
     return mixture;
 }
@@ -244,15 +244,15 @@ static uint32_t next_operand(const struct numeric *numeric, const struct term *t
 
 bool numeric_prepare(struct numeric *numeric, uint32_t term)
 {
-    struct effort *effort = numeric->ctx.effort;
+    struct budget *budget = numeric->ctx.budget;
     size_t known = numeric->laws;
-    if (!effort_got(effort, RESERVE(numeric->law, numeric->laws, (size_t)term + 1)))
+    if (!budget_got(budget, RESERVE(numeric->law, numeric->laws, (size_t)term + 1)))
         return false;
     memset(numeric->law + known, 0, (numeric->laws - known) * sizeof *numeric->law);
     uint32_t *stack = NULL;
     size_t depth = 0;
     size_t capacity = 0;
-    while (!numeric->law[term].visited && effort_got(effort, RESERVE(stack, capacity, depth + 1))) {
+    while (!numeric->law[term].visited && budget_got(budget, RESERVE(stack, capacity, depth + 1))) {
         uint32_t top = depth > 0 ? stack[depth - 1] : NO_TERM;
         uint32_t next = depth > 0 ? next_operand(numeric, &numeric->terms.term[top]) : term;
         if (next != NO_TERM) {
@@ -262,7 +262,7 @@ bool numeric_prepare(struct numeric *numeric, uint32_t term)
         struct lazy_sum law = {0};
         if (term_is_tabulated(&numeric->terms.term[top]))
             law = build(numeric, top, NULL);
-        law.visited = effort->status == MGRE_OK;
+        law.visited = budget->status == MGRE_OK;
         if (law.visited)
             numeric->law[top] = law;
         else
@@ -270,5 +270,5 @@ bool numeric_prepare(struct numeric *numeric, uint32_t term)
         depth--;
     }
     memory_free(stack);
-    return effort->status == MGRE_OK;
+    return budget->status == MGRE_OK;
 }

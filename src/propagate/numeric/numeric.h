@@ -35,7 +35,7 @@ struct numeric {
 
 /* `accuracy` is the absolute error to aim at. */
 void numeric_init(struct numeric *numeric, const mgre_graph *graph, double accuracy,
-                  struct effort *effort);
+                  struct budget *budget);
 void numeric_release(struct numeric *numeric);
 
 /* Builds the distributions within `term`, and its own. */

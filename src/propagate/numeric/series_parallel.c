@@ -72,15 +72,15 @@ static bool shrink(struct terms *terms, const struct region *region, struct regi
     const struct digraph *graph = &region->graph;
     struct arc *merged = POOL_NEW(pool, struct arc, graph->arcs);
     bool *bypassed = POOL_NEW(pool, bool, graph->nodes);
-    if (!effort_got(terms->effort, !pool->failed) ||
-        !effort_spend(terms->effort, SORTING_WORK * (double)graph->arcs))
+    if (!budget_got(terms->budget, !pool->failed) ||
+        !budget_spend(terms->budget, SORTING_WORK * (double)graph->arcs))
         return false;
     uint32_t count = merge_parallel(terms, graph, merged);
     if (count == graph->arcs && region->target != EVERY_NODE)
         count = merge_series(terms, graph, bypassed, merged);
     struct digraph next;
     return count < graph->arcs &&
-           effort_got(terms->effort, digraph_build(&next, graph->nodes, merged, count, pool) &&
+           budget_got(terms->budget, digraph_build(&next, graph->nodes, merged, count, pool) &&
                                          region_take(smaller, &next, 0, region->target, pool));
 }
 
@@ -90,7 +90,7 @@ static uint32_t combine(struct terms *terms, enum term_kind kind, const uint32_t
                         size_t count)
 {
     uint32_t sorts[3] = {NO_TERM, NO_TERM, NO_TERM};
-    for (size_t i = 0; i < count && terms->effort->status == MGRE_OK; i++) {
+    for (size_t i = 0; i < count && terms->budget->status == MGRE_OK; i++) {
         const struct term *term = &terms->term[operand[i]];
         size_t sort = term->constant ? 0 : term->needs == 0 && !term->pointwise ? 1 : 2;
         sorts[sort] = terms_add(terms, kind, sorts[sort], operand[i]);
@@ -102,7 +102,7 @@ static uint32_t term_of_expression(struct terms *terms, const struct digraph *gr
                                    const struct path_expression *expression)
 {
     uint32_t *stack = memory_array(expression->count, sizeof *stack);
-    if (!effort_got(terms->effort, stack)) {
+    if (!budget_got(terms->budget, stack)) {
         memory_free(stack);
         return NO_TERM;
     }
@@ -133,8 +133,8 @@ static uint32_t term_of_piece(struct terms *terms, const struct digraph *graph, 
     struct arc_lists paths = {0};
     struct path_expression expression = {0};
     uint32_t term = NO_TERM;
-    if (paths_find(graph, source, target, MOST_PATHS, terms->effort, &paths) &&
-        expression_rearrange(graph, &paths, NULL, terms->effort, &expression))
+    if (paths_find(graph, source, target, MOST_PATHS, terms->budget, &paths) &&
+        expression_rearrange(graph, &paths, NULL, terms->budget, &expression))
         term = term_of_expression(terms, graph, &expression);
     memory_free(expression.token);
     paths_release(&paths);
@@ -146,8 +146,8 @@ static uint32_t term_of_core(struct terms *terms, const struct digraph *graph, s
 {
     bool *seen = POOL_NEW(pool, bool, graph->nodes);
     uint32_t *order = POOL_NEW(pool, uint32_t, graph->nodes);
-    if (!effort_got(terms->effort, !pool->failed) ||
-        !effort_spend(terms->effort, 5.0 * graph->nodes * graph->arcs))
+    if (!budget_got(terms->budget, !pool->failed) ||
+        !budget_spend(terms->budget, 5.0 * graph->nodes * graph->arcs))
         return NO_TERM;
     uint32_t target = graph->nodes - 1;
     uint32_t start = 0;
@@ -173,12 +173,12 @@ static const struct arc *arc_from_parent(const struct digraph *graph, uint32_t v
 static uint32_t term_of_tree(struct terms *terms, const struct digraph *graph, struct pool *pool)
 {
     for (const struct arc *a = graph->arc; a < graph->arc + graph->arcs; a++)
-        effort_require(terms->effort,
+        budget_require(terms->budget,
                        a == arc_from_parent(graph, a->to) ||
                            (a->from > 0 && arc_from_parent(graph, a->from)->from == a->to),
                        MGRE_ELIMIT);
     uint32_t *below = POOL_NEW(pool, uint32_t, graph->nodes); /* the time to reach all below v */
-    if (!effort_got(terms->effort, below))
+    if (!budget_got(terms->budget, below))
         return NO_TERM;
     for (uint32_t v = 0; v < graph->nodes; v++)
         below[v] = NO_TERM;
@@ -195,7 +195,7 @@ uint32_t terms_of_region(struct terms *terms, const struct region *region)
     struct pool held = {0};
     struct region now = *region;
     now.graph.arc = POOL_NEW(&held, struct arc, now.graph.arcs);
-    if (!effort_got(terms->effort, now.graph.arc)) {
+    if (!budget_got(terms->budget, now.graph.arc)) {
         pool_release(&held);
         return NO_TERM;
     }

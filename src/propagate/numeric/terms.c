@@ -24,18 +24,18 @@ static struct term describe(const struct terms *terms, enum term_kind kind, uint
 
 uint32_t terms_add(struct terms *terms, enum term_kind kind, uint32_t left, uint32_t right)
 {
-    if (!effort_spend(terms->effort, 100))
+    if (!budget_spend(terms->budget, 100))
         return NO_TERM;
     if (left == NO_TERM || right == NO_TERM)
         return left == NO_TERM ? right : left;
 
     uint32_t known = terms->keys.count;
-    if (!effort_got(terms->effort, RESERVE(terms->term, terms->capacity, (size_t)known + 1)))
+    if (!budget_got(terms->budget, RESERVE(terms->term, terms->capacity, (size_t)known + 1)))
         return NO_TERM;
     uint32_t number = keys_add(&terms->keys, (uint64_t[]){kind, (uint64_t)left << 32 | right});
     if (number == known)
         terms->term[number] = describe(terms, kind, left, right);
-    return effort_got(terms->effort, number != NO_KEY) ? number : NO_TERM;
+    return budget_got(terms->budget, number != NO_KEY) ? number : NO_TERM;
 }
 
 void terms_release(struct terms *terms)

@@ -3,8 +3,8 @@
 #ifndef PROPAGATE_NUMERIC_TERMS_H
 #define PROPAGATE_NUMERIC_TERMS_H
 
+#include "base/budget.h"
 #include "base/keys.h"
-#include "propagate/effort.h"
 #include "propagate/graph/delay.h"
 #include "propagate/graph/digraph.h"
 
@@ -30,16 +30,16 @@ struct term {
     bool pointwise; /* it conditions on a continuous time, and so cannot be tabulated */
 };
 
-/* Start with `delay`, `effort` and keys of two words. */
+/* Start with `delay`, `budget` and keys of two words. */
 struct terms {
     const struct delay *delay;
-    struct effort *effort;
+    struct budget *budget;
     struct term *term;
     size_t capacity;
     struct keys keys; /* the kind and the operands of each term */
 };
 
-/* These give NO_TERM once the effort has failed. */
+/* These give NO_TERM once the budget has failed. */
 
 /* A sum, minimum or maximum with NO_TERM is the other operand. */
 uint32_t terms_add(struct terms *terms, enum term_kind kind, uint32_t left, uint32_t right);

@@ -47,16 +47,16 @@ static void compare_sets(struct rank *lower, struct rank *higher, size_t words)
 }
 
 bool dominance_rank(const struct arc_lists *group, uint32_t *slot, struct pool *pool,
-                    struct effort *effort, struct ranking *ranking)
+                    struct budget *budget, struct ranking *ranking)
 {
     size_t count = number_variables(group, slot);
     size_t words = group->count / 64 + 1;
     double size = (double)count * (double)words;
-    if (!effort_spend(effort, 2 * size * (double)count))
+    if (!budget_spend(budget, 2 * size * (double)count))
         return false;
     struct rank *rank = POOL_NEW(pool, struct rank, count);
     uint64_t *bits = POOL_NEW(pool, uint64_t, count * words);
-    if (!effort_got(effort, !pool->failed))
+    if (!budget_got(budget, !pool->failed))
         return false;
 
     for (size_t i = 0; i < group->count; i++) {

@@ -28,6 +28,6 @@ static inline bool rank_has_list(const struct rank *rank, size_t list)
 
 /* `slot` is scratch space with a zero for each arc, and is left so. */
 bool dominance_rank(const struct arc_lists *group, uint32_t *slot, struct pool *pool,
-                    struct effort *effort, struct ranking *ranking);
+                    struct budget *budget, struct ranking *ranking);
 
 #endif

@@ -17,7 +17,7 @@ struct listing {
     uint32_t from, to;
     struct arc_lists paths; /* of that pair */
     size_t all_paths, conditionings;
-    struct effort effort;
+    struct budget budget;
     mgre_table *table;
     char *text; /* the cell being written */
     size_t length, capacity;
@@ -26,7 +26,7 @@ struct listing {
 static void put(struct listing *listing, const char *words)
 {
     size_t length = strlen(words);
-    if (effort_got(&listing->effort,
+    if (budget_got(&listing->budget,
                    RESERVE(listing->text, listing->capacity, listing->length + length + 1))) {
         memcpy(listing->text + listing->length, words, length + 1);
         listing->length += length;
@@ -47,7 +47,7 @@ static void put_between(struct listing *listing, const char *separator)
 static void end_cell(struct listing *listing)
 {
     table_add(listing->table, cell_text(listing->length ? listing->text : ""));
-    effort_got(&listing->effort, !table_failed(listing->table));
+    budget_got(&listing->budget, !table_failed(listing->table));
     listing->length = 0;
 }
 
@@ -118,7 +118,7 @@ struct opened {
 static void put_readable(struct listing *listing, const struct path_expression *expression)
 {
     struct opened *stack = memory_array(expression->count, sizeof *stack);
-    effort_got(&listing->effort, stack);
+    budget_got(&listing->budget, stack);
     for (size_t at = 0, depth = 0; stack && at < expression->count; at++) {
         struct path_token token = expression->token[at];
         if (token.kind == PATH_CONDITION) {
@@ -145,7 +145,7 @@ static struct path_expression rearrange(struct listing *listing,
                                         const struct ranking_observer *observer)
 {
     struct path_expression expression = {0};
-    if (!expression_rearrange(&listing->graph->edges, &listing->paths, observer, &listing->effort,
+    if (!expression_rearrange(&listing->graph->edges, &listing->paths, observer, &listing->budget,
                               &expression))
         expression.count = 0;
     for (size_t at = 0; at < expression.count; at++)
@@ -198,15 +198,15 @@ static void list_from(struct listing *listing, uint32_t only_to)
     struct pool pool = {0};
     bool *reached = POOL_NEW(&pool, bool, graph->edges.nodes);
     uint32_t *order = POOL_NEW(&pool, uint32_t, graph->edges.nodes);
-    if (effort_got(&listing->effort, !pool.failed))
+    if (budget_got(&listing->budget, !pool.failed))
         digraph_search(&graph->edges, listing->from, DOWNSTREAM, reached, order);
-    for (uint32_t to = 0; to < graph->edges.nodes && listing->effort.status == MGRE_OK; to++) {
+    for (uint32_t to = 0; to < graph->edges.nodes && listing->budget.status == MGRE_OK; to++) {
         if (to == listing->from || !reached[to] || (only_to != NO_NODE && to != only_to))
             continue;
         settings_progress(&graph->settings, "listing paths", (double)listing->all_paths, 0);
         listing->to = to;
         if (paths_find(&graph->edges, listing->from, to,
-                       graph->settings.max_list - listing->all_paths, &listing->effort,
+                       graph->settings.max_list - listing->all_paths, &listing->budget,
                        &listing->paths))
             listing->add_pair(listing);
         listing->all_paths += listing->paths.count;
@@ -225,7 +225,7 @@ static void add_legend(struct listing *listing)
         put(listing, graph->modules.text[graph->edges.arc[a].from]);
         put(listing, " > ");
         put(listing, graph->modules.text[graph->edges.arc[a].to]);
-        if (listing->effort.status == MGRE_OK)
+        if (listing->budget.status == MGRE_OK)
             table_summary_in(listing->table, "edges", name, cell_text(listing->text));
         listing->length = 0;
     }
@@ -234,7 +234,7 @@ static void add_legend(struct listing *listing)
 static mgre_status refuse(const struct listing *listing, mgre_error *err)
 {
     const mgre_settings *settings = &listing->graph->settings;
-    if (listing->effort.status == MGRE_ENOMEM)
+    if (listing->budget.status == MGRE_ENOMEM)
         return NO_MEMORY(err);
     if (listing->all_paths >= settings->max_list)
         return FAIL(err, MGRE_ELIMIT, "there are more than %zu paths, the limit of --max-list",
@@ -252,7 +252,7 @@ static mgre_status list(const mgre_graph *graph, const char *from_name, const ch
     TRY(graph_find(graph, from_name, "--from", &from, err));
     TRY(graph_find(graph, to_name, "--to", &to, err));
     struct account *outer = account_switch(graph->account);
-    struct listing listing = {graph, add_pair, .effort = {&graph->settings, INFINITY, MGRE_OK},
+    struct listing listing = {graph, add_pair, .budget = {&graph->settings, INFINITY, MGRE_OK},
                               .table = table_new()};
     for (; *columns; columns++)
         table_column(listing.table, *columns);
@@ -266,9 +266,9 @@ static mgre_status list(const mgre_graph *graph, const char *from_name, const ch
     }
     table_notes(listing.table, &graph->scale.notes);
     memory_free(listing.text);
-    mgre_status status = listing.effort.status == MGRE_OK ? table_finish(listing.table, table, err)
+    mgre_status status = listing.budget.status == MGRE_OK ? table_finish(listing.table, table, err)
                                                           : refuse(&listing, err);
-    if (listing.effort.status != MGRE_OK)
+    if (listing.budget.status != MGRE_OK)
         mgre_table_free(listing.table);
     account_switch(outer);
     return status;

@@ -31,7 +31,7 @@ struct visit {
 };
 
 bool paths_find(const struct digraph *graph, uint32_t source, uint32_t target, size_t most,
-                struct effort *effort, struct arc_lists *paths)
+                struct budget *budget, struct arc_lists *paths)
 {
     struct pool pool = {0};
     struct visit *stack = POOL_NEW(&pool, struct visit, graph->nodes);
@@ -40,11 +40,11 @@ bool paths_find(const struct digraph *graph, uint32_t source, uint32_t target, s
     bool *is_blocked = POOL_NEW(&pool, bool, graph->nodes);
     uint32_t depth = 0;
     uint32_t blocks = 0;
-    if (effort_got(effort, !pool.failed)) {
+    if (budget_got(budget, !pool.failed)) {
         stack[depth++] = (struct visit){source, graph->out[source], 0, paths->count};
         is_blocked[source] = true;
     }
-    while (depth > 0 && effort_spend(effort, 5)) {
+    while (depth > 0 && budget_spend(budget, 5)) {
         struct visit *top = &stack[depth - 1];
         if (top->next_arc == graph->out[top->node + 1]) {
             while (paths->count > top->found_before && blocks > top->blocked_before)
@@ -55,8 +55,8 @@ bool paths_find(const struct digraph *graph, uint32_t source, uint32_t target, s
         path[depth - 1] = top->next_arc;
         uint32_t next = graph->arc[top->next_arc++].to;
         if (next == target) {
-            if (effort_require(effort, paths->count < most, MGRE_ELIMIT))
-                effort_got(effort, paths_add(paths, path, depth));
+            if (budget_require(budget, paths->count < most, MGRE_ELIMIT))
+                budget_got(budget, paths_add(paths, path, depth));
         } else if (!is_blocked[next]) {
             stack[depth++] = (struct visit){next, graph->out[next], blocks, paths->count};
             is_blocked[next] = true;
@@ -64,5 +64,5 @@ bool paths_find(const struct digraph *graph, uint32_t source, uint32_t target, s
         }
     }
     pool_release(&pool);
-    return effort->status == MGRE_OK;
+    return budget->status == MGRE_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef PROPAGATE_PATHS_PATHS_H
 #define PROPAGATE_PATHS_PATHS_H
 
-#include "propagate/effort.h"
+#include "base/budget.h"
 #include "propagate/graph/digraph.h"
 
 /* Lists of arcs. Start from {0}. */
@@ -26,6 +26,6 @@ void paths_release(struct arc_lists *paths);
 /* Adds the paths between two different nodes, in order of their arcs. More than `most` in all are
  * MGRE_ELIMIT. */
 bool paths_find(const struct digraph *graph, uint32_t source, uint32_t target, size_t most,
-                struct effort *effort, struct arc_lists *paths);
+                struct budget *budget, struct arc_lists *paths);
 
 #endif

@@ -14,7 +14,7 @@ struct group {
 struct job {
     const struct digraph *graph;
     const struct ranking_observer *observer;
-    struct effort *effort;
+    struct budget *budget;
     struct path_expression *expression;
     struct group *stack;
     size_t waiting, capacity;
@@ -43,7 +43,7 @@ static uint32_t bare(uint32_t arc)
 static void emit(struct job *job, enum path_token_kind kind, size_t number, uint32_t distance)
 {
     struct path_expression *e = job->expression;
-    if (effort_got(job->effort, RESERVE(e->token, e->capacity, e->count + 1)))
+    if (budget_got(job->budget, RESERVE(e->token, e->capacity, e->count + 1)))
         e->token[e->count++] = (struct path_token){kind, (uint32_t)number, distance};
 }
 
@@ -72,14 +72,14 @@ static void emit_join(struct job *job, size_t arcs, size_t more, uint32_t depth)
 /* Opens an empty group on the stack. The last one opened is written first. */
 static void open_group(struct job *job, uint32_t depth)
 {
-    if (effort_got(job->effort, RESERVE(job->stack, job->capacity, job->waiting + 1)))
+    if (budget_got(job->budget, RESERVE(job->stack, job->capacity, job->waiting + 1)))
         job->stack[job->waiting++] = (struct group){.depth = depth};
 }
 
 static void add_list(struct job *job, struct span list)
 {
-    if (effort_spend(job->effort, 100 + 20 * (double)list.length))
-        effort_got(job->effort,
+    if (budget_spend(job->budget, 100 + 20 * (double)list.length))
+        budget_got(job->budget,
                    paths_add(&job->stack[job->waiting - 1].lists, list.arc, list.length));
 }
 
@@ -217,7 +217,7 @@ static bool meet_independent_parts(struct job *job, const struct group *group,
         if (operand[i] == 0)
             operands = operand[i] = rest;
     emit(job, PATH_MEET, operands, 0);
-    for (; operands > 0 && effort_spend(job->effort, (double)count); operands--) {
+    for (; operands > 0 && budget_spend(job->budget, (double)count); operands--) {
         open_group(job, group->depth);
         for (size_t i = 0; i < count; i++)
             if (operand[i] == operands)
@@ -262,34 +262,34 @@ static void apply_first_rule(struct job *job, struct group *group, struct pool *
     }
     if (has_variable(group) && (cut_at_node(job, group, pool) || take_out_common_arcs(job, group)))
         return;
-    if (dominance_rank(&group->lists, job->tally, pool, job->effort, &ranking) &&
+    if (dominance_rank(&group->lists, job->tally, pool, job->budget, &ranking) &&
         !meet_independent_parts(job, group, &ranking, pool) && !pool->failed)
         condition(job, group, &ranking);
 }
 
 bool expression_rearrange(const struct digraph *graph, const struct arc_lists *paths,
-                          const struct ranking_observer *observer, struct effort *effort,
+                          const struct ranking_observer *observer, struct budget *budget,
                           struct path_expression *expression)
 {
     struct pool pool = {0};
-    struct job job = {graph, observer, effort, expression, .stack = NULL};
+    struct job job = {graph, observer, budget, expression, .stack = NULL};
     job.given = POOL_NEW(&pool, uint32_t, graph->arcs);
     job.tally = POOL_NEW(&pool, uint32_t, (size_t)graph->arcs + graph->nodes);
     job.scratch = POOL_NEW(&pool, uint32_t, graph->nodes);
-    effort_got(effort, !pool.failed);
+    budget_got(budget, !pool.failed);
     open_group(&job, 0);
     for (size_t i = 0; i < paths->count; i++)
         add_list(&job, list_of(&(struct group){*paths, 0}, i));
     while (job.waiting > 0) {
         struct group group = job.stack[--job.waiting];
         struct pool scratch = {0};
-        if (effort->status == MGRE_OK)
+        if (budget->status == MGRE_OK)
             apply_first_rule(&job, &group, &scratch);
-        effort_got(effort, !scratch.failed);
+        budget_got(budget, !scratch.failed);
         pool_release(&scratch);
         paths_release(&group.lists);
     }
     memory_free(job.stack);
     pool_release(&pool);
-    return effort->status == MGRE_OK;
+    return budget->status == MGRE_OK;
 }

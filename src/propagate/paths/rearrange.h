@@ -32,7 +32,7 @@ struct ranking_observer {
 
 /* `paths` are all those between two nodes, at least one. `observer` may be NULL. */
 bool expression_rearrange(const struct digraph *graph, const struct arc_lists *paths,
-                          const struct ranking_observer *observer, struct effort *effort,
+                          const struct ranking_observer *observer, struct budget *budget,
                           struct path_expression *expression);
 
 #endif

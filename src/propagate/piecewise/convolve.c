@@ -95,7 +95,7 @@ static double half_tail(struct piecewise_context *ctx, const struct piecewise *a
         in_b += in_b->high <= x;
         overlaps++;
     }
-    effort_spend(ctx->effort, OVERLAP_WORK * overlaps);
+    budget_spend(ctx->budget, OVERLAP_WORK * overlaps);
     return sum;
 }
 
@@ -137,7 +137,7 @@ static void add_shifted_tails(struct piecewise_context *ctx, const struct piecew
     }
     for (int j = 0; j < count; j++)
         tails[j] += piecewise_mass_onward(a, passed) * b->continuous;
-    effort_spend(ctx->effort, LOOKUP_WORK * lookups);
+    budget_spend(ctx->budget, LOOKUP_WORK * lookups);
 }
 
 static void tails_at(const struct summands *sum, const double *times, double *tails, int count)
@@ -194,7 +194,7 @@ static struct piecewise *add_on_ticks(struct piecewise_context *ctx, const struc
     struct piecewise *sum = piecewise_new(ctx);
     double *mass = memory_array(span, sizeof *mass);
     uint32_t *offset = memory_array(b->atoms, sizeof *offset);
-    if (effort_got(ctx->effort, mass && offset) && sum) {
+    if (budget_got(ctx->budget, mass && offset) && sum) {
         for (size_t j = 0; j < b->atoms; j++)
             offset[j] = (uint32_t)(tick_of(ctx, b, j) - tick_of(ctx, b, 0));
         for (size_t i = 0; i < a->atoms; i++) {
@@ -222,10 +222,10 @@ static struct piecewise *add_atoms(struct piecewise_context *ctx, const struct p
         double span = 1 + tick_of(ctx, a, a->atoms - 1) - tick_of(ctx, a, 0) +
                       tick_of(ctx, b, b->atoms - 1) - tick_of(ctx, b, 0);
         if (span < fmin(10 * pairs, MOST_ATOMS))
-            return effort_spend(ctx->effort, pairs + span) ? add_on_ticks(ctx, a, b, (size_t)span)
+            return budget_spend(ctx->budget, pairs + span) ? add_on_ticks(ctx, a, b, (size_t)span)
                                                            : NULL;
     }
-    return effort_require(ctx->effort, pairs < 4.0 * MOST_ATOMS, MGRE_ELIMIT)
+    return budget_require(ctx->budget, pairs < 4.0 * MOST_ATOMS, MGRE_ELIMIT)
                ? shift_atoms(ctx, b, a->atom, a->atoms)
                : NULL;
 }
@@ -247,7 +247,7 @@ static double sum_error(const struct piecewise_context *ctx, const struct piecew
 struct piecewise *piecewise_sum(struct piecewise_context *ctx, const struct piecewise *a,
                                 const struct piecewise *b)
 {
-    if (!a || !b || !effort_require(ctx->effort, least_work(a, b) < ctx->effort->work, MGRE_ELIMIT))
+    if (!a || !b || !budget_require(ctx->budget, least_work(a, b) < ctx->budget->work, MGRE_ELIMIT))
         return NULL;
     struct piecewise *sum = a->atoms < b->atoms ? add_atoms(ctx, a, b) : add_atoms(ctx, b, a);
     if (!sum)
@@ -289,7 +289,7 @@ mgre_estimate piecewise_sum_below(struct piecewise_context *ctx, const struct pi
         return (mgre_estimate){1, 0};
     double atoms = atoms_below(a, b, t);
     double error = sum_error(ctx, a, b);
-    effort_spend(ctx->effort, 2 * (double)(a->atoms + b->atoms));
+    budget_spend(ctx->budget, 2 * (double)(a->atoms + b->atoms));
     if ((!a->pieces && !b->pieces) || (atoms == 0 && t <= a->least + b->least))
         return (mgre_estimate){atoms, error * atoms};
     struct summands sum = {ctx, a, b};

@@ -15,12 +15,12 @@ enum {
 
 struct piecewise *piecewise_new(struct piecewise_context *ctx)
 {
-    if (!effort_spend(ctx->effort, 200))
+    if (!budget_spend(ctx->budget, 200))
         return NULL;
     struct piecewise *curve = memory_array(1, sizeof *curve);
     if (curve)
         curve->references = 1;
-    effort_got(ctx->effort, curve);
+    budget_got(ctx->budget, curve);
     return curve;
 }
 
@@ -43,13 +43,13 @@ void piecewise_drop(struct piecewise *curve)
 void piecewise_add_atom(struct piecewise_context *ctx, struct piecewise *curve, double time,
                         double mass)
 {
-    if (mass <= 0 || !effort_spend(ctx->effort, ATOM_WORK))
+    if (mass <= 0 || !budget_spend(ctx->budget, ATOM_WORK))
         return;
     if (curve->atoms > 0 && time - curve->atom[curve->atoms - 1].time <= time * SAME_TIME / 16) {
         curve->atom[curve->atoms - 1].mass += mass;
-    } else if (effort_require(ctx->effort, curve->atoms < MOST_ATOMS, MGRE_ELIMIT) &&
+    } else if (budget_require(ctx->budget, curve->atoms < MOST_ATOMS, MGRE_ELIMIT) &&
 
-               effort_got(ctx->effort,
+               budget_got(ctx->budget,
                           RESERVE(curve->atom, curve->atom_capacity, curve->atoms + 1))) {
         curve->atom[curve->atoms++] = (struct atom){.time = time, .mass = mass};
     }
@@ -68,7 +68,7 @@ void piecewise_count_atoms(struct piecewise *curve)
 static void add_piece(struct piecewise_context *ctx, struct piecewise *curve, double low,
                       double high, struct chebyshev tail)
 {
-    if (!effort_got(ctx->effort, RESERVE(curve->piece, curve->piece_capacity, curve->pieces + 1)))
+    if (!budget_got(ctx->budget, RESERVE(curve->piece, curve->piece_capacity, curve->pieces + 1)))
         return;
     struct piece *piece = &curve->piece[curve->pieces++];
     *piece = (struct piece){.low = low, .high = high, .tail = tail};
@@ -88,7 +88,7 @@ static void fit_range(struct piecewise_context *ctx, struct piecewise *curve,
                       const struct tail_source *source, double low, double high,
                       struct fit_error *worst)
 {
-    if (!effort_spend(ctx->effort, FIT_WORK))
+    if (!budget_spend(ctx->budget, FIT_WORK))
         return;
     double times[NODES];
     double tails[NODES];
@@ -124,7 +124,7 @@ static void fit_range(struct piecewise_context *ctx, struct piecewise *curve,
 void piecewise_fit(struct piecewise_context *ctx, struct piecewise *curve,
                    const struct tail_source *source)
 {
-    if (!effort_require(ctx->effort, source->end < DBL_MAX, MGRE_ELIMIT) ||
+    if (!budget_require(ctx->budget, source->end < DBL_MAX, MGRE_ELIMIT) ||
         source->end <= curve->least)
         return;
     struct fit_error worst = {0};
@@ -151,7 +151,7 @@ static double tail_area(const struct piecewise *curve, double t)
 
 struct piecewise *piecewise_finish(struct piecewise_context *ctx, struct piecewise *curve)
 {
-    if (!curve || ctx->effort->status != MGRE_OK) {
+    if (!curve || ctx->budget->status != MGRE_OK) {
         piecewise_drop(curve);
         return NULL;
     }

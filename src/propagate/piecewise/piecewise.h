@@ -5,8 +5,8 @@
 #ifndef PROPAGATE_PIECEWISE_PIECEWISE_H
 #define PROPAGATE_PIECEWISE_PIECEWISE_H
 
+#include "base/budget.h"
 #include "math/quadrature.h"
-#include "propagate/effort.h"
 #include "propagate/graph/delay.h"
 
 #include <mgre/solve.h>
@@ -48,14 +48,14 @@ struct piecewise {
 };
 
 struct piecewise_context {
-    struct effort *effort;
+    struct budget *budget;
     struct quadrature rule;
     double tolerance; /* of each fit */
     double ticks;     /* in a unit of time, if every atom lies on a tick; else 0 */
 };
 
 /* A function that returns a distribution gives the caller a reference to it, or NULL once the
- * effort has failed. Operands are independent, and may be NULL after such a failure. */
+ * budget has failed. Operands are independent, and may be NULL after such a failure. */
 
 struct piecewise *piecewise_share(struct piecewise *curve);
 void piecewise_drop(struct piecewise *curve);
@@ -122,7 +122,7 @@ struct tail_source {
 void piecewise_fit(struct piecewise_context *ctx, struct piecewise *curve,
                    const struct tail_source *source);
 
-/* Finds the mean and returns the curve, or frees it if the effort has failed. */
+/* Finds the mean and returns the curve, or frees it if the budget has failed. */
 struct piecewise *piecewise_finish(struct piecewise_context *ctx, struct piecewise *curve);
 
 #endif

@@ -84,7 +84,7 @@ static mgre_status add_subsystem(const struct maker *m, uint32_t c, struct subsy
         system->leak[i] += r->rate;
     r->making += PLANNING_COST * edges;
     TRY(check_work(m, err));
-    struct budget rest = {m->budget->settings, work_left(m) / ELIMINATION_COST};
+    struct budget rest = {m->budget->settings, .work = work_left(m) / ELIMINATION_COST};
     if (!subsystem_transpose(system))
         return NO_MEMORY(err);
     size_t first_factor = r->factor_count;

@@ -96,6 +96,7 @@ static bool factorize_row(struct factorization *f, uint32_t i)
     const struct adjacency *out = &system->out;
     struct ilut *ilut = f->ilut;
     f->state = i;
+    f->updates = 0;
     f->leak = i == system->regeneration ? system->exit[i] : system->leak[i];
     ilut->row[i + 1] = ilut->row[i];
     for (size_t e = out->row[i + 1]; i != system->regeneration && e-- > out->row[i];)
@@ -136,14 +137,14 @@ mgre_status ilut_factorize(const struct subsystem *system, double least_chance,
     ilut->row = memory_array((size_t)n + 1, sizeof *ilut->row);
     ilut->pivot = memory_array(n, sizeof *ilut->pivot);
     bool fits = !pool.failed && ilut->row && ilut->pivot && make_room(ilut, 2 * system->out.row[n]);
-    for (uint32_t i = 0; fits && i < n && WORK_PER_UPDATE * f.updates <= budget->work; i++)
+    for (uint32_t i = 0; fits && i < n && budget_spend(budget, WORK_PER_UPDATE * f.updates); i++)
         fits = factorize_row(&f, i);
     pool_release(&pool);
     if (!fits)
         return NO_MEMORY(err);
-    budget->work -= WORK_PER_UPDATE * f.updates;
     *factors = (struct triangles){{n, ilut->row, ilut->target, NULL, ilut->rate}, ilut->pivot};
-    return budget->work >= 0 ? MGRE_OK : FAIL(err, MGRE_ELIMIT, "factorizing would take too long");
+    return budget->status == MGRE_OK ? MGRE_OK
+                                     : FAIL(err, MGRE_ELIMIT, "factorizing would take too long");
 }
 
 void ilut_release(struct ilut *ilut)

@@ -12,8 +12,7 @@
 
 static bool multiply(struct krylov *k, const double *v, double *product)
 {
-    k->budget->work -= splitting_cost(&k->splitting);
-    if (k->budget->work < 0)
+    if (!budget_spend(k->budget, splitting_cost(&k->splitting)))
         return false;
     settings_progress(k->budget->settings, "iterating", ++k->products, 0);
     splitting_apply(&k->splitting, v, product);

@@ -72,7 +72,7 @@ static void find_residual(struct iteration *it, const struct equation *q, const 
     load_right_side(it, q);
     splitting_residual(&it->krylov.splitting, q->x, change, (void *)it->krylov.scratch,
                        it->residual);
-    it->krylov.budget->work -= RESIDUAL_COST * splitting_cost(&it->krylov.splitting);
+    budget_spend(it->krylov.budget, RESIDUAL_COST * splitting_cost(&it->krylov.splitting));
 }
 
 /* The bound on the relative error of x + change. */
@@ -147,8 +147,8 @@ static double refine(struct iteration *it, const struct equation *q)
         double error = prove(it, q, partial_sum);
         idle = error < best / 2 ? 0 : idle + 1;
         best = fmin(best, error);
-        bool done =
-            error <= ACCEPTED * tolerance || idle == PATIENCE || it->krylov.budget->work < 0;
+        bool done = error <= ACCEPTED * tolerance || idle == PATIENCE ||
+                    it->krylov.budget->status != MGRE_OK;
         if (!done && partial_sum == q->x)
             partial_sum = memcpy(it->partial_sum, q->x, it->system->states * sizeof *q->x);
         apply_change(it, q->x);

@@ -115,7 +115,7 @@ static mgre_status solve_subsystem(struct subsystem *system, enum linear_problem
     mgre_status status = MGRE_ELIMIT;
     bool unproven = false;
     for (const struct turn *turn = turns; turn < turns + TURNS && gave_up(status); turn++) {
-        struct budget budget = {settings, turn->work};
+        struct budget budget = {settings, .work = turn->work};
         if (budget.work == 0)
             continue;
         status = turn->iterates

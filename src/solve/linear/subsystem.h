@@ -2,6 +2,7 @@
 #ifndef SOLVE_LINEAR_SUBSYSTEM_H
 #define SOLVE_LINEAR_SUBSYSTEM_H
 
+#include "base/budget.h"
 #include "solve/linear/scc.h"
 
 struct subsystem {
@@ -24,11 +25,8 @@ enum linear_problem {
     PROBLEM_BALANCE    /* x A = 0, and x sums to 1; for a subsystem without leaks */
 };
 
-/* What a method may spend. It returns MGRE_ELIMIT or MGRE_EACCURACY if that is too little. */
-struct budget {
-    const mgre_settings *settings;
-    double work; /* multiplications */
-};
+/* A method for a subsystem counts its budget in multiplications, and returns MGRE_ELIMIT or
+ * MGRE_EACCURACY if that is too little. */
 
 /* Functions that return bool give false when memory runs out. */
 

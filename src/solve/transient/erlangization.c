@@ -94,8 +94,7 @@ static mgre_status leap_to(struct erlangization *l, size_t leaps, mgre_error *er
     if (!RESERVE(l->figures, l->capacity, leaps * l->width))
         return NO_MEMORY(err);
     while (l->leaps < leaps) {
-        l->budget.work -= resolvent_cost(&l->resolvent);
-        if (l->budget.work < 0)
+        if (!budget_spend(&l->budget, resolvent_cost(&l->resolvent)))
             return MGRE_ELIMIT;
         if (l->leaps > 0)
             resolvent_apply(&l->resolvent, l->x);
@@ -282,7 +281,7 @@ mgre_status erlangization_solve(const struct transient_problem *problem, double 
 {
     const struct generator *g = problem->generator;
     struct erlangization l = {.problem = problem,
-                              .budget = {problem->settings, overrun * most_work},
+                              .budget = {problem->settings, .work = overrun * most_work},
                               .width = FIXED_FIGURES + 2 * problem->reward_count};
     struct transient_problem early = *problem;
     double soon = EARLY_STEPS / g->fastest;

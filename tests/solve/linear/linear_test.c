@@ -82,7 +82,7 @@ static mgre_status solve_by(struct sample *s, enum method method, enum linear_pr
     assert_true(scc_find(&s->g, &pool, &components));
     assert_int_equal(components.count, 1);
     assert_true(subsystem_build(&s->g, &components, 0, NULL, &system));
-    struct budget budget = {&s->settings, 1e9};
+    struct budget budget = {&s->settings, .work = 1e9};
     struct iteration_plan plan = {method == INCOMPLETE_FACTORS ? 0.05 : 0, 10000};
     mgre_status status =
         method == ELIMINATION

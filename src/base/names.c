@@ -73,6 +73,13 @@ uint32_t names_find_loosely(const struct names *names, const char *name)
     return found;
 }
 
+/* No earlier name was placed beyond the slot of a later one. */
+void names_truncate(struct names *names, uint32_t count)
+{
+    for (; names->count > count; names->count--)
+        *slot_of(names, names->text[names->count - 1]) = 0;
+}
+
 void names_release(struct names *names)
 {
     memory_free(names->text);

@@ -28,6 +28,8 @@ uint32_t names_find(const struct names *names, const char *name);
 /* Also accepts other letter case, if only one name then fits. */
 uint32_t names_find_loosely(const struct names *names, const char *name);
 
+/* Keeps only the first so many. */
+void names_truncate(struct names *names, uint32_t count);
 void names_release(struct names *names);
 
 /* Equality of ASCII text in any letter case, whatever the locale. */

@@ -44,6 +44,9 @@ struct language {
      * only (see expr_decide). */
     mgre_status (*elaborate)(const struct document *document, const struct values *given,
                              const mgre_settings *settings, struct net *net, mgre_error *err);
+
+    /* How to say what failure is, for the note on a model that does not. May be NULL. */
+    const char *failure_remedy;
 };
 
 extern const struct language mspn_language;

@@ -1,8 +1,6 @@
 /* The chains of a model, each made when it is first needed. */
 #include "model/model.h"
 
-#include "model/doubts.h"
-
 #include "base/settings.h"
 
 #include "solve/linear/lifetime.h"
@@ -12,11 +10,24 @@
 
 #define FIRST_SHARE 1e-2 /* of the chance that `gen --prune` may cut off, for one marking */
 
-mgre_status model_net(mgre_model *model, const struct net **net, mgre_error *err)
+mgre_status model_doubt(mgre_model *model, enum topic topic, mgre_error *err)
 {
     if (!model->net && model->document)
         TRY(document_elaborate(model->document, &model->given, false, &model->settings, &model->net,
                                err));
+    if (!model->document || topic <= model->doubted)
+        return MGRE_OK;
+    struct doubted_net subject = {
+        model->document, &model->given, &model->settings, model->net, model_coverage(model),
+        model->doubted,  topic};
+    TRY(doubts_of_net(&subject, &model->notes, err));
+    model->doubted = topic;
+    return MGRE_OK;
+}
+
+mgre_status model_net(mgre_model *model, const struct net **net, mgre_error *err)
+{
+    TRY(model_doubt(model, TOPIC_ANY, err));
     *net = model->net;
     return MGRE_OK;
 }

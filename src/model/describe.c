@@ -2,6 +2,7 @@
 #include "model/model.h"
 
 #include "base/settings.h"
+#include "model/state_list.h"
 #include "report/plot/plot.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
@@ -48,17 +49,28 @@ static struct cell initial_tokens(const mgre_model *model, const struct chain *c
 
 static mgre_status describe(mgre_model *model, mgre_table **result, mgre_error *err)
 {
+    const struct net *net;
     const struct chain *chain;
-    TRY(model_whole_chain(model, &chain, err));
+    struct state_lists lists = {0};
+    TRY(model_net(model, &net, err));
+    bool is_chain = !net || !(net_features(net) & NET_TIMED_BY_CLOCK);
+    TRY((is_chain ? model_whole_chain : model_outline)(model, &chain, err));
+    TRY(state_lists_find(model, chain, is_chain, &lists, err));
     mgre_table *table = table_new();
+    if (!is_chain)
+        table_note(table, "the states are not counted: with events, fixed delays or rates that "
+                          "read the time, a net is no Markov chain");
     if (chain->name)
         table_summary(table, "name", cell_text(chain->name));
-    table_summary(table, "states", cell_count(chain->states));
-    table_summary(table, "transitions", cell_count(chain_transitions(chain)));
-    table_summary(table, "acyclic", cell_flag(chain->ordered));
+    table_summary(table, "states", is_chain ? cell_count(chain->states) : cell_empty());
+    table_summary(table, "transitions",
+                  is_chain ? cell_count(chain_transitions(chain)) : cell_empty());
+    table_summary(table, "acyclic", is_chain ? cell_flag(chain->ordered) : cell_empty());
     table_summary(table, "pruned", cell_flag(chain->cut));
     table_summary(table, "coverage", cell_number(chain->coverage));
-    describe_states(model, chain, table);
+    table_summary(table, "start", cell_text(state_list_end(&lists.start)));
+    table_summary(table, "failed", cell_text(state_list_end(&lists.failed)));
+    table_summary(table, "down", cell_text(state_list_end(&lists.down)));
     add_names(table, "rewards", &chain->rewards.names);
     add_names(table, "labels", &chain->labels.names);
     for (uint32_t i = 0; i < chain->parameters.names.count; i++)

@@ -2,38 +2,8 @@
 
 #include "model/doubts.h"
 #include "model/model.h"
-#include "report/table/table.h"
+#include "model/state_list.h"
 #include "text/number.h"
-
-#include <string.h>
-
-enum {
-    MOST_LISTED = 8,
-    LONGEST_LIST = 600 /* bytes; the rest of a message is kept for the count */
-};
-
-/* "a, b, c, ... (12 states)". Start from {0}. */
-struct state_list {
-    mgre_error text;
-    uint32_t count, listed;
-};
-
-/* Counts a state. Returns whether there is room to append its name. */
-static bool list_next(struct state_list *list)
-{
-    if (list->count++ >= MOST_LISTED || strlen(list->text.message) > LONGEST_LIST)
-        return false;
-    error_append(&list->text, "%s", list->listed++ ? ", " : "");
-    return true;
-}
-
-/* NULL for an empty list. */
-static const char *list_end(struct state_list *list)
-{
-    if (list->listed < list->count)
-        error_append(&list->text, ", ... (%u states)", list->count);
-    return list->count ? list->text.message : NULL;
-}
 
 void source_states_release(struct source_states *source)
 {
@@ -45,9 +15,9 @@ static mgre_status remember_failed(mgre_model *model, const struct import *impor
 {
     struct state_list list = {0};
     for (uint32_t i = 0; i < import->states; i++)
-        if (import->reached[i] && import_is_final(import, i) && list_next(&list))
+        if (import->reached[i] && import_is_final(import, i) && state_list_next(&list))
             error_append(&list.text, "%.80s", import->chain->state_names.text[i]);
-    const char *text = list_end(&list);
+    const char *text = state_list_end(&list);
     return !text || (model->source.failed = memory_string(text)) ? MGRE_OK : NO_MEMORY(err);
 }
 
@@ -127,51 +97,4 @@ mgre_status refuse_chain_options(const mgre_read_options *options, mgre_error *e
     return given ? FAIL(err, MGRE_EARGUMENT, "%s does not apply to a net, which says so itself",
                         given)
                  : MGRE_OK;
-}
-
-/* A state goes by its name, or else by the places that hold tokens. */
-static void append_state(mgre_error *text, const struct chain *chain, uint32_t state)
-{
-    if (chain->state_names.count) {
-        error_append(text, "%.80s", chain->state_names.text[state]);
-    } else if (!chain->markings.keys.count) {
-        error_append(text, "%u", state);
-    } else {
-        size_t shown = 0;
-        error_append(text, "(");
-        for (uint32_t p = 0; p < chain->places.names.count; p++) {
-            double tokens = (double)markings_tokens(&chain->markings, state, p);
-            if (tokens != 0 && shown++ < MOST_LISTED)
-                error_append(text, "%s%.20s=%s", shown > 1 ? " " : "", chain->places.names.text[p],
-                             NUMBER(tokens));
-        }
-        error_append(text, "%s)", shown > MOST_LISTED ? " ..." : shown ? "" : "no tokens");
-    }
-}
-
-void describe_states(const mgre_model *model, const struct chain *chain, mgre_table *table)
-{
-    static const char failure_state[] = "(the failure state)";
-    struct state_list start = {0}, down = {0};
-    bool can_fail = chain->states == 0 || chain->initially_failed > 0;
-    for (uint32_t i = 0; i < chain->states; i++) {
-        struct chain_row row = chain_row(chain, i);
-        double chance = chain_initial(chain, i);
-        if (chance > 0 && list_next(&start)) {
-            append_state(&start.text, chain, i);
-            if (chance < 1)
-                error_append(&start.text, "=%s", NUMBER(chance));
-        }
-        if (row.down && list_next(&down))
-            append_state(&down.text, chain, i);
-        can_fail |= row.failure.fatal > 0 || row.failure.exposed > 0;
-    }
-    if (chain->states == 0 && list_next(&start))
-        error_append(&start.text, "%s", failure_state);
-    else if (chain->initially_failed > 0 && list_next(&start))
-        error_append(&start.text, "%s=%s", failure_state, NUMBER(chain->initially_failed));
-    const char *failed = model->source.failed ? model->source.failed : failure_state;
-    table_summary(table, "start", cell_text(list_end(&start)));
-    table_summary(table, "failed", cell_text(can_fail ? failed : NULL));
-    table_summary(table, "down", cell_text(list_end(&down)));
 }

@@ -22,7 +22,4 @@ mgre_status model_read_arrays(mgre_model *model, const mgre_edges *edges, mgre_e
 /* MGRE_EARGUMENT if an option that only chains take was given. */
 mgre_status refuse_chain_options(const mgre_read_options *options, mgre_error *err);
 
-/* Adds the fields `start`, `failed` and `down` of `mgre info`. */
-void describe_states(const mgre_model *model, const struct chain *chain, mgre_table *table);
-
 #endif

@@ -47,6 +47,7 @@ mgre_status long_run_solve(struct long_run *run, mgre_model *model, const char *
 {
     TRY(model_outline(model, &run->outline, err));
     run->reward = run->outline->rewards.names.count ? 0 : NO_NAME;
+    TRY(model_doubt(model, run->reward == NO_NAME ? TOPIC_AVAILABILITY : TOPIC_ANY, err));
     if (reward)
         TRY(find_reward(run->outline, reward, &run->reward, err));
 

@@ -204,11 +204,24 @@ mgre_status curves_name(struct curves *curves, const char *list, mgre_error *err
     return MGRE_OK;
 }
 
+/* Reliability is always given, but whoever names a measure asks about that. */
+enum topic curves_topic(const struct curves *curves)
+{
+    enum topic topic = curves->wanted_count ? TOPIC_ANY : TOPIC_RELIABILITY;
+    for (const struct wanted *w = curves->wanted; w < curves->wanted + curves->wanted_count; w++)
+        if (w->kind->role == DOWN_IS_FAILURE)
+            return TOPIC_RELIABILITY;
+        else if (!w->kind->name[stem_length(w->kind)])
+            topic = TOPIC_AVAILABILITY;
+    return topic;
+}
+
 mgre_status curves_choose(struct curves *curves, mgre_model *model, const char *list,
                           mgre_error *err)
 {
     if (list)
         TRY(curves_name(curves, list, err));
+    TRY(model_doubt(model, curves_topic(curves), err));
     TRY(model_outline(model, &curves->chain, err));
     for (size_t j = 0; j < curves->wanted_count; j++) {
         struct wanted *wanted = &curves->wanted[j];

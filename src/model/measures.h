@@ -31,6 +31,7 @@ struct curves {
 
 /* Only reads the list: the first step of curves_choose, which needs no model. */
 mgre_status curves_name(struct curves *curves, const char *list, mgre_error *err);
+enum topic curves_topic(const struct curves *curves);
 
 /* `list` is NULL or names joined by commas. */
 mgre_status curves_choose(struct curves *curves, mgre_model *model, const char *list,

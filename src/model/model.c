@@ -50,6 +50,7 @@ static mgre_status read_model(mgre_model *model, const mgre_read_options *option
     TRY(document_read(language ? language : &mspn_language, model->text, &model->settings,
                       &model->notes, &model->document, err));
     model->unit = model->document->unit;
+    model->read_notes = model->notes.said.count;
     text_close(model->text);
     model->text = NULL;
     return MGRE_OK;
@@ -126,6 +127,7 @@ mgre_status model_clone(mgre_model *model, mgre_model **clone, mgre_error *err)
     fresh->tolerance_given = model->tolerance_given;
     fresh->coverage = model->coverage;
     fresh->unit = model->unit;
+    fresh->doubted = model->doubted;
     fresh->original = model;
     fresh->depth = 1;
     return hand_over(fresh, copy_source(model, fresh, err), clone);
@@ -195,6 +197,14 @@ const char *model_name(const mgre_model *model)
     return model->document ? model->document->name : model->stored ? model->stored->name : NULL;
 }
 
+static void forget_doubts(mgre_model *model)
+{
+    if (model->original || !model->document)
+        return;
+    model->doubted = TOPIC_NONE;
+    names_truncate(&model->notes.said, model->read_notes);
+}
+
 static mgre_status set_coverage(mgre_model *model, double coverage, mgre_error *err)
 {
     if (!(coverage >= 0 && coverage <= 1))
@@ -217,6 +227,7 @@ static mgre_status set_input(mgre_model *model, const char *name, double value, 
 {
     struct input_name input;
     TRY(model_find_input(model, name, &input, err));
+    forget_doubts(model);
     if (name_equals_loosely(name, COVERAGE_INPUT))
         return set_coverage(model, value, err);
     bool is_rate = strncmp(input.name, RATE_PREFIX, strlen(RATE_PREFIX)) == 0;

@@ -8,6 +8,7 @@
 #include "io/io.h"
 #include "lang/language.h"
 #include "model/call.h"
+#include "model/doubts.h"
 #include "model/imported.h"
 #include "solve/transient/transient.h"
 #include "text/units.h"
@@ -42,8 +43,10 @@ struct mgre_model {
     double coverage;         /* NaN for the model's own */
     const struct unit *unit; /* of time; NULL if the model has none */
 
-    struct notes notes; /* on doubtful input; every result carries them */
-    bool estimated;     /* an error in the result at hand is an estimate, not a bound */
+    struct notes notes;  /* on doubtful input; every result carries them */
+    uint32_t read_notes; /* so many of them came from reading it, and outlast a change of inputs */
+    enum topic doubted;  /* how far the net was checked. A clone's changes of input are not */
+    bool estimated;      /* an error in the result at hand is an estimate, not a bound */
 
     /* For call.c */
     struct account *account, *callers_account;
@@ -99,6 +102,9 @@ mgre_status model_check_coverage(const mgre_model *model, const struct chain *ch
 
 /* The flat net, for the present inputs; NULL if the model is a chain. */
 mgre_status model_net(mgre_model *model, const struct net **net, mgre_error *err);
+
+/* Notes the doubts about a net that matter to a question. model_net does so for TOPIC_ANY. */
+mgre_status model_doubt(mgre_model *model, enum topic topic, mgre_error *err);
 
 /* A chain that has the model's name, inputs, coverage, rewards and labels, but perhaps no states.
  */

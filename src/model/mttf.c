@@ -113,6 +113,7 @@ static bool meets_tolerance(const mgre_model *model, mgre_estimate mttf)
 static mgre_status checked_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err)
 {
     const struct chain *chain;
+    TRY(model_doubt(model, TOPIC_RELIABILITY, err));
     TRY(model_mttf(model, mttf, &chain, err));
     if (!model_is_net(model) && model->tolerance_given && !meets_tolerance(model, *mttf))
         return refuse(model, *mttf, "the states that were pruned from the chain", err);

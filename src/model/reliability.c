@@ -37,7 +37,9 @@ mgre_status mgre_model_reliability(mgre_model *model, const double *times, size_
                                    mgre_point *points, mgre_error *err)
 {
     struct transient problem = {.times = times, .count = count, .points = points};
-    return MODEL_CALL(model, model_transient(model, &problem, err));
+    model_enter(model);
+    mgre_status status = model_doubt(model, TOPIC_RELIABILITY, err);
+    return model_leave(model, status == MGRE_OK ? model_transient(model, &problem, err) : status);
 }
 
 static void add_summary(const mgre_model *model, const mgre_estimate *mttf, mgre_table *table)

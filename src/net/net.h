@@ -101,9 +101,10 @@ struct net {
     NET_LIST(struct impulse) impulses;
     NET_LIST(struct input) inputs;
 
-    const struct expr *coverage; /* a constant; NULL means 1 */
-    const struct expr *life;     /* bounds the MTTF from a marking on; NULL if nothing does */
-    double baseline;             /* NaN if there is none */
+    const struct expr *coverage;      /* a constant; NULL means 1 */
+    const struct expr *life;          /* bounds the MTTF from a marking on; NULL if nothing does */
+    double baseline;                  /* NaN if there is none */
+    const struct expr *baseline_form; /* what gave it, or NULL */
 
     bool owns_store;
 };

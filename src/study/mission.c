@@ -205,7 +205,9 @@ mgre_status mgre_model_mission(mgre_model *model, const double *targets, size_t 
     }
     struct mission m = {.model = model, .targets = targets, .count = count};
     model_enter(model);
-    mgre_status status = find_times(&m, err);
+    mgre_status status = model_doubt(model, TOPIC_RELIABILITY, err);
+    if (status == MGRE_OK)
+        status = find_times(&m, err);
     if (status == MGRE_OK)
         status = tabulate(&m, table, err);
     pool_release(&m.pool);

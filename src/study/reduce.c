@@ -57,6 +57,7 @@ static double failure_rate(const struct generator *g, uint32_t state)
 static mgre_status choose_original(struct reduction *r, mgre_error *err)
 {
     mgre_model *model = r->model;
+    TRY(model_doubt(model, TOPIC_RELIABILITY, err));
     bool may_prune = model_is_net(model) && !model->settings.no_prune;
     mgre_status status = model_small_chain(
         model, DOWN_IS_FAILURE, may_prune ? AFFORDABLE_EDGES : SIZE_MAX, &r->original, err);

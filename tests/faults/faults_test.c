@@ -150,6 +150,7 @@ static const char *const commands[] = {
     "solve stored.ctmc --times 0,1 --measure rif,cumulative:processors --plot out/a.svg",
     "solve repair.mspn --times 1,1e9 --measure availability,hazard",
     "info typed.csv",
+    "info doubtful.mspn --rate UP=1e-9",
     "gen doubtful.csv --initial ok=0.5,Ok=0.5",
     "solve matrix.csv --times 0:1y --format tsv",
     "mttf market.mtx --failed 2",
@@ -197,6 +198,11 @@ static void prepare_inputs(void)
     write_file("repair.mspn", "place UP = 2 rate 1e-3\ntransition fault on UP { UP -= 1 }\n"
                               "transition mend at 1 when UP < 2 { UP += 1 }\n"
                               "down UP == 0\nreward up = UP\nlabel whole = UP == 2\n");
+    write_file("doubtful.mspn",
+               "place UP = 2 rate 1; place BUS = 1 rate 0.1; place OUT = 0\n"
+               "transition f on UP, BUS { UP -= 1 }\ntransition r at OUT { OUT -= 1 }\n"
+               "event e at 1 { OUT -= 1 }\nfailed UP == 0; baseline rate(UP)\n"
+               "reward up = UP; reward Up = UP == 0\n");
     write_file("queue.mspn", "param stop = 0\nplace Q = 0\ndown Q == 400\n"
                              "transition join at 1 when Q < 400 { Q += 1 }\n"
                              "transition leave at 1 when Q > 0 { Q -= 1 }\n"

@@ -304,7 +304,8 @@ static void add_clauses(struct elaborator *e)
     }
     size_t decisive = e->store->decisive.count;
     if (clauses[CLAUSE_BASELINE]) {
-        net->baseline = elaborate_initial(e, elaborate_value(e, clauses[CLAUSE_BASELINE]));
+        net->baseline_form = elaborate_value(e, clauses[CLAUSE_BASELINE]);
+        net->baseline = elaborate_initial(e, net->baseline_form);
         if (!(net->baseline >= 0 && isfinite(net->baseline)))
             elaborator_refuse(e, MGRE_EINPUT, clauses[CLAUSE_BASELINE]->at,
                               clauses[CLAUSE_BASELINE],

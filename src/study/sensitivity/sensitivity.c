@@ -252,7 +252,9 @@ mgre_status mgre_model_sensitivity(mgre_model *model, const double *time, mgre_t
 {
     model_enter(model);
     struct study s = {.subject = {.model = model, .time = time, .sign = 1}, .table = table_new()};
-    mgre_status status = study(&s, err);
+    mgre_status status = model_doubt(model, TOPIC_RELIABILITY, err);
+    if (status == MGRE_OK)
+        status = study(&s, err);
     firings_release(&s.subject.firings);
     gradient_release(&s.subject.gradient);
     net_free(s.factors.traced);

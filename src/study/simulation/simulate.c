@@ -242,6 +242,7 @@ static mgre_status simulate(struct simulation *s, mgre_table **table, mgre_error
 {
     mgre_simulate_options *options = &s->options;
     TRY(check_times(options->times, options->time_count, err));
+    TRY(model_doubt(s->model, TOPIC_RELIABILITY, err));
     if (model_is_net(s->model)) {
         TRY(model_machine(s->model, DOWN_IS_FAILURE, &s->machine, err));
     } else {

@@ -82,6 +82,15 @@ mgre_status figures_choose(struct figures *f, mgre_error *err)
     return MGRE_OK;
 }
 
+enum topic figures_topic(const struct figures *f)
+{
+    enum topic topic = f->curve_list || !f->any_long_run ? curves_topic(&f->curves) : TOPIC_ANY;
+    for (size_t j = 0; j < STEADY_FIGURES; j++)
+        if (f->long_run[j] && j != STEADY_REWARD && topic < TOPIC_AVAILABILITY)
+            topic = TOPIC_AVAILABILITY;
+    return topic;
+}
+
 static mgre_status check_rewards(const struct figures *f, const struct chain *chain,
                                  mgre_error *err)
 {

@@ -26,6 +26,7 @@ struct figures {
 };
 
 mgre_status figures_choose(struct figures *f, mgre_error *err);
+enum topic figures_topic(const struct figures *f);
 
 /* Refuses a reward that the model lacks, without generating its states. */
 mgre_status figures_check(const struct figures *f, mgre_model *model, mgre_error *err);

@@ -14,7 +14,8 @@
 
 enum {
     FAILURES_SHOWN = 100,
-    CURVE_TIMES = 5
+    CURVE_TIMES = 5,
+    DOUBTED_POINTS = 8 /* evenly spaced, with the first and the last */
 };
 
 struct outcome {
@@ -42,6 +43,14 @@ struct sweep {
     bool inexact;
 };
 
+/* Doubts are noted before the work starts, and only for inputs that some point has. */
+static mgre_status open_clone(mgre_model *model, mgre_model **clone, mgre_error *err)
+{
+    TRY(model_clone(model, clone, err));
+    (*clone)->doubted = TOPIC_RELIABILITY;
+    return MGRE_OK;
+}
+
 /* Checking the request */
 
 /* The first copy of a model reads the rest of its file, and must not be left to the workers. */
@@ -49,7 +58,7 @@ static mgre_status check_model(const struct sweep *s, mgre_model *model, const c
                                mgre_error *err)
 {
     mgre_model *clone;
-    TRY(model_clone(model, &clone, err));
+    TRY(open_clone(model, &clone, err));
     mgre_status of_names = grid_check_names(&s->grid, clone, err);
     mgre_status status = of_names == MGRE_OK ? figures_check(&s->figures, clone, err) : of_names;
     mgre_model_free(clone);
@@ -91,13 +100,33 @@ static mgre_status move_to(const struct sweep *s, struct worker *worker, size_t 
     if (worker->original != original) {
         mgre_model_free(worker->model);
         *worker = (struct worker){0};
-        TRY(model_clone(original, &worker->model, err));
+        TRY(open_clone(original, &worker->model, err));
         worker->original = original;
     }
     for (size_t a = 0; a < s->options->axis_count; a++)
         if (axes[a].values)
             TRY(mgre_model_set(worker->model, axes[a].name,
                                axes[a].values[grid_position(&s->grid, point, a)], err));
+    return MGRE_OK;
+}
+
+/* A point whose net cannot be made fails later, by itself. */
+static mgre_status doubt_points(struct sweep *s, mgre_error *err)
+{
+    struct worker *worker = &s->workers[0];
+    size_t count = s->grid.count < DOUBTED_POINTS ? s->grid.count : DOUBTED_POINTS;
+    for (size_t i = 0; i < count; i++) {
+        mgre_status status = move_to(s, worker, i ? i * (s->grid.count - 1) / (count - 1) : 0, err);
+        if (status == MGRE_OK)
+            status = model_doubt(worker->model, TOPIC_NONE, err);
+        if (status == MGRE_ENOMEM)
+            return status;
+        if (status != MGRE_OK)
+            continue;
+        worker->model->doubted = TOPIC_NONE;
+        TRY(model_doubt(worker->model, figures_topic(&s->figures), err));
+        worker->model->doubted = TOPIC_RELIABILITY;
+    }
     return MGRE_OK;
 }
 
@@ -242,6 +271,7 @@ static mgre_status run(struct sweep *s, mgre_model *model, mgre_error *err)
     TRY(grid_plan(&s->grid, model, s->options, err));
     TRY(check_models(s, err));
     TRY(check_memory(s, err));
+    TRY(doubt_points(s, err));
     jobs.count = s->grid.jobs;
     s->outcomes = memory_array(s->grid.count, sizeof *s->outcomes);
     s->table = table_new();

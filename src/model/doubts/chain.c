@@ -1,3 +1,4 @@
+/* The doubts about a chain. */
 #include "model/doubts.h"
 
 #include "base/similar.h"
@@ -6,7 +7,6 @@
 #include <string.h>
 
 enum {
-    MOST_NOTES = 5,     /* of one rule */
     MOST_SUSPECTS = 100 /* names that are tried for slips */
 };
 
@@ -202,8 +202,8 @@ static mgre_status unreachable_rows(const struct import *import, mgre_error *err
                      count > 1 ? "their" : "its");
 }
 
-static mgre_status note_no_failure(struct notes *notes, const char *name, const char *remedy,
-                                   mgre_error *err)
+mgre_status note_no_failure(struct notes *notes, const char *name, const char *remedy,
+                            mgre_error *err)
 {
     return notes_add(notes, err, "%.400s: nothing can fail, so the reliability is 1 for ever; %s",
                      name, remedy);

@@ -46,6 +46,7 @@ uint32_t adjacency_search(const struct adjacency *a, uint32_t *queue, uint32_t c
         if (next + 2 * LOOKAHEAD < count) {
             __builtin_prefetch(a->row + queue[next + 2 * LOOKAHEAD]);
             __builtin_prefetch(a->target + a->row[queue[next + LOOKAHEAD]]);
+            __builtin_prefetch(a->target + a->row[queue[next + LOOKAHEAD] + 1]);
         }
         for (size_t e = a->row[queue[next]], end = a->row[queue[next] + 1]; e < end; e++)
             if (!seen[a->target[e]] && (!a->rate || adjacency_rate(a, e) > 0))

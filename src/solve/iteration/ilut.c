@@ -108,6 +108,7 @@ static bool factorize_row(struct factorization *f, uint32_t i)
         if (keep_edge(f, k, f->least_chance * system->exit[i]))
             eliminate(f, k);
     }
+    ilut->lower[i] = (uint32_t)(ilut->row[i + 1] - ilut->row[i]);
     if (!make_room(ilut, ilut->row[i + 1] + f->upper_count))
         return false;
     double pivot = f->leak;
@@ -135,14 +136,17 @@ mgre_status ilut_factorize(const struct subsystem *system, double least_chance,
                               .lower = POOL_NEW(&pool, uint32_t, n),
                               .upper = POOL_NEW(&pool, uint32_t, n)};
     ilut->row = memory_array((size_t)n + 1, sizeof *ilut->row);
+    ilut->lower = memory_array(n, sizeof *ilut->lower);
     ilut->pivot = memory_array(n, sizeof *ilut->pivot);
-    bool fits = !pool.failed && ilut->row && ilut->pivot && make_room(ilut, 2 * system->out.row[n]);
+    bool fits = !pool.failed && ilut->row && ilut->lower && ilut->pivot &&
+                make_room(ilut, 2 * system->out.row[n]);
     for (uint32_t i = 0; fits && i < n && budget_spend(budget, WORK_PER_UPDATE * f.updates); i++)
         fits = factorize_row(&f, i);
     pool_release(&pool);
     if (!fits)
         return NO_MEMORY(err);
-    *factors = (struct triangles){{n, ilut->row, ilut->target, NULL, ilut->rate}, ilut->pivot};
+    *factors = (struct triangles){
+        {n, ilut->row, ilut->target, NULL, ilut->rate}, ilut->lower, ilut->pivot};
     return budget->status == MGRE_OK ? MGRE_OK
                                      : FAIL(err, MGRE_ELIMIT, "factorizing would take too long");
 }
@@ -151,6 +155,7 @@ void ilut_release(struct ilut *ilut)
 {
     memory_free(ilut->row);
     memory_free(ilut->target);
+    memory_free(ilut->lower);
     memory_free(ilut->rate);
     memory_free(ilut->pivot);
 }

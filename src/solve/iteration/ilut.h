@@ -7,7 +7,7 @@
 /* Its arrays are from memory.h. Start from {0}. */
 struct ilut {
     size_t *row;
-    uint32_t *target;
+    uint32_t *target, *lower;
     double *rate, *pivot;
     size_t target_capacity, rate_capacity;
 };

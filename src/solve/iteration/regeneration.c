@@ -253,7 +253,6 @@ static mgre_status iterate(struct iteration *it, enum linear_problem problem, do
 {
     size_t n = it->system->states;
     bool balance = problem == PROBLEM_BALANCE;
-    it->krylov.splitting.spare = POOL_NEW(&it->pool, double, n);
     it->krylov.scratch = POOL_NEW(&it->pool, double, KRYLOV_SCRATCH *n);
     it->residual = POOL_NEW(&it->pool, double, n);
     it->change = POOL_NEW(&it->pool, double, n);
@@ -278,8 +277,11 @@ mgre_status regeneration_solve(struct subsystem *system, enum linear_problem pro
         .plan = plan,
         .krylov = {.splitting = {system, .backward = problem == PROBLEM_LIFE}, .budget = budget}};
     struct ilut ilut = {0};
-    mgre_status status = MGRE_OK;
-    if (plan.least_chance > 0)
+    mgre_status status =
+        splitting_init(&it.krylov.splitting, system, problem == PROBLEM_LIFE, &it.pool)
+            ? MGRE_OK
+            : NO_MEMORY(err);
+    if (status == MGRE_OK && plan.least_chance > 0)
         status = ilut_factorize(system, plan.least_chance, budget, &ilut,
                                 &it.krylov.splitting.factors, err);
     if (status == MGRE_OK)

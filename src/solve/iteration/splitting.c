@@ -28,33 +28,33 @@ SPECIALIZED double rate_of(struct form form, const struct adjacency *a, size_t e
     return a->rate[form.coded ? a->code[edge] : edge];
 }
 
-/* Both take the nearest state last, since its entry is the one that is needed or found next. */
-
-SPECIALIZED double gather(struct form form, const struct adjacency *a, uint32_t i, enum side side,
+/* The nearest state comes last, since its entry has only just been found. */
+SPECIALIZED double gather(struct form form, const struct triangles *t, uint32_t i, enum side side,
                           const double *x)
 {
+    const struct adjacency *a = &t->edges;
+    size_t middle = a->row[i] + t->lower[i];
     double sum = 0;
-    size_t first = a->row[i];
-    size_t end = a->row[i + 1];
     if (side == LOWER)
-        for (size_t e = first; e < end && a->target[e] < i; e++)
+        for (size_t e = a->row[i]; e < middle; e++)
             sum += rate_of(form, a, e) * x[a->target[e]];
     else
-        for (size_t e = end; e-- > first && a->target[e] > i;)
+        for (size_t e = a->row[i + 1]; e-- > middle;)
             sum += rate_of(form, a, e) * x[a->target[e]];
     return sum;
 }
 
-SPECIALIZED void scatter(struct form form, const struct adjacency *a, uint32_t i, enum side side,
+/* The nearest state comes first, since its entry is needed next. */
+SPECIALIZED void scatter(struct form form, const struct triangles *t, uint32_t i, enum side side,
                          double value, double *x)
 {
-    size_t first = a->row[i];
-    size_t end = a->row[i + 1];
+    const struct adjacency *a = &t->edges;
+    size_t middle = a->row[i] + t->lower[i];
     if (side == LOWER)
-        for (size_t e = first; e < end && a->target[e] < i; e++)
+        for (size_t e = middle; e-- > a->row[i];)
             x[a->target[e]] += rate_of(form, a, e) * value;
     else
-        for (size_t e = end; e-- > first && a->target[e] > i;)
+        for (size_t e = middle, end = a->row[i + 1]; e < end; e++)
             x[a->target[e]] += rate_of(form, a, e) * value;
 }
 
@@ -74,7 +74,7 @@ SPECIALIZED void sweep(struct form form, const struct splitting *s, struct trian
     for (uint32_t k = 0; k < n; k++) {
         uint32_t i = rising ? k : n - 1 - k;
         double holding = i == fixed ? 0 : 1 / t.pivot[i];
-        double sum = form.backward ? gather(form, &t.edges, i, side_of(form, rising), v) : 0;
+        double sum = form.backward ? gather(form, &t, i, side_of(form, rising), v) : 0;
         if (rising) {
             v[i] = (v[i] + sum) * holding;
         } else if (form.backward) {
@@ -84,31 +84,31 @@ SPECIALIZED void sweep(struct form form, const struct splitting *s, struct trian
             inflow[i] = 0;
         }
         if (!form.backward)
-            scatter(form, &t.edges, i, side_of(form, rising), v[i], inflow);
+            scatter(form, &t, i, side_of(form, rising), v[i], inflow);
     }
 }
 
 SPECIALIZED void apply_gauss_seidel(struct form form, const struct splitting *s, const double *v,
                                     double *product)
 {
-    const struct adjacency a = s->system->out;
-    const double *exit = s->system->exit;
+    const struct triangles t = s->own;
+    const double *exit = t.pivot;
     uint32_t fixed = s->system->regeneration;
     double *upper = s->spare; /* U after v */
-    for (uint32_t i = a.states; i-- > 0;) {
+    for (uint32_t i = t.edges.states; i-- > 0;) {
         double holding = i == fixed ? 0 : 1 / exit[i];
-        upper[i] = holding * (form.backward ? gather(form, &a, i, UPPER, product) : upper[i]);
+        upper[i] = holding * (form.backward ? gather(form, &t, i, UPPER, product) : upper[i]);
         product[i] = form.backward ? v[i] + upper[i] : 0;
         if (!form.backward)
-            scatter(form, &a, i, LOWER, v[i] + upper[i], upper);
+            scatter(form, &t, i, LOWER, v[i] + upper[i], upper);
     }
-    for (uint32_t i = 0; i < a.states; i++) {
+    for (uint32_t i = 0; i < t.edges.states; i++) {
         double holding = i == fixed ? 0 : 1 / exit[i];
-        product[i] = holding * (form.backward ? gather(form, &a, i, LOWER, upper) : product[i]);
+        product[i] = holding * (form.backward ? gather(form, &t, i, LOWER, upper) : product[i]);
         double sum = upper[i] + product[i];
         upper[i] = form.backward ? sum : 0;
         if (!form.backward)
-            scatter(form, &a, i, UPPER, sum, product);
+            scatter(form, &t, i, UPPER, sum, product);
     }
 }
 
@@ -143,14 +143,22 @@ static void sweep_any(const struct splitting *s, struct triangles t, bool rising
         sweep((struct form){false, false}, s, t, false, v);
 }
 
-static struct triangles own_triangles(const struct splitting *s)
+bool splitting_init(struct splitting *s, const struct subsystem *system, bool backward,
+                    struct pool *pool)
 {
-    return (struct triangles){s->system->out, s->system->exit};
+    const struct adjacency *a = &system->out;
+    uint32_t *lower = POOL_NEW(pool, uint32_t, a->states);
+    for (uint32_t i = 0; lower && i < a->states; i++)
+        for (size_t e = a->row[i]; e < a->row[i + 1] && a->target[e] < i; e++)
+            lower[i]++;
+    *s = (struct splitting){
+        system, backward, {*a, lower, system->exit}, .spare = POOL_NEW(pool, double, a->states)};
+    return !pool->failed;
 }
 
 void splitting_before(const struct splitting *s, double *v)
 {
-    sweep_any(s, s->factors.pivot ? s->factors : own_triangles(s), true, v);
+    sweep_any(s, s->factors.pivot ? s->factors : s->own, true, v);
     if (s->factors.pivot)
         sweep_any(s, s->factors, false, v);
 }
@@ -158,7 +166,7 @@ void splitting_before(const struct splitting *s, double *v)
 void splitting_after(const struct splitting *s, double *v)
 {
     if (!s->factors.pivot)
-        sweep_any(s, own_triangles(s), false, v);
+        sweep_any(s, s->own, false, v);
 }
 
 SPECIALIZED void apply(struct form form, const struct splitting *s, const double *v,

@@ -15,15 +15,21 @@
 /* P = (E - L) E^-1 (E - U). Each row has its edges of L, to lower states, before those of U. */
 struct triangles {
     struct adjacency edges;
-    const double *pivot; /* E */
+    const uint32_t *lower; /* by row: how many those are */
+    const double *pivot;   /* E */
 };
 
 struct splitting {
     const struct subsystem *system; /* with sorted rows */
     bool backward;                  /* M x = b, and otherwise x M = b */
+    struct triangles own;           /* of the subsystem itself */
     struct triangles factors;       /* all NULL for Gauss-Seidel */
     double *spare;                  /* a vector of zeros, on loan */
 };
+
+/* Begins as Gauss-Seidel. The arrays come from `pool`; false if memory runs out. */
+bool splitting_init(struct splitting *s, const struct subsystem *system, bool backward,
+                    struct pool *pool);
 
 /* Both work in place. */
 void splitting_before(const struct splitting *s, double *v);

@@ -42,10 +42,7 @@ mgre_status trajectory_resume(struct trajectory *path, mgre_error *err)
 {
     path->failed = path->cut = false;
     TRY(machine_rates(path->machine, &path->rates, err));
-    double exit = 0;
-    for (size_t t = 0, count = machine_net(path->machine)->transitions.count; t < count; t++)
-        exit += path->rates[t];
-    path->exit = exit;
+    path->exit = machine_total_rate(path->machine);
     return MGRE_OK;
 }
 
@@ -82,10 +79,7 @@ mgre_status trajectory_jump(struct trajectory *path, struct random *random, mgre
         jump_in_chain(path, random);
         return MGRE_OK;
     }
-    double drawn = random_uniform(random) * path->exit;
-    size_t transition = 0;
-    for (double sum = path->rates[0]; sum < drawn;)
-        sum += path->rates[++transition];
+    size_t transition = machine_pick(path->machine, random_uniform(random) * path->exit);
     struct exits exits = {.negligible = NEVER_DRAWN};
     TRY(machine_fire(path->machine, transition, &exits, err));
     return draw_successor(path, &exits, random_uniform(random), err);

@@ -60,7 +60,7 @@ enum opcode {
     OP_CHECK_RANGE,  /* a must be whole, and lie between b and b + 1; `to` is the message */
 
     /* The evaluator stops at the rest, which steer the path. `live` counts the locals in use. */
-    OP_STOP,    /* a is the result of a rate's code */
+    OP_STOP,    /* a is the result of a rate's code, and b is set if its guard does not hold */
     OP_FAIL,    /* a is the cause */
     OP_SURVIVE, /* a and b are the chances of going on and of failing */
     OP_SAVE,    /* begin a set of branches; a is `live` */

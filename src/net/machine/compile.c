@@ -76,7 +76,7 @@ static uint32_t compile_rate(struct compiler *c, const struct transition *t, uin
     emit(c, OP_STOP, 0, to, 0);
     place_label(c, disabled);
     emit(c, OP_MOVE, to, c->zero, 0);
-    emit(c, OP_STOP, 0, to, 0);
+    emit(c, OP_STOP, 0, to, true);
     return start;
 }
 
@@ -122,30 +122,30 @@ static void compile_test(struct compiler *c, struct disjunct term, uint32_t caus
 }
 
 /* Each term of a condition is a test of its own, so that a firing needs only a few of them. */
-static void compile_conditions(struct compiler *c)
+static void compile_tests(struct compiler *c, bool absorbing, size_t *capacity)
 {
-    struct machine *machine = c->machine;
-    const struct net *net = machine->net;
+    const struct net *net = c->machine->net;
     struct disjuncts terms = {0};
-    size_t capacity = 0;
     for (size_t i = 0; i < net->conditions.count; i++) {
         const struct condition *condition = &net->conditions.item[i];
         size_t next = terms.count;
-        if (!condition->is_down || machine->role == DOWN_IS_FAILURE)
+        if ((!condition->is_down || c->machine->role == DOWN_IS_FAILURE) == absorbing)
             c->failed = c->failed || !disjuncts_add(&terms, condition->holds, true);
         for (; next < terms.count; next++)
-            compile_test(c, terms.item[next], condition->cause, &capacity);
+            compile_test(c, terms.item[next], condition->cause, capacity);
     }
     disjuncts_release(&terms);
+}
 
-    machine->down = begin_routine(c);
-    uint32_t down = NO_JUMP;
-    for (size_t i = net->conditions.count; i-- > 0 && machine->role == DOWN_GOES_ON;)
-        if (net->conditions.item[i].is_down)
-            compile_jump(c, net->conditions.item[i].holds, true, &down);
-    emit(c, OP_STOP, 0, 0, 0);
-    place_label(c, down);
-    emit(c, OP_FAIL, 0, NO_NAME, 0);
+static void compile_conditions(struct compiler *c)
+{
+    struct machine *machine = c->machine;
+    size_t capacity = 0;
+    compile_tests(c, true, &capacity);
+    size_t absorbing = machine->test_count;
+    compile_tests(c, false, &capacity);
+    machine->down_count = machine->test_count - absorbing;
+    machine->test_count = absorbing;
 }
 
 /* The reward's own rate, plus rate times impulse for each timed transition. */

@@ -80,22 +80,29 @@ static void find_readers(struct finder *f)
         m->timed[i / 64] |= t->kind == TRANSITION_TIMED ? bit : 0;
         access_clear(&f->access);
         access_add_reads(&f->access, t->guard, MOST_LISTED);
+        size_t in_guard = f->access.count;
         access_add_reads(&f->access, t->rate, MOST_LISTED);
         bool is_wide = f->access.count > MOST_LISTED || (t->rate && (t->rate->traits & READS_TIME));
         m->wide[i / 64] |= is_wide ? bit : 0;
-        for (size_t k = 0; !is_wide && k < f->access.count; k++)
+        m->guarded[i / 64] |= is_wide && in_guard <= MOST_LISTED ? bit : 0;
+        size_t listed = !is_wide ? f->access.count : in_guard <= MOST_LISTED ? in_guard : 0;
+        for (size_t k = 0; k < listed; k++)
             add_pair(f, f->access.variable[k], i);
     }
     group_pairs(f, m->readers, m->variables);
+}
 
-    for (size_t i = 0; i < m->test_count; i++) {
+static void find_testers(struct finder *f, size_t first, size_t count, struct slice *testers)
+{
+    struct machine *m = f->machine;
+    for (size_t i = first; i < first + count; i++) {
         access_clear(&f->access);
         access_add_reads(&f->access, m->tests[i].expr, MOST_LISTED);
         bool is_wide = f->access.count > MOST_LISTED;
         for (size_t k = 0; k < (is_wide ? 1 : f->access.count); k++)
             add_pair(f, is_wide ? m->variables : f->access.variable[k], i);
     }
-    group_pairs(f, f->testers, (size_t)m->variables + 1);
+    group_pairs(f, testers, (size_t)m->variables + 1);
 }
 
 static void find_unsettling(struct finder *f)
@@ -227,7 +234,9 @@ bool machine_find_dependencies(struct machine *m)
 {
     size_t transitions = m->net->transitions.count;
     m->set_words = transitions / 64 + 1;
-    m->wide = POOL_NEW(&m->pool, uint64_t, 4 * m->set_words);
+    m->wide = POOL_NEW(&m->pool, uint64_t, 6 * m->set_words);
+    m->sums = POOL_NEW(&m->pool, double, m->set_words);
+    m->down_testers = POOL_NEW(&m->pool, struct slice, (size_t)m->variables + 2);
     m->readers = POOL_NEW(&m->pool, struct slice, m->variables);
     m->scopes = POOL_NEW(&m->pool, struct firing_scope, transitions + 1);
     if (m->pool.failed)
@@ -235,6 +244,8 @@ bool machine_find_dependencies(struct machine *m)
     m->timed = m->wide + m->set_words;
     m->stale = m->timed + m->set_words;
     m->enabled = m->stale + m->set_words;
+    m->guarded = m->enabled + m->set_words;
+    m->dormant = m->guarded + m->set_words;
 
     struct finder f = {.machine = m, .net = m->net, .access.net = m->net};
     f.testers = POOL_NEW(&f.pool, struct slice, (size_t)m->variables + 1);
@@ -242,6 +253,10 @@ bool machine_find_dependencies(struct machine *m)
     f.has_test = POOL_NEW(&f.pool, bool, m->test_count);
     if (!f.pool.failed) {
         find_readers(&f);
+        find_testers(&f, 0, m->test_count, f.testers);
+        find_testers(&f, m->test_count, m->down_count, m->down_testers);
+        for (size_t i = 0; i < m->down_count; i++)
+            add_index(&f, &m->down_testers[m->variables + 1], (uint32_t)(m->test_count + i));
         find_unsettling(&f);
         find_scopes(&f);
     }

@@ -168,12 +168,15 @@ mgre_status machine_refuse_work(const struct machine *machine, const struct inst
                         machine->settings->max_work);
 }
 
-mgre_status machine_rate(struct machine *machine, size_t transition, double *rate, mgre_error *err)
+/* Leaves *at on the end of the rate's code. */
+static inline mgre_status evaluate_rate(struct machine *machine, size_t transition,
+                                        const struct instruction **at, double *rate,
+                                        mgre_error *err)
 {
     const struct transition *t = machine->transition = &machine->net->transitions.item[transition];
-    const struct instruction *at = machine->code + machine->transitions[transition].rate;
-    TRY(machine_evaluate(machine, &at, err));
-    *rate = machine->registers[at->a];
+    *at = machine->code + machine->transitions[transition].rate;
+    TRY(machine_evaluate(machine, at, err));
+    *rate = machine->registers[(*at)->a];
     if (*rate >= 0 && *rate < INFINITY)
         return MGRE_OK;
     return MACHINE_FAIL(machine, t->at, err, MGRE_EINPUT,
@@ -181,18 +184,37 @@ mgre_status machine_rate(struct machine *machine, size_t transition, double *rat
                         t->kind == TRANSITION_IMMEDIATE ? "weight" : "rate", NUMBER(*rate));
 }
 
+mgre_status machine_rate(struct machine *machine, size_t transition, double *rate, mgre_error *err)
+{
+    const struct instruction *at;
+    return evaluate_rate(machine, transition, &at, rate, err);
+}
+
+static mgre_status refresh_word(struct machine *machine, size_t w, uint64_t stale, mgre_error *err)
+{
+    uint64_t enabled = machine->enabled[w] & ~stale;
+    uint64_t unguarded = machine->dormant[w] & ~stale;
+    for (; stale; stale &= stale - 1) {
+        const struct instruction *at;
+        double rate;
+        TRY(evaluate_rate(machine, 64 * w + (size_t)__builtin_ctzll(stale), &at, &rate, err));
+        enabled |= rate > 0 ? stale & -stale : 0;
+        unguarded |= at->b ? stale & -stale : 0;
+    }
+    machine->enabled[w] = enabled;
+    machine->dormant[w] = unguarded & machine->guarded[w];
+    machine->stale[w] = 0;
+    machine->sums[w] = -1;
+    return MGRE_OK;
+}
+
 mgre_status machine_rates(struct machine *machine, const double **rates, mgre_error *err)
 {
-    for (size_t w = 0; w < machine->set_words; w++) {
-        uint64_t stale = machine->stale[w] | (machine->moved ? machine->wide[w] : 0);
-        uint64_t enabled = machine->enabled[w] & ~stale;
-        for (; stale; stale &= stale - 1) {
-            double rate;
-            TRY(machine_rate(machine, 64 * w + (size_t)__builtin_ctzll(stale), &rate, err));
-            enabled |= rate > 0 ? stale & -stale : 0;
-        }
-        machine->enabled[w] = enabled;
-        machine->stale[w] = 0;
+    uint64_t moved = machine->moved ? UINT64_MAX : 0;
+    for (size_t w = 0, words = machine->set_words; w < words; w++) {
+        uint64_t stale = machine->stale[w] | (machine->wide[w] & ~machine->dormant[w] & moved);
+        if (stale)
+            TRY(refresh_word(machine, w, stale, err));
     }
     machine->moved = false;
     machine->transition = NULL;
@@ -200,12 +222,65 @@ mgre_status machine_rates(struct machine *machine, const double **rates, mgre_er
     return MGRE_OK;
 }
 
+double machine_total_rate(struct machine *machine)
+{
+    const double *rates = machine->registers + machine->rates;
+    double *sums = machine->sums;
+    double total = 0;
+    for (size_t w = 0, words = machine->set_words; w < words; w++) {
+        if (sums[w] < 0) {
+            double sum = 0;
+            for (uint64_t set = machine->enabled[w] & machine->timed[w]; set; set &= set - 1)
+                sum += rates[64 * w + (size_t)__builtin_ctzll(set)];
+            sums[w] = sum;
+        }
+        total += sums[w];
+    }
+    return total;
+}
+
+/* Whatever rounding leaves over goes to the last one. */
+size_t machine_pick(const struct machine *machine, double rate)
+{
+    size_t w = 0;
+    double before = 0;
+    for (; before + machine->sums[w] < rate || machine->sums[w] == 0; w++)
+        before += machine->sums[w];
+    rate -= before;
+    for (uint64_t set = machine->enabled[w] & machine->timed[w];; set &= set - 1) {
+        size_t transition = 64 * w + (size_t)__builtin_ctzll(set);
+        rate -= machine->registers[machine->rates + transition];
+        if (rate <= 0 || !(set & (set - 1)))
+            return transition;
+    }
+}
+
 mgre_status machine_is_down(struct machine *machine, bool *down, mgre_error *err)
 {
-    const struct instruction *at = machine->code + machine->down;
-    TRY(machine_evaluate(machine, &at, err));
-    *down = at->op == OP_FAIL;
+    const struct instruction *holds;
+    TRY(paths_test(machine, machine->down_testers[machine->variables + 1], &holds, err));
+    *down = holds;
     return MGRE_OK;
+}
+
+mgre_status machine_leads_down(struct machine *machine, const struct change *changes, size_t count,
+                               bool *down, mgre_error *err)
+{
+    const struct instruction *holds = NULL;
+    mgre_status status = MGRE_OK;
+    for (size_t i = 0; i < count; i++)
+        machine->registers[changes[i].variable] = (double)changes[i].tokens;
+    for (size_t i = 0; i <= count && !holds && machine->down_count; i++) {
+        struct slice tests =
+            machine->down_testers[i < count ? changes[i].variable : machine->variables];
+        mgre_status own = paths_test(machine, tests, &holds, err);
+        status = status == MGRE_OK || (holds && own == MGRE_OK) ? own : status;
+    }
+    for (size_t i = 0; i < count; i++)
+        machine->registers[changes[i].variable] = (double)machine->tokens[changes[i].variable];
+    machine->epoch++;
+    *down = holds;
+    return status;
 }
 
 static mgre_status observe(struct machine *machine, const struct observable *observable,

@@ -88,9 +88,18 @@ mgre_status machine_rate(struct machine *machine, size_t transition, double *rat
 mgre_status machine_fire(struct machine *machine, size_t transition, struct exits *exits,
                          mgre_error *err);
 
+/* For drawing a transition, after machine_rates: the sum of the timed ones' rates, and then the one
+ * at which their running sum reaches `rate`. Sums are kept for each 64, so few are added again. */
+double machine_total_rate(struct machine *machine);
+size_t machine_pick(const struct machine *machine, double rate);
+
 /* What holds in it */
 
 mgre_status machine_is_down(struct machine *machine, bool *down, mgre_error *err);
+
+/* The same after these changes to a marking that is up. It costs only what they touch. */
+mgre_status machine_leads_down(struct machine *machine, const struct change *changes, size_t count,
+                               bool *down, mgre_error *err);
 
 /* Per unit of time, with what the timed transitions earn but not the immediate ones. */
 mgre_status machine_reward(struct machine *machine, size_t reward, double *value, mgre_error *err);

@@ -86,8 +86,7 @@ struct machine {
     uint32_t rates;                          /* the register of the first transition's */
     uint32_t *actions;
     struct test *tests;
-    size_t test_count;
-    uint32_t down;
+    size_t test_count, down_count; /* the tests of a down marking come after the others */
     struct routine life, *rewards, *labels, *impulses, *resets;
 
     /* Who reads and writes what. A set of transitions has a bit for each. */
@@ -96,16 +95,20 @@ struct machine {
     struct update *updates;
     size_t update_count;
     struct slice *readers; /* by variable: the transitions whose rates read it and few others */
+    struct slice *down_testers; /* by variable; then those that read many, and last all of them */
     struct slice immediates;
     size_t set_words;
-    uint64_t *wide;  /* those that read many variables, or the time */
-    uint64_t *timed; /* those of that kind */
+    uint64_t *wide;    /* those that read many variables, or the time */
+    uint64_t *guarded; /* those of them whose guard reads few, and is listed among the readers */
+    uint64_t *timed;   /* those of that kind */
 
     /* The loaded marking */
     int64_t *tokens;
     uint64_t *stale, *enabled;
-    bool moved;     /* since the rates were last evaluated */
-    uint64_t epoch; /* rises whenever a register of a variable may have changed */
+    uint64_t *dormant; /* guarded, and the guard does not hold */
+    double *sums;      /* of the timed rates in each word of a set; negative if out of date */
+    bool moved;        /* since the rates were last evaluated */
+    uint64_t epoch;    /* rises whenever a register of a variable may have changed */
     const struct transition *transition; /* being evaluated or fired, for messages */
     size_t work;                         /* since the marking was loaded */
 

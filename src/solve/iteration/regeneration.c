@@ -7,8 +7,12 @@
  * What is left is M x = b, split as M = P - N. Let x_K be the sum of the first K terms of the
  * series x = sum over k of (P^-1 N)^k P^-1 b. If any vector has a residual r with P^-1 |r| <= rho
  * x_K in every entry, it is within K rho x of the solution in every entry. This bound is our own,
- * and docs/methods.md derives it. The residual is found in extended precision and includes its own
- * rounding. */
+ * and docs/methods.md derives it.
+ *
+ * It is loose where x_K is far below x, as behind several rare jumps in a row. Then a witness w
+ * with M w >= |r| is solved for. M^-1 has no negative entry, so the error is at most w.
+ *
+ * The residual is found in extended precision, and includes its own rounding. */
 #include "solve/iteration/regeneration.h"
 
 #include "base/error.h"
@@ -30,6 +34,7 @@
 #define AIM 0.02          /* of the tolerance, for each system */
 #define ACCEPTED 0.08     /* of it; up to three systems count twice each */
 #define SECOND_ORDER 1.01 /* covers the rounding in the sweeps that find the bound */
+#define SETTLED 1e-15     /* a relative residual so small that only the bound can be at fault */
 #define FIRST_SHARE 0.2   /* at which the series hands over; an earlier start slows BiCGSTAB */
 #define RESIDUAL_COST 4.0 /* in products */
 #define MARGIN                                                                                     \
@@ -38,7 +43,7 @@
 enum {
     FIRST_STEPS = 80, /* of the first correction; each later one may take half as many again */
     PATIENCE = 3,     /* corrections in a row that may bring no progress */
-    RESTARTS = 4      /* each with a series four times as long */
+    RESTARTS = 2      /* each with a series four times as long */
 };
 
 /* M x = b / scale + LIFT exit. `b` may be NULL, and x is given at the regeneration state. */
@@ -46,6 +51,12 @@ struct equation {
     const double *b;
     double scale;
     double *x;
+
+    /* Corrections aim for a bound of `aim`, and stop at `accepted`. If `margin` is given, the bound
+     * is `gain` times the largest ratio of the residual to it. */
+    double aim, accepted;
+    const double *margin;
+    double gain;
 };
 
 struct iteration {
@@ -53,9 +64,11 @@ struct iteration {
     struct iteration_plan plan;
     struct krylov krylov;
     double *residual, *change;
-    double *partial_sum; /* x_K, once x has moved on from it */
-    unsigned terms;      /* K */
-    double error;        /* the sum of the bounds for the systems so far */
+    double *partial_sum;  /* x_K, once x has moved on from it */
+    double *witness;      /* two vectors, once they are needed */
+    unsigned terms;       /* K */
+    double residual_size; /* at the latest proof, relative to the flow through each state */
+    double error;         /* the sum of the bounds for the systems so far */
     struct pool pool;
 };
 
@@ -75,22 +88,31 @@ static void find_residual(struct iteration *it, const struct equation *q, const 
     budget_spend(it->krylov.budget, RESIDUAL_COST * splitting_cost(&it->krylov.splitting));
 }
 
+static double largest_ratio(const struct iteration *it, const double *above, const double *below)
+{
+    double ratio = 0;
+    for (uint32_t i = 0; i < it->system->states && ratio < INFINITY; i++)
+        if (!(above[i] <= ratio * below[i]))
+            ratio = above[i] < INFINITY && below[i] > 0 ? above[i] / below[i] : INFINITY;
+    return ratio;
+}
+
 /* The bound on the relative error of x + change. */
 static double prove(struct iteration *it, const struct equation *q, const double *partial_sum)
 {
-    const struct splitting *s = &it->krylov.splitting;
-    uint32_t n = it->system->states;
     find_residual(it, q, it->change);
     double *size = it->residual;
-    for (uint32_t i = 0; i < n; i++)
+    double *flow = it->krylov.scratch;
+    for (uint32_t i = 0; i < it->system->states; i++) {
         size[i] = fabs(size[i]);
-    splitting_before(s, size);
-    splitting_after(s, size);
-    double rho = 0;
-    for (uint32_t i = 0; i < n && rho < INFINITY; i++)
-        if (!(size[i] <= rho * partial_sum[i]))
-            rho = size[i] < INFINITY && partial_sum[i] > 0 ? size[i] / partial_sum[i] : INFINITY;
-    return SECOND_ORDER * it->terms * rho;
+        flow[i] = it->system->exit[i] * q->x[i];
+    }
+    it->residual_size = largest_ratio(it, size, flow);
+    if (q->margin)
+        return SECOND_ORDER * q->gain * largest_ratio(it, size, q->margin);
+    splitting_before(&it->krylov.splitting, size);
+    splitting_after(&it->krylov.splitting, size);
+    return SECOND_ORDER * it->terms * largest_ratio(it, size, partial_sum);
 }
 
 /* Adds the flows along the edges of the regeneration state, where x is 1. */
@@ -132,60 +154,88 @@ static void apply_change(const struct iteration *it, double *x)
     }
 }
 
-/* Corrects x_K until the bound is small enough, and returns that. */
+static void restart_from_x(struct iteration *it, const struct equation *q)
+{
+    find_residual(it, q, NULL);
+    splitting_before(&it->krylov.splitting, it->residual);
+}
+
+/* Corrects x by it->residual until the bound is small enough, and returns that. */
 static double refine(struct iteration *it, const struct equation *q)
 {
-    const struct splitting *s = &it->krylov.splitting;
-    double tolerance = it->krylov.budget->settings->tolerance;
-    double goal = AIM * tolerance / it->terms / MARGIN;
+    double goal = q->aim / (q->margin ? fmax(q->gain, it->terms) : it->terms) / MARGIN;
     const double *partial_sum = q->x;
     double best = INFINITY;
     double steps = FIRST_STEPS;
     for (int idle = 0;; steps *= 1.5) {
         double reached = krylov_bicgstab(&it->krylov, it->residual, q->x, goal, steps, it->change);
-        splitting_after(s, it->change);
+        splitting_after(&it->krylov.splitting, it->change);
         double error = prove(it, q, partial_sum);
         idle = error < best / 2 ? 0 : idle + 1;
         best = fmin(best, error);
-        bool done = error <= ACCEPTED * tolerance || idle == PATIENCE ||
+        bool needs_witness = !q->margin && it->residual_size <= SETTLED;
+        bool done = error <= q->accepted || needs_witness || idle == PATIENCE ||
                     it->krylov.budget->status != MGRE_OK;
         if (!done && partial_sum == q->x)
             partial_sum = memcpy(it->partial_sum, q->x, it->system->states * sizeof *q->x);
         apply_change(it, q->x);
         if (done)
             return error;
-        goal = fmin(goal, reached * (AIM * tolerance / error) / MARGIN);
-        find_residual(it, q, NULL);
-        splitting_before(s, it->residual);
+        goal = fmin(goal, reached * (q->aim / error) / MARGIN);
+        restart_from_x(it, q);
     }
+}
+
+/* With M w within a share e of the flow f through each state, M w >= (1 - e) f. */
+static double refine_by_witness(struct iteration *it, struct equation q, double share)
+{
+    uint32_t n = it->system->states;
+    double *flow = it->witness;
+    double *w = it->witness + n;
+    for (uint32_t i = 0; i < n; i++)
+        flow[i] = i == it->system->regeneration ? 0 : it->system->exit[i] * q.x[i];
+    struct equation witness = {flow, 1, w, .aim = 0.1, .accepted = 0.5, .margin = flow, .gain = 1};
+    if (!sum_series(it, &witness, share, it->plan.most_terms))
+        return INFINITY;
+    double miss = refine(it, &witness);
+    if (!(miss <= witness.accepted))
+        return INFINITY;
+    q.margin = flow;
+    q.gain = largest_ratio(it, w, q.x) / (1 - miss);
+    restart_from_x(it, &q);
+    double error = refine(it, &q);
+    return error * (largest_ratio(it, w, q.x) / (1 - miss) / q.gain);
 }
 
 /* Solves for b, or with NULL for an entry of 1 at the regeneration state. */
 static bool solve_for(struct iteration *it, const double *b, double *x)
 {
     const struct subsystem *system = it->system;
-    struct equation q = {b, !b, x};
+    double tolerance = it->krylov.budget->settings->tolerance;
+    struct equation q = {b, !b, x, AIM * tolerance, .accepted = ACCEPTED * tolerance};
     for (uint32_t i = 0; b && i < system->states; i++) {
         x[i] = 0;
         if (i != system->regeneration && b[i] > q.scale * system->exit[i])
             q.scale = b[i] / system->exit[i];
     }
-    if (q.scale == 0)
-        return true;
+    double error = q.scale > 0 ? INFINITY : 0;
     double share = FIRST_SHARE;
-    for (int restart = 0; restart <= RESTARTS; restart++) {
+    for (int restart = 0; restart <= RESTARTS && !(error <= q.accepted); restart++) {
         if (!sum_series(it, &q, share, it->plan.most_terms))
             return false;
-        double error = refine(it, &q);
-        if (error <= ACCEPTED * it->krylov.budget->settings->tolerance) {
-            for (uint32_t i = 0; b && i < system->states; i++)
-                x[i] *= q.scale;
-            it->error += error / (1 - error) + 4 * UNIT_ROUNDOFF;
-            return true;
+        error = refine(it, &q);
+        if (error > q.accepted && it->residual_size <= SETTLED) {
+            it->witness =
+                it->witness ? it->witness : POOL_NEW(&it->pool, double, 2 * (size_t)system->states);
+            error = it->witness ? refine_by_witness(it, q, share) : INFINITY;
+            break;
         }
         share /= 4;
     }
-    return false;
+    for (uint32_t i = 0; b && i < system->states; i++)
+        x[i] *= q.scale;
+    it->error += error / (1 - error) + 4 * UNIT_ROUNDOFF;
+    return error <= q.accepted;
 }
 
 /* The flow that x sends to the regeneration state, or for a life that it gets from there. */
@@ -263,6 +313,8 @@ static mgre_status iterate(struct iteration *it, enum linear_problem problem, do
     unsigned mode = flush_begin();
     bool solved = balance ? solve_balance(it, x) : solve_with_leaks(it, parts, parts + n, x);
     flush_end(mode);
+    if (it->pool.failed)
+        return NO_MEMORY(err);
     return solved ? MGRE_OK : FAIL(err, MGRE_EACCURACY, "iteration cannot prove the tolerance");
 }
 

@@ -297,6 +297,29 @@ TEST(both_methods_find_the_product_form)
     }
 }
 
+/* Of five parts one is quick, and four change a million times more slowly. The first terms of the
+ * series barely reach the states in which all four are out. */
+TEST(a_witness_proves_what_lies_behind_several_rare_jumps)
+{
+    const double speed[] = {1, 1e-6, 2e-6, 3e-6, 4e-6};
+    const double load = 0.25;
+    struct sample s;
+    begin(&s);
+    double expected[1 << COUNT_OF(speed)];
+    for (uint32_t i = 0; i < COUNT_OF(expected); i++) {
+        expected[i] = 1;
+        for (uint32_t part = 0; part < COUNT_OF(speed); part++) {
+            double weight = i >> part & 1 ? load : 1;
+            edge(&s, i, i ^ 1u << part, speed[part] * load / weight);
+            expected[i] *= weight / (1 + load);
+        }
+    }
+    finish(&s, COUNT_OF(expected));
+    assert_ok(solve_by(&s, GAUSS_SEIDEL, PROBLEM_BALANCE));
+    assert_solution(&s, expected);
+    release(&s);
+}
+
 /* By reversibility, and since all the flow leaves through the corner. */
 TEST(a_chain_too_large_to_eliminate_keeps_tiny_chances)
 {
@@ -403,6 +426,7 @@ int main(void)
         cmocka_unit_test(random_stiff_chains_match_a_dense_solution),
         cmocka_unit_test(the_bound_of_iteration_is_never_wrong),
         cmocka_unit_test(both_methods_find_the_product_form),
+        cmocka_unit_test(a_witness_proves_what_lies_behind_several_rare_jumps),
         cmocka_unit_test(a_chain_too_large_to_eliminate_keeps_tiny_chances),
         cmocka_unit_test(two_wells_are_weighed_across_any_barrier),
         cmocka_unit_test(a_long_queue_needs_no_recursion),

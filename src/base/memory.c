@@ -182,7 +182,7 @@ bool memory_explain(mgre_error *err)
 {
     bool refused = current && atomic_load(&current->refused);
     if (refused)
-        explain_limit("this", err);
+        explain_limit("the work", err);
     else
         error_set(err, "out of memory");
     return refused;

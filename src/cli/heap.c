@@ -1,5 +1,6 @@
 /* Most runs last milliseconds, and in a virtual machine page faults would take half of them. So the
- * program's heap is put on huge pages and kept. The library leaves this choice to its caller. */
+ * program's heap is put on huge pages and kept. The library leaves this choice to its caller. It
+ * maps large blocks itself, and trims the heap near --max-memory. */
 #ifdef __linux__
 #define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): for madvise and sbrk */
 #endif

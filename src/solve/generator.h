@@ -5,6 +5,10 @@
 #include "chain/adjacency.h"
 #include "chain/chain.h"
 
+enum {
+    WORTH_LOGGING = 64 /* states; smaller chains may be solved thousands of times */
+};
+
 struct generator {
     uint32_t states;
     struct adjacency edges; /* may be the chain's own arrays */

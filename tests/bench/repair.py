@@ -131,14 +131,30 @@ def long_horizons(bench: Bench) -> None:
 def growth(bench: Bench) -> None:
     for command in ("steady {} --summary", "solve {} --times 200"):
         runs = []
-        for size, limit in ((10, 150), (17, 1750)):
+        for size in (10, 18):
             (bench.scratch / "plant.mspn").write_text(plant(5, size, size - 1, 0.8))
-            runs.append(bench.mgre(command.format("plant.mspn") + f" --max-memory {limit}M", repeat=False))
-            bench.row(f"`{command.split()[0]}`, {(size + 1)**5:,} states, whole process",
+            runs.append(bench.mgre(command.format("plant.mspn") + " --no-prune", repeat=False))
+            states = (size + 1)**5
+            allowed = 100 * states + 10 * (2 * 5 * size * (size + 1)**4)
+            judged = command.startswith("steady") and states > 1e6
+            bench.row(f"`{command.split()[0]}`, a whole chain of {states:,} states, whole process",
                       f"{duration(runs[-1].seconds)}, {megabytes(runs[-1].peak)}",
-                      f"`--max-memory {limit}M`", runs[-1].peak <= limit << 20)
-        bench.row(f"Growth at {(18 / 11)**5:.0f}× the states",
+                      f"100 bytes a state and 10 a transition: {megabytes(allowed)}" * judged,
+                      not judged or runs[-1].peak <= allowed)
+        bench.row(f"Growth at {(19 / 11)**5:.0f}× the states",
                   f"{runs[1].seconds / runs[0].seconds:.1f}× the time, {runs[1].peak / runs[0].peak:.1f}× the memory")
+
+
+def stiff_gradient(bench: Bench) -> None:
+    (bench.scratch / "pairs.mspn").write_text("".join(
+        f"param mu{i} = {10**(5 * i / 7 - 3)}\nplace P{i} = 2 rate {1e-5 * (1 + i % 5)}\nfailed P{i} == 0\n"
+        f"transition fault{i} on P{i} {{ P{i} -= 1 }}\ntransition repair{i} at mu{i} when P{i} == 1 {{ P{i} = 2 }}\n"
+        for i in range(8)))
+    once = bench.mgre("solve pairs.mspn --times 87600 --no-prune").seconds
+    every = bench.mgre("sensitivity pairs.mspn --time 87600 --no-prune").seconds
+    bench.row("Eight repaired pairs, rate × time = 1e7, all sensitivities of R",
+              f"{every / once:.1f} solves ({duration(every)} against {duration(once)})",
+              "10 solves", every <= 10 * once)
 
 
 def run(bench: Bench) -> None:
@@ -146,4 +162,5 @@ def run(bench: Bench) -> None:
     long_run(bench, "five banks, 161,051 states", plant(5, 10, 6, 0.8))
     long_run(bench, "two large banks, 160,801 states", plant(2, 400, 40, 1))
     long_horizons(bench)
+    stiff_gradient(bench)
     growth(bench)

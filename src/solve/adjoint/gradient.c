@@ -1,3 +1,6 @@
+/* For the MTTF, the integral of p_i v_j is the mean time in i times the mean life from j. So two
+ * linear systems give every derivative. For R(t), the cheaper way of adjoint.h finds the integrals.
+ */
 #include "solve/adjoint/gradient.h"
 
 #include "base/error.h"

@@ -1,4 +1,8 @@
-/* Eliminating state k turns each path i -> k -> j into an edge. */
+/* GTH elimination (Grassmann, Taksar and Heyman, 1985), front by front. Eliminating state k turns
+ * each path i -> k -> j into an edge of rate q_ik q_kj / q_k, where the pivot q_k is the sum of the
+ * rates that are left in row k. Nothing is subtracted, so every entry of the solution is right in
+ * relative terms (O'Cinneide, 1993). If doubles would underflow, it starts again with an exponent
+ * beside each number. */
 #include "solve/elimination/gth.h"
 
 #include "base/error.h"
@@ -261,6 +265,8 @@ mgre_status gth_solve(struct subsystem *system, enum linear_problem problem,
         status = follow_plan(system, &plan, problem, budget, true, x, err);
     /* Each result is a weighted mean of earlier ones, so errors add up along the tree only. */
     *error = UNIT_ROUNDOFF * (3.0 * plan.height + 8);
+    if (status == MGRE_OK && system->states >= WORTH_LOGGING)
+        settings_log(budget->settings, "GTH elimination on %u states", system->states);
     symbolic_release(&plan);
     return status;
 }

@@ -50,6 +50,8 @@ mgre_status products_init(struct products *products, const struct generator *gen
     products->end = matrix->blocks;
     bool pipelines = sliced_bytes(matrix, 0, matrix->blocks) > CACHE_BYTES &&
                      matrix->lag * 2 * MOST_STEPS_PER_PASS <= matrix->blocks;
+    double vector_bytes = (double)(matrix->blocks * LANES * sizeof(double));
+    pipelines &= 2 * MOST_STEPS_PER_PASS * vector_bytes < memory_room();
     products->vectors = pipelines ? MOST_STEPS_PER_PASS + 1 : 2;
     for (size_t i = 0; i < products->vectors; i++)
         products->vector[i] = sliced_vector(matrix, &products->pool, NULL, 0);

@@ -1,5 +1,7 @@
-/* In an ordered chain the chance of entering a state is known when its row comes, and the mean
- * time spent in it is that chance over its exit rate. */
+/* The MTTF is the sum of the mean times spent in the states. In an ordered chain the chance of
+ * entering a state is known when its row comes, and that time is the chance over its exit rate.
+ * This is forward substitution. Its rounding is bounded to first order, by the mean number of jumps
+ * on the way to each state. */
 #include "solve/linear/lifetime.h"
 #include "base/memory.h"
 

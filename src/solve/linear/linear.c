@@ -1,4 +1,6 @@
-/* Components are solved one at a time, each after those that it depends on. */
+/* Block substitution: strongly connected components are solved one at a time, each after those
+ * that it depends on. A single state needs one division, and any other component is eliminated or
+ * iterated. All terms are positive, so the relative errors add up along the longest dependence. */
 #include "solve/linear/linear.h"
 
 #include "base/error.h"

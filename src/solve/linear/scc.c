@@ -1,4 +1,4 @@
-/* Tarjan's algorithm, on an explicit stack. */
+/* Tarjan's algorithm (1972), on an explicit stack. */
 #include "solve/linear/scc.h"
 
 enum {

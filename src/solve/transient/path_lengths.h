@@ -1,4 +1,4 @@
-/* How long the routes through a chain can be. That limits how sharply it can keep time. */
+/* How long the paths and cycles of a chain are. That limits how fast its figures can oscillate. */
 #ifndef SOLVE_TRANSIENT_PATH_LENGTHS_H
 #define SOLVE_TRANSIENT_PATH_LENGTHS_H
 

@@ -63,9 +63,13 @@ static mgre_status try_steps(struct selection *s, double steps, mgre_error *err)
     bool ordered = problem->generator->ordered;
     bool detects = uniformization_can_detect(problem);
     double to_detect = fmin(fmin(steps, s->accurate_steps / 4), s->steps / 8);
-    if (!ordered && !detects && s->steps > FEW_STEPS && to_detect > s->detection_tried)
-        TRY(problem->distribution ? steady_state_solve(problem, to_detect, &s->done, err)
-                                  : quasi_stationary_solve(problem, to_detect, &s->done, err));
+    if (!ordered && !detects && s->steps > FEW_STEPS && to_detect > s->detection_tried) {
+        mgre_status status = (problem->distribution ? steady_state_solve : quasi_stationary_solve)(
+            problem, to_detect, &s->done, err);
+        s->done &= status == MGRE_OK;
+        if (status != MGRE_ELIMIT && status != MGRE_EACCURACY) /* another method may fit */
+            TRY(status);
+    }
     s->detection_tried = to_detect;
     if (s->done)
         return MGRE_OK;

@@ -98,7 +98,7 @@ static mgre_status square(const struct transient_problem *problem, struct expone
             if (has_digit(problem->times[t], span))
                 move_on(problem, e, t, vectors + t * e->size);
         span *= 2;
-        if (e->size > (size_t)LANES * LANES)
+        if (e->generator->states >= WORTH_LOGGING)
             settings_progress(problem->settings, "solving", digit + 1, digits);
     }
     for (size_t t = 0; t < problem->count; t++)
@@ -117,6 +117,8 @@ mgre_status squaring_solve(const struct transient_problem *problem, mgre_error *
     unsigned mode = flush_begin();
     mgre_status status = square(problem, &e, err);
     flush_end(mode);
+    if (status == MGRE_OK && e.generator->states >= WORTH_LOGGING)
+        settings_log(problem->settings, "scaling and squaring on %u states", e.generator->states);
     exponential_release(&e);
     return status;
 }

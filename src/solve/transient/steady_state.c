@@ -1,6 +1,7 @@
-/* A distribution that has reached its limit pi. If |p - pi| <= e pi + a in every state at one time,
- * the same holds at all later times, with the same e and the same total of a: pi does not move,
- * and a moves as probability does. */
+/* Steady-state detection for a whole distribution, against the limit pi from the linear solver. If
+ * |p - pi| <= e pi + a in every state at one time, the same holds at all later times, with the same
+ * e and the same total of a: pi does not move, and a moves as probability does. So the error is
+ * proven. Sericola (1999) proves a like bound for one reward. */
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/settings.h"
@@ -57,5 +58,5 @@ mgre_status steady_state_solve(const struct transient_problem *problem, double s
     double *limit = memory_array(problem->generator->states, sizeof *limit);
     mgre_status status = limit ? compare(problem, steps, limit, done, err) : NO_MEMORY(err);
     memory_free(limit);
-    return status == MGRE_ELIMIT || status == MGRE_EACCURACY ? MGRE_OK : status;
+    return status;
 }

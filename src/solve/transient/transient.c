@@ -1,4 +1,6 @@
-/* An attempt may lose a budget of probability, to states left out and to truncation. Every figure
+/* Error control for all the methods of methods.h.
+ *
+ * An attempt may lose a budget of probability, to states left out and to truncation. Every figure
  * is then known within what was lost. If that is too much for the smallest of them, the next
  * attempt takes its budget from that figure, and goes only as far in time as is still needed. */
 #include "solve/transient/transient.h"

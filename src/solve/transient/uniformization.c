@@ -367,7 +367,7 @@ mgre_status uniformization_solve(const struct transient_problem *problem, double
     *done = status == MGRE_OK && run.next_time == problem->count;
     if (*done && problem->distribution)
         memcpy(problem->distribution, run.products.vector[0], n * sizeof(double));
-    if (*done)
+    if (*done && (n >= WORTH_LOGGING || run.series.has_tail))
         settings_log(problem->settings, "uniformization on %u states: %.0f steps%s", n,
                      run.series.steps_before, run.series.has_tail ? ", then quasi-stationary" : "");
     products_release(&run.products);

@@ -1,6 +1,7 @@
 # make          build/mgre and build/libmgre.a
 # make test     every test; `make check T=model/schemes` runs one suite
 # make bench    speed and memory beside other solvers; `make bench T=arrays` runs one topic
+# make conformance SAMPLES=DIR   public models against their expected values; T=prism for one suite
 # make fuzz     each parser for ten minutes; `make fuzz T=net FUZZ_SECONDS=60` for less
 # make lint     formatting and static analysis
 # make install  under PREFIX (/usr/local); also uninstall, dist and installcheck
@@ -30,7 +31,7 @@ ifeq ($(MAKELEVEL)$(filter clean,$(MAKECMDGOALS)),0)
 MAKEFLAGS += -j$(shell getconf _NPROCESSORS_ONLN)
 endif
 
-.PHONY: all test check bench fuzz lint format clean
+.PHONY: all test check bench conformance fuzz lint format clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -112,7 +113,10 @@ $(BENCHES): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/src/cli/heap.o $(BUILD)/li
 	$(LINK) -o $@ $^ $(LDLIBS)
 
 bench: all $(BENCHES)
-	$(PYTHON) -B tests/bench/bench.py $(BUILD) $(T)
+	SAMPLES='$(SAMPLES)' $(PYTHON) -B tests/bench/bench.py $(BUILD) $(T)
+
+conformance: all
+	$(PYTHON) -B tests/conformance/conformance.py $(BUILD)/mgre '$(SAMPLES)' $(T)
 
 FUZZ_SECONDS ?= 600
 FUZZ_FLAGS = -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
@@ -138,8 +142,9 @@ lint: $(BUILD)/generated/schemes.inc
 	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I{} \
 		clang-tidy --quiet {} -- $(LANGUAGE) -Itests -fno-caret-diagnostics $(ANALYZER)
 	shellcheck .ci/* $(wildcard examples/setup examples/*.sh tests/*.sh tests/*/*.sh)
-	flake8 tests/bench
+	flake8 tests/bench tests/conformance
 	mypy --strict --cache-dir=$(BUILD)/mypy tests/bench
+	mypy --strict --cache-dir=$(BUILD)/mypy-conformance tests/conformance
 
 clean:
 	rm -rf $(BUILD)

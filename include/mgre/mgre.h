@@ -2,6 +2,7 @@
 #ifndef MGRE_H
 #define MGRE_H
 
+#include "check.h"
 #include "layout.h"
 #include "list.h"
 #include "message.h"

@@ -26,7 +26,7 @@ typedef enum {
 /* How to read a chain that does not say so itself. NULL fields mean the defaults. */
 typedef struct {
     const char *initial; /* the name of the initial state, or chances as in "up=0.9,down=0.1" */
-    const char *failed;  /* states, or LABEL or !LABEL, joined by commas */
+    const char *failed; /* states, or labels and conditions in PRISM's language, joined by commas */
 
     /* Leave the rows of a .ctmc file unread until they are needed. If mgre_model_mttf comes first,
      * it does not hold them in memory, and the model can then only be freed. */
@@ -35,7 +35,11 @@ typedef struct {
     const char
         *unit; /* of time: "s", "min", "h", "d" or "y". Rates with units are converted to it */
     mgre_form form;
-    size_t reserved[2];
+    size_t reserved[1];
+
+    /* Keep failed states that have no exit apart, and not as the one failure state, so that
+     * properties can tell them by their names, labels and variables. */
+    bool keep_failed;
 } mgre_read_options;
 
 /* Each constructor copies `settings` and gives the caller a model to free. */

@@ -83,22 +83,22 @@ enum {
 /* A name for mgre_model_set, and its value. */
 struct assignment {
     char *name;
-    const char *value;  /* as typed, perhaps with a unit */
+    const char *value;  /* as typed, perhaps with a unit; it lies behind the name */
     const char *option; /* as typed, for messages */
 };
 
 /* One run of a command. Everything here is freed afterwards. */
 struct call {
-    const char *operand; /* NULL if absent */
+    const char *operand, *second_operand; /* NULL if absent */
     mgre_settings settings;
-    struct assignment *assignments; /* from -n, --set, --rate and --coverage */
+    struct assignment *assignments; /* from -n, --set, --const, --rate and --coverage */
     size_t assignment_count;
     mgre_format format;
     const char *out_path; /* NULL for standard output */
     FILE *out;
 
-    bool stream;       /* for model_open: see mgre_read_options */
-    mgre_model *model; /* set by model_open */
+    bool stream, keep_failed; /* for model_open: see mgre_read_options */
+    mgre_model *model;        /* set by model_open */
 
     /* Set by the command, and printed, plotted and saved for it. If the command also reports a
      * failure, any rows are kept as a partial result. */
@@ -109,7 +109,8 @@ struct call {
 
 struct command {
     const char *name;
-    const char *operand; /* "MODEL" or "GRAPH", "[NAME]" if optional, NULL if there is none */
+    const char *operand; /* "MODEL" or "GRAPH", "[NAME]" if optional, NULL if there is none. A
+                            second comes after a blank */
     const char *summary; /* one line in lower case, without a full stop */
     const char *details; /* sentences, wrapped when shown; a newline starts a paragraph */
     const char *example; /* command lines, joined by newlines */
@@ -128,6 +129,9 @@ bool option_given(const char *name);
 /* Opens the operand or --scheme as call->model, makes the assignments, and converts the options
  * that are times to its unit. */
 mgre_status model_open(struct call *call, mgre_error *err);
+
+/* Only opens it, for a command that makes the assignments in a way of its own. */
+mgre_status model_open_as_written(struct call *call, mgre_error *err);
 
 /* Reads the options that are times again, now that the model's unit is known. It may be NULL. */
 mgre_status options_convert_times(const char *unit, mgre_error *err);

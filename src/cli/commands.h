@@ -8,6 +8,7 @@ COMMAND(steady)
 COMMAND(mission)
 COMMAND(states)
 COMMAND(simulate)
+COMMAND(check)
 
 PURPOSE("Study a design")
 COMMAND(sweep)

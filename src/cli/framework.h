@@ -53,7 +53,7 @@ void options_of(const struct command *command, struct option_set *set);
 const char *option_dashes(const struct option *option);
 
 /* `arguments` follow the command's name and end in NULL. */
-mgre_status options_parse(const struct command *command, char **arguments, const char **operand,
+mgre_status options_parse(const struct command *command, char **arguments, struct call *call,
                           mgre_error *err);
 
 void options_release(void);

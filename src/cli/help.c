@@ -14,9 +14,8 @@ const char program_summary[] = "the reliability of fault-tolerant systems";
 
 const char model_help[] =
     "MODEL is a net (.mspn), a generated chain (.ctmc), a table of from,to,rate or a matrix of "
-    "rates "
-    "(.csv, .tsv, .txt, .mtx), a PRISM or Storm export (.tra, .drn), - for standard input, or "
-    "--scheme NAME.";
+    "rates (.csv, .tsv, .txt, .mtx), a CTMC in PRISM's language (.sm, .prism), a PRISM or Storm "
+    "export (.tra, .drn), - for standard input, or --scheme NAME.";
 
 const char list_help[] = "A LIST of numbers is A:B:STEP, A:B:xFACTOR or a single value, or several "
                          "of these joined by commas. A value may be a fraction such as 1/8760, and "

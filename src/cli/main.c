@@ -149,7 +149,7 @@ static mgre_status dispatch(char **arguments, struct call *call, mgre_error *err
     }
     if (status != MGRE_OK)
         return point_to_help(NULL, status, err);
-    status = options_parse(command, arguments + 1, &call->operand, err);
+    status = options_parse(command, arguments + 1, call, err);
     if (status == MGRE_OK)
         status = shared_apply(command, call, err);
     return status == MGRE_OK ? perform(command, call, err) : point_to_help(command, status, err);

@@ -147,34 +147,36 @@ static mgre_status take_option(const struct command *command, char ***words, mgr
     return option->list ? MGRE_OK : store(entry, ANY_UNIT, err);
 }
 
-static mgre_status take_operand(const struct command *command, const char *word,
-                                const char **operand, mgre_error *err)
+static mgre_status take_operand(const struct command *command, const char *word, struct call *call,
+                                mgre_error *err)
 {
     if (!command->operand)
         return FAIL(err, MGRE_EARGUMENT, "unexpected '%.200s': %s takes only options", word,
                     command->name);
+    bool is_second = call->operand && strchr(command->operand, ' ');
+    const char **operand = is_second ? &call->second_operand : &call->operand;
     if (*operand)
         return FAIL(err, MGRE_EARGUMENT, "unexpected '%.200s': %s takes one %s, and has '%.200s'",
-                    word, command->name, command->operand, *operand);
+                    word, command->name, is_second ? "FILE" : command->operand, *operand);
     *operand = word;
     return MGRE_OK;
 }
 
-mgre_status options_parse(const struct command *command, char **arguments, const char **operand,
+mgre_status options_parse(const struct command *command, char **arguments, struct call *call,
                           mgre_error *err)
 {
     options_of(command, &parsed);
     bool options_ended = false;
     for (char **word = arguments; *word; word++) {
         if (options_ended || (*word)[0] != '-' || (*word)[1] == '\0')
-            TRY(take_operand(command, *word, operand, err));
+            TRY(take_operand(command, *word, call, err));
         else if (strcmp(*word, "--") == 0)
             options_ended = true;
         else
             TRY(take_option(command, &word, err));
     }
     /* Whether a model is missing is for model_open to say. */
-    if (!*operand && command->operand && command->operand[0] != '[' &&
+    if (!call->operand && command->operand && command->operand[0] != '[' &&
         !(command->shared & WITH_SOURCE))
         return FAIL(err, MGRE_EARGUMENT, "%s needs a %s", command->name, command->operand);
     for (size_t i = 0; i < parsed.count; i++) {

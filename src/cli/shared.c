@@ -9,7 +9,7 @@
 struct shared_values shared;
 
 static const char *size, *coverage, *out_path;
-static struct texts sets, rates;
+static struct texts sets, constants, rates;
 static int format, form, x_scale, y_scale;
 static size_t threads;
 static bool quiet, verbose;
@@ -23,7 +23,7 @@ static const struct option source_options[] = {
     {"scheme", "NAME", "a built-in net, in place of a file", .text = &shared.scheme},
     {"initial", "NAME", "where a chain starts, or chances: up=0.9,down=0.1",
      .text = &shared.reading.initial},
-    {"failed", "NAMES", "a chain's failed states, or LABEL or !LABEL",
+    {"failed", "LIST", "the failed states, or labels or conditions such as '!up | x=0'",
      .text = &shared.reading.failed},
     {"unit", "UNIT", "a chain's unit of time: s, min, h, d or y", .text = &shared.reading.unit},
     {"as", NULL, "what a typed table is; in a transposed matrix the columns are the sources",
@@ -34,6 +34,8 @@ static const struct option source_options[] = {
 static const struct option parameter_options[] = {
     {"n", "N", "short for --set n=N", .text = &size},
     {"set", "NAME=VALUE", "a param of the net; may be repeated", .texts = &sets},
+    {"const", "N=16,T=2000", "the same for several, as in PRISM; may be repeated",
+     .texts = &constants},
     {"rate", "PLACE=VALUE", "a component's failure rate; may be repeated", .texts = &rates},
     {"coverage", "C", "the chance of recovering from a fault", .text = &coverage},
     {0},
@@ -109,20 +111,22 @@ const struct option_group shared_groups[] = {
     {0},
 };
 
-/* Adds the assignment to `prefix` and the first `length` bytes of `name`. */
+/* Adds the assignment to `prefix` and the first `length` bytes of `name`. A truth is 1 or 0. */
 static mgre_status assign(struct call *call, const char *option, const char *prefix,
                           const char *name, size_t length, const char *value, mgre_error *err)
 {
+    value = strcmp(value, "true") == 0 ? "1" : strcmp(value, "false") == 0 ? "0" : value;
     struct assignment *all = realloc(call->assignments, (call->assignment_count + 1) * sizeof *all);
     if (!all)
         return NO_MEMORY(err);
     call->assignments = all;
     size_t room = strlen(prefix) + length + 1;
     struct assignment *added = &all[call->assignment_count++];
-    *added = (struct assignment){malloc(room), value, option};
+    *added = (struct assignment){malloc(room + strlen(value) + 1), NULL, option};
     if (!added->name)
         return NO_MEMORY(err);
     snprintf(added->name, room, "%s%.*s", prefix, (int)length, name);
+    added->value = memcpy(added->name + room, value, strlen(value) + 1);
     return MGRE_OK;
 }
 
@@ -146,6 +150,24 @@ static mgre_status assign_pairs(struct call *call, const char *option, const cha
     return MGRE_OK;
 }
 
+/* A comma ends a value only if another name follows, since a value may be a list. */
+static mgre_status assign_constants(struct call *call, const char *list, mgre_error *err)
+{
+    char *copy = strdup(list);
+    mgre_status status = copy ? MGRE_OK : NO_MEMORY(err);
+    for (char *pair = copy, *next; pair && status == MGRE_OK; pair = next) {
+        next = strchr(pair, ',');
+        while (next && next[1 + strcspn(next + 1, ",=")] != '=')
+            next = strchr(next + 1, ',');
+        if (next)
+            *next++ = '\0';
+        const char *trimmed = pair + strspn(pair, " ");
+        status = assign_pairs(call, "--const", "", &(struct texts){&trimmed, 1}, err);
+    }
+    free(copy);
+    return status;
+}
+
 static mgre_status collect_assignments(struct call *call, mgre_error *err)
 {
     if (size)
@@ -153,6 +175,8 @@ static mgre_status collect_assignments(struct call *call, mgre_error *err)
     if (coverage)
         TRY(assign(call, "--coverage", "coverage", "", 0, coverage, err));
     TRY(assign_pairs(call, "--set", "", &sets, err));
+    for (size_t i = 0; i < constants.count; i++)
+        TRY(assign_constants(call, constants.items[i], err));
     return assign_pairs(call, "--rate", "rate.", &rates, err);
 }
 

@@ -7,6 +7,7 @@ static mgre_status open_file(struct call *call, mgre_error *err)
 {
     mgre_read_options reading = shared.reading;
     reading.stream = call->stream;
+    reading.keep_failed = call->keep_failed;
     mgre_status status =
         mgre_model_open(call->operand, &reading, &call->settings, &call->model, err);
     const char *source;
@@ -107,11 +108,16 @@ mgre_status models_prepare(const struct call *call, mgre_model *const *models, s
     return options_convert_times(models_unit(models, count), err);
 }
 
-mgre_status model_open(struct call *call, mgre_error *err)
+mgre_status model_open_as_written(struct call *call, mgre_error *err)
 {
     if (!shared.scheme && !call->operand)
         return FAIL(err, MGRE_EARGUMENT,
                     "no model: give a file, - for standard input, or --scheme NAME");
-    TRY(shared.scheme ? open_scheme(call, err) : open_file(call, err));
+    return shared.scheme ? open_scheme(call, err) : open_file(call, err);
+}
+
+mgre_status model_open(struct call *call, mgre_error *err)
+{
+    TRY(model_open_as_written(call, err));
     return models_prepare(call, &call->model, 1, err);
 }

@@ -65,7 +65,10 @@ void size_blame_growth(const struct space *space, mgre_error *err)
     const struct net *net = machine_net(space->machine);
     size_t place = overgrown_place(net, latest_marking(space));
     if (place != SIZE_MAX)
-        error_append(err, "\nplace '%s' has grown to %lld tokens; is the net unbounded?",
+        error_append(err,
+                     variable_is_place(&net->variables.item[place])
+                         ? "\nplace '%s' has grown to %lld tokens; is the net unbounded?"
+                         : "\n'%s' has grown to %lld; has the model infinitely many states?",
                      net->variables.item[place].name, (long long)space->tokens[place]);
 }
 

@@ -2,6 +2,8 @@
 
 #include "io/formats.h"
 #include "io/words.h"
+#include "lang/prism/property.h"
+#include "net/stored.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -142,6 +144,50 @@ static mgre_status mark_label(struct import *import, char *item, mgre_error *err
     return MGRE_OK;
 }
 
+static mgre_status mark_where(struct import *import, struct prism_file *file, struct net *net,
+                              double *holds, mgre_error *err)
+{
+    struct csl_scope scope = {net, .is_stored = true, .settings = import->settings};
+    const struct expr *condition;
+    TRY(prism_parse_conditions(file, "--failed", import->options.failed, import->settings,
+                               &file->failed, err));
+    TRY(csl_elaborate_conditions(&scope, file->failed, &condition, err));
+    TRY(net_observe(net, import->chain, condition, NULL, import->settings, holds, err));
+    for (uint32_t i = 0; i < import->states; i++)
+        import->chain->down[i] = holds[i] != 0;
+    return MGRE_OK;
+}
+
+/* Conditions in PRISM's language, on the file's labels and variables. */
+static mgre_status mark_conditions(struct import *import, mgre_error *err)
+{
+    struct prism_file file = {0};
+    struct net *net = net_of_chain(import->chain, &(uint32_t){0});
+    double *holds = net ? memory_array(import->states, sizeof *holds) : NULL;
+    mgre_status status = holds ? mark_where(import, &file, net, holds, err) : NO_MEMORY(err);
+    memory_free(holds);
+    net_free(net);
+    prism_file_release(&file);
+    return status == MGRE_EINPUT ? MGRE_EARGUMENT : status;
+}
+
+/* Labels come first, since theirs need not be names that PRISM's language could spell. */
+static mgre_status mark_failed(struct import *import, const char *failed, mgre_error *err)
+{
+    const struct chain *chain = import->chain;
+    mgre_status status = for_each_item(import, failed, &chain->labels.names, mark_label, err);
+    bool is_condition = strpbrk(failed, "=<>&|(");
+    for (uint32_t v = 0; v < chain->places.names.count; v++) {
+        const char *name = chain->places.names.text[v];
+        for (const char *at = failed; *at; at += strcspn(at, ","), at += *at == ',') {
+            at += strspn(at, " !");
+            is_condition |=
+                strcspn(at, " ,") == strlen(name) && strncmp(at, name, strlen(name)) == 0;
+        }
+    }
+    return status == MGRE_EARGUMENT && is_condition ? mark_conditions(import, err) : status;
+}
+
 static mgre_status find_labelled_start(struct import *import, mgre_error *err)
 {
     const struct columns *labels = &import->chain->labels;
@@ -173,6 +219,6 @@ mgre_status choose_by_labels(struct import *import, mgre_error *err)
     const struct names *labels = &import->chain->labels.names;
     const char *failed = import->options.failed;
     if (failed || names_find_loosely(labels, FAILED_LABEL) != NO_NAME)
-        TRY(for_each_item(import, failed ? failed : FAILED_LABEL, labels, mark_label, err));
+        TRY(mark_failed(import, failed ? failed : FAILED_LABEL, err));
     return import->options.initial ? choose_initial(import, err) : find_labelled_start(import, err);
 }

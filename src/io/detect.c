@@ -12,8 +12,8 @@ enum {
 static const struct {
     const char *extension;
     enum io_format format;
-} known[] = {{"mspn", IO_NET},  {"ctmc", IO_CTMC},  {"csv", IO_TABLE}, {"tsv", IO_TABLE},
-             {"tra", IO_PRISM}, {"pexp", IO_PRISM}, {"drn", IO_DRN},   {"mtx", IO_MARKET}};
+} known[] = {{"ctmc", IO_CTMC},  {"csv", IO_TABLE}, {"tsv", IO_TABLE}, {"tra", IO_PRISM},
+             {"pexp", IO_PRISM}, {"drn", IO_DRN},   {"mtx", IO_MARKET}};
 
 static bool is_one_of(const char *word, const char *const *choices)
 {
@@ -27,10 +27,6 @@ static mgre_status refuse_foreign(struct text *text, mgre_error *err)
     const char *extension = text_extension(text);
     if (is_one_of(extension, (const char *[]){"lab", "sta", "srew", "trew", NULL}))
         return TEXT_FAIL(text, err, "this file goes with a .tra file; give that one as the model");
-    if (is_one_of(extension, (const char *[]){"sm", "pm", "nm", "prism", NULL}))
-        return TEXT_FAIL(text, err,
-                         "the PRISM language is not read; export the model with "
-                         "'prism FILE -exportmodel NAME.all' and give NAME.tra");
     if (is_one_of(extension, (const char *[]){"dot", "gv", NULL}))
         return TEXT_FAIL(text, err, "a Graphviz drawing can be written but not read");
     return MGRE_OK;
@@ -87,7 +83,8 @@ static bool is_signature(const struct text *text, char *line)
            (!text_line_ended(text) && strncmp(line, CTMC_SIGNATURE, strlen(line)) == 0);
 }
 
-static mgre_status look(struct text *text, enum io_format *format, mgre_error *err)
+static mgre_status look(struct text *text, enum io_format *format, const struct language **language,
+                        mgre_error *err)
 {
     char *line;
     do
@@ -109,7 +106,13 @@ static mgre_status look(struct text *text, enum io_format *format, mgre_error *e
     *format = IO_TABLE;
     for (size_t seen = 0; line && seen < TELLING_LINES;) {
         line = skip_blanks(line);
-        seen += *line && *line != '#';
+        seen += *line && *line != '#' && !skip_prefix(line, "//");
+        const struct language *own = *line == '#' ? NULL : language_of_line(line);
+        if (own) {
+            *language = own;
+            *format = IO_NET;
+            break;
+        }
         if (is_sure_transition(line))
             return TEXT_FAIL(text, err,
                              "the file is a model for SURE, which mgre does not read; write its "
@@ -121,11 +124,16 @@ static mgre_status look(struct text *text, enum io_format *format, mgre_error *e
     return MGRE_OK;
 }
 
-mgre_status io_detect(struct text *text, enum io_format *format, mgre_error *err)
+mgre_status io_detect(struct text *text, enum io_format *format, const struct language **language,
+                      mgre_error *err)
 {
+    *format = IO_NET;
+    if ((*language = language_of(text)))
+        return MGRE_OK;
+    *language = &mspn_language;
     TRY(refuse_foreign(text, err));
     text_mark(text);
-    mgre_status status = look(text, format, err);
+    mgre_status status = look(text, format, language, err);
     text_rewind(text);
     return status;
 }

@@ -226,8 +226,10 @@ static mgre_status end_state(struct drn *drn, mgre_error *err)
     const struct columns *rewards = &drn->import->chain->rewards;
     for (uint32_t i = 0; drn->has_action && i < rewards->names.count; i++) {
         rewards->column[i][drn->seen - 1] += drn->per_jump[i] * total;
+        drn->import->has_impulses |= drn->per_jump[i] != 0;
         drn->per_jump[i] = 0;
     }
+    drn->import->has_loops |= drn->looping > 0 && drn->leaving > 0;
     return MGRE_OK;
 }
 

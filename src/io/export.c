@@ -1,6 +1,7 @@
 #include "io/export.h"
 
 #include "io/formats.h"
+#include "lang/prism/syntax.h"
 #include "math/distributions.h"
 
 #include <string.h>
@@ -36,19 +37,11 @@ bool has_initial_distribution(const struct chain *chain)
     return chain->states > 0 && chain->initially_failed > 0;
 }
 
+/* Some versions of PRISM reserve a few more words. */
 static bool is_prism_keyword(const char *name)
 {
-    static const char keywords[] =
-        " A C E F G I P R S U W X Pmax Pmin Pmaxmax Pmaxmin Pminmax Pminmin Rmax Rmin Rmaxmax "
-        "Rmaxmin Rminmax Rminmin bool clock const ctmc ctmdp double dtmc endinit endinvariant "
-        "endmodule endobservables endrewards endsystem false filter formula func global init int "
-        "invariant label lts max mdp min module nondeterministic observable observables of pomdp "
-        "popta prob probabilistic pta rate rewards stochastic system true ";
-    size_t length = strlen(name);
-    for (const char *at = keywords; (at = strstr(at + 1, name));)
-        if (at[-1] == ' ' && at[length] == ' ')
-            return true;
-    return false;
+    return prism_is_keyword(name) || strcmp(name, "of") == 0 || strcmp(name, "ctmdp") == 0 ||
+           strcmp(name, "lts") == 0;
 }
 
 /* A name that is valid keeps its spelling, and the others give way to it. */

@@ -92,7 +92,7 @@ bool import_is_final(const struct import *import, uint32_t state)
     bool is_stated = import->typed && !import->options.failed &&
                      import->typed[state].condition == CONDITION_DOWN;
     return import->chain->down[state] && import_is_dead_end(import, state) && !is_stated &&
-           !earns(import->chain, state);
+           !import->options.keep_failed && !earns(import->chain, state);
 }
 
 /* Leaves the final states unreachable. */

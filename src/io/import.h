@@ -41,7 +41,8 @@ struct import {
     bool *reached;             /* from the initial states */
     struct typed_state *typed; /* NULL for a file of PRISM or Storm */
     size_t typed_capacity;
-    bool is_matrix; /* so its diagonal is no self-loop, and a 0 is no row */
+    bool has_loops, has_impulses; /* a state with exits leads to itself; a transition earns */
+    bool is_matrix;               /* so its diagonal is no self-loop, and a 0 is no row */
 };
 
 static inline bool import_is_dead_end(const struct import *import, uint32_t state)

@@ -3,6 +3,7 @@
 #define IO_IO_H
 
 #include "io/import.h"
+#include "lang/language.h"
 
 enum io_format {
     IO_NET,
@@ -13,8 +14,10 @@ enum io_format {
     IO_DRN
 };
 
-/* Tells the format from the extension and the first lines, which stay unread. */
-mgre_status io_detect(struct text *text, enum io_format *format, mgre_error *err);
+/* Tells the format from the extension and the first lines, which stay unread. For IO_NET it tells
+ * the language too. */
+mgre_status io_detect(struct text *text, enum io_format *format, const struct language **language,
+                      mgre_error *err);
 
 /* Reads import->text, in any format but IO_NET and IO_CTMC. */
 mgre_status io_read(struct import *import, enum io_format format, mgre_error *err);

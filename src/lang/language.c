@@ -1,6 +1,6 @@
 #include "lang/language.h"
 
-static const struct language *const languages[] = {&mspn_language};
+static const struct language *const languages[] = {&mspn_language, &prism_language};
 
 const struct language *language_of(const struct text *text)
 {
@@ -9,6 +9,14 @@ const struct language *language_of(const struct text *text)
             if (languages[i]->extensions[k] &&
                 name_equals_loosely(text_extension(text), languages[i]->extensions[k]))
                 return languages[i];
+    return NULL;
+}
+
+const struct language *language_of_line(const char *line)
+{
+    for (size_t i = 0; i < COUNT_OF(languages); i++)
+        if (languages[i]->recognises && languages[i]->recognises(line))
+            return languages[i];
     return NULL;
 }
 

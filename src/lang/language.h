@@ -7,6 +7,8 @@
 #include "net/net.h"
 #include "text/text.h"
 
+#include <mgre/model.h>
+
 /* A text that has been read. A language makes this the first member of its own, larger struct.
  * Nothing changes it afterwards, so threads may share it. */
 struct document {
@@ -25,7 +27,7 @@ struct input_name {
 };
 
 struct language {
-    const char *extensions[3]; /* without the dot */
+    const char *extensions[4]; /* without the dot */
     size_t size;               /* of its document */
 
     /* Fills in a zeroed document whose source is in place. */
@@ -47,12 +49,20 @@ struct language {
 
     /* How to say what failure is, for the note on a model that does not. May be NULL. */
     const char *failure_remedy;
+
+    /* After `read`: takes --failed, --initial and --unit. NULL if its texts say all that. */
+    mgre_status (*take_options)(struct document *document, const mgre_read_options *options,
+                                const mgre_settings *settings, mgre_error *err);
+
+    /* Whether a line, without its leading blanks, can only be of this language. May be NULL. */
+    bool (*recognises)(const char *line);
 };
 
-extern const struct language mspn_language;
+extern const struct language mspn_language, prism_language;
 
-/* The language that the extension names, or else NULL. */
+/* The language that the extension names, or that recognises the line; or else NULL. */
 const struct language *language_of(const struct text *text);
+const struct language *language_of_line(const char *line);
 
 mgre_status document_read(const struct language *language, struct text *text,
                           const mgre_settings *settings, struct notes *notes,

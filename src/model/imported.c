@@ -27,6 +27,9 @@ static mgre_status adopt(mgre_model *model, struct import *import, mgre_error *e
     TRY(remember_failed(model, import, err));
     TRY(import_finish(import, &model->stored, err));
     model->unit = model->stored->unit;
+    model->source.is_imported = true;
+    model->source.has_loops = import->has_loops;
+    model->source.has_impulses = import->has_impulses;
     return MGRE_OK;
 }
 

@@ -9,6 +9,7 @@ struct source_states {
     char *failed;     /* the states that became the failure state, as a list; may be NULL */
     uint32_t count;   /* of the states in a caller's arrays; 0 for any other model */
     uint32_t *number; /* in those arrays, of each state of the chain */
+    bool is_imported, has_loops, has_impulses; /* as in struct import */
 };
 
 void source_states_release(struct source_states *source);

@@ -40,15 +40,17 @@ static mgre_status hand_over(mgre_model *fresh, mgre_status status, mgre_model *
 static mgre_status read_model(mgre_model *model, const mgre_read_options *options, mgre_error *err)
 {
     mgre_read_options how = options ? *options : (mgre_read_options){0};
-    const struct language *language = language_of(model->text);
-    enum io_format format = IO_NET;
-    if (!language)
-        TRY(io_detect(model->text, &format, err));
+    const struct language *language;
+    enum io_format format;
+    TRY(io_detect(model->text, &format, &language, err));
     if (format != IO_NET)
         return model_read_chain(model, format, &how, err);
-    TRY(refuse_chain_options(&how, err));
-    TRY(document_read(language ? language : &mspn_language, model->text, &model->settings,
-                      &model->notes, &model->document, err));
+    if (!language->take_options)
+        TRY(refuse_chain_options(&how, err));
+    TRY(document_read(language, model->text, &model->settings, &model->notes, &model->document,
+                      err));
+    if (language->take_options)
+        TRY(language->take_options(model->document, &how, &model->settings, err));
     model->unit = model->document->unit;
     model->read_notes = model->notes.said.count;
     text_close(model->text);
@@ -133,6 +135,22 @@ mgre_status model_clone(mgre_model *model, mgre_model **clone, mgre_error *err)
     return hand_over(fresh, copy_source(model, fresh, err), clone);
 }
 
+mgre_status model_from_net(mgre_model *model, struct net *net, mgre_model **made, mgre_error *err)
+{
+    mgre_status status = model_new(&model->settings, made, err);
+    if (status != MGRE_OK) {
+        net_free(net);
+        return status;
+    }
+    (*made)->net = net;
+    (*made)->tolerance_given = model->tolerance_given;
+    (*made)->coverage = model->coverage;
+    (*made)->unit = model->unit;
+    (*made)->original = model;
+    (*made)->depth = 1;
+    return MGRE_OK;
+}
+
 void mgre_model_free(mgre_model *model)
 {
     if (!model)
@@ -183,8 +201,13 @@ mgre_status model_find_input(const mgre_model *model, const char *name, struct i
                              mgre_error *err)
 {
     *input = (struct input_name){COVERAGE_INPUT, DIMENSION_NONE};
-    if (name_equals_loosely(name, COVERAGE_INPUT))
-        return takes_coverage(model) ? MGRE_OK : refuse_coverage(err);
+    if (name_equals_loosely(name, COVERAGE_INPUT) && takes_coverage(model))
+        return MGRE_OK;
+    if (name_equals_loosely(name, COVERAGE_INPUT)) /* PRISM's models may have such a constant */
+        return model->document && model->document->language->find_input(model->document, name,
+                                                                        input, NULL) == MGRE_OK
+                   ? MGRE_OK
+                   : refuse_coverage(err);
     if (!model->document)
         return FAIL(err, MGRE_EARGUMENT,
                     "'%s' cannot be set in a chain, whose rates are fixed; give the net instead",
@@ -228,7 +251,7 @@ static mgre_status set_input(mgre_model *model, const char *name, double value, 
     struct input_name input;
     TRY(model_find_input(model, name, &input, err));
     forget_doubts(model);
-    if (name_equals_loosely(name, COVERAGE_INPUT))
+    if (name_equals_loosely(name, COVERAGE_INPUT) && takes_coverage(model))
         return set_coverage(model, value, err);
     bool is_rate = strncmp(input.name, RATE_PREFIX, strlen(RATE_PREFIX)) == 0;
     if (!isfinite(value) || (is_rate && value < 0))

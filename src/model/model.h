@@ -83,6 +83,10 @@ mgre_status model_from_chain(struct chain *chain, const mgre_settings *settings,
  * several threads may make more at once. */
 mgre_status model_clone(mgre_model *model, mgre_model **clone, mgre_error *err);
 
+/* A model of a net that was made from this one's. It takes over the net, even if this fails, and
+ * reports to `model` as a clone does. */
+mgre_status model_from_net(mgre_model *model, struct net *net, mgre_model **made, mgre_error *err);
+
 static inline bool model_is_net(const mgre_model *model)
 {
     return model->document || model->net;

@@ -187,6 +187,8 @@ const struct expr *expr_make(struct exprs *store, enum expr_kind kind, uint32_t 
         return make_logical(store, kind, operands, count);
     if (kind == EXPR_BLOCK)
         return make_block(store, operands, count);
+    if (kind == EXPR_ARITHMETIC && index <= OP_MAX && count == 1)
+        return operands[0];
     const struct expr *simpler = count ? pick(store, kind, operands) : NULL;
     if (!simpler)
         simpler = fold(store, kind, index, operands, count);

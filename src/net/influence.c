@@ -138,6 +138,8 @@ static void trace_net(struct tracer *t)
 
     struct influence *found = t->found;
     record(t, trace(t, net->coverage), &found->coverage);
+    if (net->inputs.item[t->input].is_whole)
+        found->structure = found->counts = true;
     for (size_t i = 0; i < net->conditions.count; i++)
         record(t, trace(t, net->conditions.item[i].holds), &found->structure);
     for (size_t i = 0; i < net->store->decisive.count; i++)

@@ -19,12 +19,42 @@ void net_free(struct net *net)
         return;
     void *lists[] = {net->variables.item,  net->transitions.item, net->actions.item,
                      net->conditions.item, net->resets.item,      net->rewards.item,
-                     net->labels.item,     net->impulses.item,    net->inputs.item};
+                     net->labels.item,     net->impulses.item,    net->inputs.item,
+                     net->notes.item};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         memory_free(lists[i]);
     if (net->owns_store)
         exprs_release(net->store);
     memory_free(net);
+}
+
+#define COPY_LIST(copy, net, list)                                                                 \
+    for (size_t i = 0; i < (net)->list.count; i++)                                                 \
+    NET_ADD(copy, list, (net)->list.item[i])
+
+struct net *net_copy(const struct net *net)
+{
+    struct net *copy = net_new(net->store);
+    if (!copy)
+        return NULL;
+    copy->name = net->name;
+    copy->unit = net->unit;
+    copy->coverage = net->coverage;
+    copy->life = net->life;
+    copy->baseline = net->baseline;
+    COPY_LIST(copy, net, variables);
+    COPY_LIST(copy, net, transitions);
+    COPY_LIST(copy, net, actions);
+    COPY_LIST(copy, net, conditions);
+    COPY_LIST(copy, net, resets);
+    COPY_LIST(copy, net, rewards);
+    COPY_LIST(copy, net, labels);
+    COPY_LIST(copy, net, impulses);
+    COPY_LIST(copy, net, inputs);
+    if (!net->store->pool.failed)
+        return copy;
+    net_free(copy);
+    return NULL;
 }
 
 const char *net_name(struct net *net, const char *format, ...)

@@ -18,6 +18,12 @@ struct variable {
     double rate;         /* the failure rate of one token, for information; 0 if it has none */
 };
 
+/* Messages speak of tokens only where a Petri net has them. */
+static inline bool variable_is_place(const struct variable *variable)
+{
+    return variable->fails_below;
+}
+
 enum transition_kind {
     TRANSITION_TIMED,     /* fires at `rate` while `guard` holds */
     TRANSITION_IMMEDIATE, /* fires at once if `guard` holds; `rate` is its weight */
@@ -78,6 +84,7 @@ struct input {
     double value;            /* in the initial marking */
     uint32_t variable;       /* whose rate it is; NO_NAME for a param */
     bool given;
+    bool is_whole;             /* it cannot be set to a fraction */
     bool ignored_in_hierarchy; /* it is 0 where the net is a level, unless it is given */
 };
 
@@ -100,6 +107,7 @@ struct net {
     NET_LIST(struct observable) rewards, labels;
     NET_LIST(struct impulse) impulses;
     NET_LIST(struct input) inputs;
+    NET_LIST(const char *) notes; /* what its language assumed in making it */
 
     const struct expr *coverage;      /* a constant; NULL means 1 */
     const struct expr *life;          /* bounds the MTTF from a marking on; NULL if nothing does */
@@ -113,6 +121,9 @@ struct net {
  * one. NULL if memory runs out. */
 struct net *net_new(struct exprs *store);
 void net_free(struct net *net);
+
+/* One with lists of its own, in the same store. NULL if memory runs out. */
+struct net *net_copy(const struct net *net);
 
 /* NET_ADD(net, variables, (struct variable){...}) appends. */
 #define NET_ADD(net, list, ...)                                                                    \

@@ -100,7 +100,7 @@ static enum io_format format_of(const char *name, const char *content)
     enum io_format format = IO_NET;
     char *line;
     assert_ok(text_open_memory(content, strlen(content), name, &settings, &text, &test_error));
-    assert_ok(io_detect(text, &format, &test_error));
+    assert_ok(io_detect(text, &format, &(const struct language *){0}, &test_error));
     assert_ok(text_line(text, &line, &test_error));
     assert_memory_equal(line, content, strcspn(content, "\n"));
     text_close(text);
@@ -120,7 +120,6 @@ TEST(formats_are_told_apart)
     assert_int_equal(format_of("a.txt", "# Transitions (per hour)\na b 1\n"), IO_TABLE);
     assert_refused(try_chain("\n \n", "a.csv", NULL), MGRE_EINPUT, "a.csv is empty");
     assert_refused(try_chain("x", "a.lab", NULL), MGRE_EINPUT, "goes with a .tra");
-    assert_refused(try_chain("ctmc", "a.sm", NULL), MGRE_EINPUT, "-exportmodel");
     assert_refused(try_chain("digraph", "a.dot", NULL), MGRE_EINPUT, "not read");
 }
 

@@ -11,7 +11,7 @@
 static mgre_status read_text(struct import *import, struct chain **chain)
 {
     enum io_format format;
-    TRY(io_detect(import->text, &format, &test_error));
+    TRY(io_detect(import->text, &format, &(const struct language *){0}, &test_error));
     if (format != IO_CTMC) {
         TRY(io_read(import, format, &test_error));
         return import_finish(import, chain, &test_error);

@@ -225,6 +225,7 @@ mgre_status prism_rewards(struct prism *prism, char *line, mgre_error *err)
     TRY(find_column(prism, &read.column, err));
     bool of_transitions = prism->part == PRISM_TRANSITION_REWARDS;
     if (of_transitions) {
+        prism->import->has_impulses |= promised > 0;
         read.rate_to = memory_array(states, sizeof *read.rate_to);
         read.claims = memory_array(prism->parallels, sizeof *read.claims);
     }

@@ -187,6 +187,9 @@ mgre_status prism_transitions(struct prism *prism, char *line, mgre_error *err)
     if (read.bound != NO_STATE)
         TRY(prism_check_count(prism, read.count, promised, "transitions", err));
     TRY(import_build(prism->import, err));
+    for (uint32_t i = 0; i < prism->import->states; i++)
+        prism->import->has_loops |=
+            prism_loop(prism, i) > 0 && !import_is_dead_end(prism->import, i);
     if (!prism->is_ctmc && read.has_fraction && has_rows_of_probabilities(prism))
         return FAIL(err, MGRE_EINPUT,
                     "%s: every row adds up to 1, as in a DTMC, and mgre reads only a CTMC; if "

@@ -81,10 +81,10 @@ static mgre_status find_input(const struct document *document, const char *name,
     return MGRE_OK;
 }
 
-const struct language mspn_language = {{"mspn"},
-                                       sizeof(struct mspn),
-                                       read_net,
-                                       release,
-                                       find_input,
-                                       mspn_elaborate,
-                                       "add a line 'failed ...' or 'down ...'"};
+const struct language mspn_language = {.extensions = {"mspn"},
+                                       .size = sizeof(struct mspn),
+                                       .read = read_net,
+                                       .release = release,
+                                       .find_input = find_input,
+                                       .elaborate = mspn_elaborate,
+                                       .failure_remedy = "add a line 'failed ...' or 'down ...'"};

@@ -211,6 +211,8 @@ mgre_status note_no_failure(struct notes *notes, const char *name, const char *r
 
 static mgre_status nothing_can_fail(const struct import *import, mgre_error *err)
 {
+    if (import->options.keep_failed && !import->options.failed)
+        return MGRE_OK; /* properties say what they ask about */
     bool has_failed = false;
     for (uint32_t i = 0; i < import->states; i++) {
         if (import->chain->down[i] && import->reached[i])

@@ -371,6 +371,8 @@ static mgre_status inspect(struct inspection *in, mgre_error *err)
             in->pool.failed |= !disjuncts_add(&in->failed, net->conditions.item[i].holds, true);
     if (in->pool.failed)
         return NO_MEMORY(err);
+    for (size_t i = 0; in->subject->from < TOPIC_ANY && i < net->notes.count; i++)
+        TRY(notes_add(in->notes, err, "%s", net->notes.item[i]));
     read_bodies(in);
     TRY(probe_if_needed(in, err));
     for (size_t i = 0; i < COUNT_OF(rules); i++)

@@ -81,7 +81,10 @@ static mgre_status refuse(const struct machine *machine, const struct instructio
     const double *r = machine->registers;
     if (in->op == OP_CHECK_TOKENS) {
         size_t v = in->b + (size_t)r[in->a];
-        error_set(err, "place '%s' would hold %s tokens, not a whole number below 2^53",
+        error_set(err,
+                  variable_is_place(&machine->net->variables.item[v])
+                      ? "place '%s' would hold %s tokens, not a whole number below 2^53"
+                      : "'%s' would become %s, not a whole number below 2^53",
                   machine->net->variables.item[v].name, NUMBER(r[v]));
     } else if (in->op == OP_CHECK_RANGE) {
         const char *message = machine->net->store->texts.text[in->to];

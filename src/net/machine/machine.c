@@ -144,11 +144,12 @@ void machine_blame(const struct machine *machine, struct position at, mgre_error
     if (machine->transition)
         error_append(err, "\n  in transition '%s',", machine->transition->name);
     if (machine->variables)
-        error_append(err, machine->transition ? " in the marking" : "\n  in the marking");
+        error_append(err, "%s in the %s", machine->transition ? "" : "\n ",
+                     variable_is_place(machine->net->variables.item) ? "marking" : "state");
     bool is_long = machine->variables > MOST_VARIABLES_SHOWN;
     for (size_t v = 0, shown = 0; v < machine->variables && shown < MOST_VARIABLES_SHOWN; v++) {
         const struct variable *variable = &machine->net->variables.item[v];
-        if (is_long && v > 0 && machine->tokens[v] == variable->initial)
+        if (!*variable->name || (is_long && v > 0 && machine->tokens[v] == variable->initial))
             continue;
         error_append(err, " %s=%lld", variable->name, (long long)machine->tokens[v]);
         shown++;

@@ -267,10 +267,10 @@ static mgre_status refuse_value(const struct walk *walk, uint32_t variable)
     const struct variable *v = &machine->net->variables.item[variable];
     double value = machine->registers[variable];
     struct position at = find_assignment(machine->transition->body, variable);
-    if (isnan(value))
+    if (isnan(value) && variable_is_place(v))
         return MACHINE_FAIL(machine, at, walk->err, MGRE_EINPUT, "place '%s' would hold nan tokens",
                             v->name);
-    if (fabs(value) >= MOST_TOKENS)
+    if (fabs(value) >= MOST_TOKENS && variable_is_place(v))
         return MACHINE_FAIL(machine, at, walk->err, MGRE_ELIMIT,
                             "place '%s' would pass 2^53 tokens; is the net unbounded?", v->name);
     return MACHINE_FAIL(machine, at, walk->err, MGRE_EINPUT,

@@ -75,6 +75,8 @@ const char *cell_reading(const struct cell *cell, char *room)
         return cell->text;
     case CELL_FLAG:
         return cell->value != 0 ? "yes" : "no";
+    case CELL_TRUTH:
+        return cell->value != 0 ? "true" : "false";
     default:
         break;
     }

@@ -18,6 +18,7 @@ struct cell {
         CELL_PROBABILITY, /* a number that is read as 1 only if it is 1 without error */
         CELL_COUNT,
         CELL_FLAG,
+        CELL_TRUTH, /* a flag that is read as true or false, not as yes or no */
         CELL_TEXT,
         CELL_ERROR /* an error bound: read with two digits, rounded up */
     } kind;
@@ -36,6 +37,7 @@ struct cell {
 #define cell_error(e) CELL_OF(.kind = CELL_ERROR, .value = (e))
 #define cell_count(n) CELL_OF(.kind = CELL_COUNT, .value = (double)(n))
 #define cell_flag(b) CELL_OF(.kind = CELL_FLAG, .value = (b) ? 1 : 0)
+#define cell_truth(b) CELL_OF(.kind = CELL_TRUTH, .value = (b) ? 1 : 0)
 #define cell_text(s) CELL_OF(.kind = CELL_TEXT, .text = (s))
 
 mgre_table *table_new(void);

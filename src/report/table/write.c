@@ -93,7 +93,7 @@ static bool write_summary(const mgre_table *table, struct line *line)
 
 static bool is_numeric(const struct cell *cell)
 {
-    return cell->kind != CELL_TEXT && cell->kind != CELL_FLAG;
+    return cell->kind != CELL_TEXT && cell->kind != CELL_FLAG && cell->kind != CELL_TRUTH;
 }
 
 static size_t before_point(const char *number)
@@ -158,7 +158,7 @@ static void put_exactly(const struct cell *cell, bool json, FILE *out)
         fputs(json ? "null" : "", out);
     else if (cell->kind == CELL_TEXT)
         (json ? escape_json : escape_csv)(out, cell->text);
-    else if (cell->kind == CELL_FLAG)
+    else if (cell->kind == CELL_FLAG || cell->kind == CELL_TRUTH)
         fputs(cell->value != 0 ? "true" : "false", out);
     else if (json && isinf(cell->value))
         escape_json(out, NUMBER(cell->value));

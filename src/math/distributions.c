@@ -4,6 +4,8 @@
 
 #define TWO_PI 6.283185307179586476925
 #define NEGLIGIBLE 0x1p-56 /* a term this far below its sum ends a falling series */
+#define UNDERFLOW 1e-300   /* a term this far below the largest ends a table */
+#define SPARSE 64.0        /* times the marked items and the draws, in a sparse population */
 
 enum {
     SHORT_PRODUCT = 24 /* up to this many factors, multiplying beats logarithms */
@@ -19,7 +21,7 @@ double complement(double p)
 
 static bool is_count(double x)
 {
-    return x >= 0 && x <= 0x1p53 && x == floor(x);
+    return x >= 0 && x <= 0x1p53 && x == (double)(long long)x;
 }
 
 static double least(double a, double b)
@@ -181,6 +183,28 @@ static bool is_hypergeom_law(double i, double population, double marked, double 
            marked <= population && draws <= population;
 }
 
+static bool is_sparse(double population, double marked, double draws)
+{
+    return SPARSE * (marked + draws) < population;
+}
+
+/* The logarithm of the chance of drawing no marked item from a sparse population. It equals
+ * -marked draws E[1 / (centre + W)], where W is the sum of two centred uniform variables: one on
+ * `draws` points, and one on an interval of length `marked`. This is the series in W / centre, from
+ * their cumulants; the first term left out is below 2^-55. */
+static double log_none_marked(double population, double marked, double draws)
+{
+    double unit = 1 / (population - (marked + draws - 1) / 2);
+    double u = unit * unit;
+    double a = marked * marked * u;
+    double b = draws * draws * u;
+    double k2 = (a + b - u) * (1. / 12);
+    double k4 = (a * a + b * b - u * u) * (-1. / 120);
+    double k6 = (a * a * a + b * b * b - u * u * u) * (1. / 252);
+    return -marked * draws * unit *
+           (1 + (k2 + (k4 + 3 * k2 * k2) + (k6 + 15 * k2 * (k4 + k2 * k2))));
+}
+
 double hypergeom_pmf(double i, double population, double marked, double draws)
 {
     if (!is_hypergeom_law(i, population, marked, draws))
@@ -191,6 +215,8 @@ double hypergeom_pmf(double i, double population, double marked, double draws)
         return 0;
     if (many == population)
         return 1;
+    if (i == 0 && is_sparse(population, marked, draws))
+        return exp(log_none_marked(population, marked, draws));
     if (few <= SHORT_PRODUCT) {
         double value = binomial(few, i);
         for (int j = 0; j < (int)few; j++)
@@ -229,58 +255,133 @@ double hypergeom_at_most(double i, double population, double marked, double draw
     return hypergeom_at_least(draws - i, population, population - marked, draws);
 }
 
-/* Terms by their ratios, outwards from the mode so that none overflows, and then scaled. */
-static void tabulate(struct hypergeom_tails *t)
+static double hypergeom_mode(double population, double marked, double draws)
 {
-    int count = (int)t->count;
-    int mode = (int)((t->draws + 1) * (t->marked + 1) / (t->population + 2) - t->lowest);
-    mode = mode < 0 ? 0 : mode < count ? mode : count - 1;
-    double unmarked_left = t->population - t->marked - t->draws;
+    double mode = floor((draws + 1) * (marked + 1) / (population + 2));
+    return least(-least(-mode, population - marked - draws), least(marked, draws));
+}
+
+/* Terms by their ratios, outwards from the mode so that none overflows, until they are 0 or
+ * underflow. Returns their number; 0 if there are too many. */
+static int list_terms(struct hypergeom_tails *t, double *term, double *scratch)
+{
+    double marked = t->marked;
+    double draws = t->draws;
+    double unmarked_left = t->population - marked - draws;
+    double mode = hypergeom_mode(t->population, marked, draws);
+    int count = 0;
+    for (double x = 1, i = mode; x > UNDERFLOW; i--) {
+        if (count == TABULATED_VALUES)
+            return 0;
+        scratch[count++] = x;
+        x *= i * (unmarked_left + i) / ((marked - i + 1) * (draws - i + 1));
+    }
+    t->lowest = mode - (count - 1);
+    for (int j = 0; j < count; j++)
+        term[j] = scratch[count - 1 - j];
+    for (double x = 1, i = mode;; i++) {
+        x *= (marked - i) * (draws - i) / ((i + 1) * (unmarked_left + i + 1));
+        if (x <= UNDERFLOW)
+            return count;
+        if (count == TABULATED_VALUES)
+            return 0;
+        term[count++] = x;
+    }
+}
+
+static void tabulate(struct hypergeom_tails *t, double population, double marked, double draws)
+{
+    t->population = population;
+    t->marked = marked;
+    t->draws = draws;
     double *term = t->at_least;
-    term[mode] = 1;
-    for (int j = mode + 1; j < count; j++) {
-        double i = t->lowest + j;
-        term[j] =
-            term[j - 1] * ((t->marked - i + 1) * (t->draws - i + 1) / (i * (unmarked_left + i)));
-    }
-    for (int j = mode; j > 0; j--) {
-        double i = t->lowest + j;
-        term[j - 1] =
-            term[j] * (i * (unmarked_left + i) / ((t->marked - i + 1) * (t->draws - i + 1)));
-    }
+    t->count = is_hypergeom_law(0, population, marked, draws) ? list_terms(t, term, t->below) : 0;
     double total = 0;
-    for (int j = 0; j < count; j++) {
+    for (int j = 0; j < t->count; j++) {
         t->below[j] = total;
         total += term[j];
     }
+    double scale = 1 / total;
     double above = 0;
-    for (int j = count - 1; j >= 0; j--) {
+    for (int j = t->count; j-- > 0;) {
         above += term[j];
-        t->at_least[j] = least(above / total, 1);
-        t->below[j] /= total;
+        t->at_least[j] = least(above * scale, 1);
+        t->below[j] *= scale;
     }
+}
+
+static inline bool has_table(struct hypergeom_tails *t, double population, double marked,
+                             double draws)
+{
+    if (population != t->population || marked != t->marked || draws != t->draws)
+        tabulate(t, population, marked, draws);
+    return t->count > 0;
 }
 
 double hypergeom_tails_get(struct hypergeom_tails *t, double i, bool upper, double population,
                            double marked, double draws)
 {
-    if (t->count == 0 || population != t->population || marked != t->marked || draws != t->draws) {
-        double lowest = -least(0, population - marked - draws);
-        double count = least(marked, draws) - lowest + 1;
-        if (!is_hypergeom_law(0, population, marked, draws) || count > TABULATED_VALUES)
-            return upper ? hypergeom_at_least(i, population, marked, draws)
-                         : hypergeom_at_most(i - 1, population, marked, draws);
-        t->population = population;
-        t->marked = marked;
-        t->draws = draws;
-        t->lowest = lowest;
-        t->count = count;
-        tabulate(t);
+    if ((i == 0 || i == 1) && is_sparse(population, marked, draws) &&
+        is_hypergeom_law(i, population, marked, draws)) {
+        if (i == 0)
+            return upper;
+        double log_none = log_none_marked(population, marked, draws);
+        return upper ? 0 - expm1(log_none) : exp(log_none);
     }
+    if (!has_table(t, population, marked, draws))
+        return upper ? hypergeom_at_least(i, population, marked, draws)
+                     : hypergeom_at_most(i - 1, population, marked, draws);
     double j = i - t->lowest;
     if (!(j > 0 && j < t->count))
         return j == floor(j) ? (double)(upper == (j <= 0)) : NAN;
     if (j != (int)j)
         return NAN;
     return upper ? t->at_least[(int)j] : t->below[(int)j];
+}
+
+/* For a law that is too wide for a table: the sum over the number drawn, outwards from the mode. */
+static double thinned_by_terms(double i, double population, double marked, double draws, double p)
+{
+    double first = fmax(hypergeom_mode(population, marked, draws), i);
+    double sum = 0;
+    for (int step = 1; step >= -1; step -= 2)
+        for (double h = first - (step < 0), term = 1; h >= i && term > sum * NEGLIGIBLE;
+             h += step) {
+            term = hypergeom_pmf(h, population, marked, draws) *
+                   binomial_at_least(i, h, p, complement(p));
+            sum += term;
+        }
+    return least(sum, 1);
+}
+
+/* The sum over h of the chances that the h-th marked item is the i-th to count, which is negative
+ * binomial, and that at least h are drawn. The terms are log-concave, so they rise and fall once.
+ */
+double thinned_at_least(struct hypergeom_tails *t, double i, double population, double marked,
+                        double draws, double p)
+{
+    bool tabulated = has_table(t, population, marked, draws);
+    if (!(p >= 0 && p <= 1) || !is_count(fabs(i)) ||
+        !(tabulated || is_hypergeom_law(i, population, marked, draws)))
+        return NAN;
+    if (i <= 0)
+        return 1;
+    if (!tabulated || t->lowest > 0)
+        return thinned_by_terms(i, population, marked, draws, p);
+    if (i >= t->count)
+        return 0;
+    int needed = (int)i;
+    double q = complement(p);
+    double waiting = 1;
+    for (int j = 0; j < needed; j++)
+        waiting *= p;
+    double sum = 0;
+    for (int h = needed; h < t->count; h++) {
+        double term = waiting * t->at_least[h];
+        if (term <= sum * NEGLIGIBLE)
+            break;
+        sum += term;
+        waiting *= q * h / (h + 1 - needed);
+    }
+    return least(sum, 1);
 }

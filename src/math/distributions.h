@@ -35,12 +35,17 @@ enum {
  * Start from {0}. */
 struct hypergeom_tails {
     double population, marked, draws;
-    double lowest, count; /* the values that it can take; no count means no table */
+    double lowest; /* of the values whose chance does not underflow */
+    int count;     /* of those; 0 if there is no table */
     double at_least[TABULATED_VALUES], below[TABULATED_VALUES];
 };
 
 /* The chance of at least i if `upper`, and otherwise of less. */
 double hypergeom_tails_get(struct hypergeom_tails *tails, double i, bool upper, double population,
                            double marked, double draws);
+
+/* The chance that at least i of the marked items drawn count, if each does with chance p. */
+double thinned_at_least(struct hypergeom_tails *tails, double i, double population, double marked,
+                        double draws, double p);
 
 #endif

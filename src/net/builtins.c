@@ -100,6 +100,12 @@ static double call_hypergeom_at_most(struct builtin_call *call)
     return hypergeom_tail(call, call->x[0] + 1, call->complemented);
 }
 
+static double call_thinned_at_least(struct builtin_call *call)
+{
+    const double *x = call->x;
+    return thinned_at_least(&call->thinned, x[0], x[1], x[2], x[3], x[4]);
+}
+
 const struct builtin builtins[] = {
     {"min", 0, NULL, OP_MIN, false, false},
     {"max", 0, NULL, OP_MAX, false, false},
@@ -118,6 +124,7 @@ const struct builtin builtins[] = {
     {"hypergeom", 4, call_hypergeom, OP_BUILTIN, true, true},
     {"hypergeom_at_least", 4, call_hypergeom_at_least, OP_BUILTIN, true, false},
     {"hypergeom_at_most", 4, call_hypergeom_at_most, OP_BUILTIN, true, false},
+    {"thinned_at_least", 5, call_thinned_at_least, OP_BUILTIN, false, false},
 };
 
 const size_t builtin_count = COUNT_OF(builtins);

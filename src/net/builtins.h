@@ -9,13 +9,13 @@
 #include <stddef.h>
 
 enum {
-    MOST_BUILTIN_ARGUMENTS = 4
+    MOST_BUILTIN_ARGUMENTS = 5
 };
 
 struct builtin_call {
     double x[MOST_BUILTIN_ARGUMENTS];
-    bool complemented;            /* asks for 1 - f(x), which only a probability can give */
-    struct hypergeom_tails tails; /* kept between calls */
+    bool complemented; /* asks for 1 - f(x), which only a probability can give */
+    struct hypergeom_tails tails, thinned; /* kept between calls */
 };
 
 struct builtin {

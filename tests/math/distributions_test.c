@@ -50,6 +50,47 @@ TEST(hypergeometric_law_matches_counting)
     }
 }
 
+TEST(a_sparse_population_matches_the_product_of_its_draws)
+{
+    struct random random = random_new(3, 0);
+    struct hypergeom_tails tails = {0};
+    for (int trial = 0; trial < 400; trial++) {
+        double marked = random_below(&random, trial % 2 ? 5 : 2000);
+        double draws = random_below(&random, trial % 3 ? 2000 : 5);
+        double population = (marked + draws) * (trial % 5 ? 64 : 1e6) + 1;
+        long double log_none = 0;
+        for (int j = 0; j < draws; j++)
+            log_none += log1pl(-marked / ((long double)population - j));
+        assert_close(hypergeom_pmf(0, population, marked, draws), (double)expl(log_none), 2e-14);
+        assert_close(hypergeom_tails_get(&tails, 1, true, population, marked, draws),
+                     (double)-expm1l(log_none), 1e-15);
+        for (int i = 2; i < 200; i += 33)
+            assert_chance(hypergeom_tails_get(&tails, i, true, population, marked, draws),
+                          hypergeom_at_least(i, population, marked, draws));
+    }
+}
+
+TEST(a_thinned_law_matches_counting)
+{
+    struct random random = random_new(4, 0);
+    struct hypergeom_tails tails = {0};
+    for (int trial = 0; trial < 200; trial++) {
+        int population = 1 + (int)random_below(&random, trial % 4 ? 40 : 900);
+        int marked = (int)random_below(&random, (uint32_t)population + 1);
+        int draws = (int)random_below(&random, (uint32_t)population + 1);
+        int i = (int)random_below(&random, trial % 3 ? 4 : (uint32_t)draws + 2);
+        double p = trial % 5 ? random_below(&random, 17) / 16.0 : 0x1p-30;
+        long double sum = 0;
+        for (int h = 0; h <= draws; h++)
+            sum += hypergeom_by_counting(h, population, marked, draws) *
+                   binomial_at_least(i, h, p, 1 - p);
+        assert_chance(thinned_at_least(&tails, i, population, marked, draws, p), sum);
+    }
+    assert_true(isnan(thinned_at_least(&tails, 1, 5, 6, 1, 0.5)));
+    assert_true(isnan(thinned_at_least(&tails, 1, 5, 2, 1, 1.5)));
+    assert_true(isnan(thinned_at_least(&tails, 0.5, 5, 2, 1, 0.5)));
+}
+
 TEST(binomial_law_matches_its_formula)
 {
     struct random random = random_new(2, 0);
@@ -118,6 +159,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(hypergeometric_law_matches_counting),
+        cmocka_unit_test(a_sparse_population_matches_the_product_of_its_draws),
+        cmocka_unit_test(a_thinned_law_matches_counting),
         cmocka_unit_test(binomial_law_matches_its_formula),
         cmocka_unit_test(binomials_do_not_overflow_as_logarithms),
         cmocka_unit_test(impossible_laws_are_undefined),

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Prints Tables 3.4 to 5.3 of Lopez-Benitez and Fortes, Purdue TR-EE 89-31 (1989), as the models
-# give them. docs/schemes.md and docs/studies.md say where the printed figures differ.
+# give them. docs/errata.md says where the printed figures differ.
 set -eu
 # shellcheck source=examples/setup
 . "$(dirname "$0")/setup"
@@ -65,6 +65,9 @@ curve "SRE c" --scheme sre --set support=0 --rate IOL=0.01 --rate HL=0.01
 curve "SRE d" --scheme sre
 curve "SRE e" --scheme sre --rate S=0.1
 curve "SRE f" --scheme sre --rate BL=0.1 --rate SBL=0.1
+curve "d, printed" "$here/sre-printed.mspn"
+curve "e, printed" "$here/sre-printed.mspn" --rate S=0.1
+curve "f, printed" "$here/sre-printed.mspn" --rate BL=0.1 --rate SBL=0.1
 curve "ARCE b" --scheme arce --set support=0
 curve "ARCE c" --scheme arce --set support=0 --rate IOL=0.01 --rate RBL=0.01 --rate CBL=0.01
 curve "ARCE d" --scheme arce
@@ -84,7 +87,7 @@ curve "detailed" --scheme sre --rate BL=0 --rate SBL=0
 reductions "Chapter 4: MTTF of the reduced ARCE, n = 4, with the rates of column f"
 for zeta in 0.01 0.005; do reduction "$zeta" --rate RBL=0.1 --rate CBL=0.1 --rate SBL=0.1; done
 
-reductions "Table 4.5: MTTF of the reduced ARCE, n = 10"
+reductions "Section 4.5: MTTF of the reduced ARCE, n = 10"
 for zeta in 0.001 0.0005 0.0001; do reduction "$zeta" -n 10; done
 "$mgre" mttf --scheme arce -n 10 | awk '{ printf "%-15s %10.6f\n", "not reduced", $1 }'
 

@@ -9,7 +9,7 @@ static const char *plot_of(const char *command)
 TEST(a_title_says_what_was_solved)
 {
     assert_contains(plot_of("solve --scheme rr -n 3 --rate pe=2 --times 0.1"),
-                    "<title>rr, n = 3, support = 0.01, rate of PE = 2<");
+                    "<title>rr, n = 3, support = 0.01, spares = 2, rate of PE = 2<");
     assert_contains(plot_of("sweep --scheme rr --vary n=2,3 --coverage 1"),
                     "<title>Sweep of rr, coverage = 1<");
     assert_contains(plot_of("sweep --vary scheme=rr,rcr --vary rate.PE=1,2 -n 3"),

@@ -27,23 +27,33 @@ static void apply(mgre_model *model, const char *options)
     }
 }
 
+/* The columns of arrays.tsv */
+enum {
+    TABLE,
+    SCHEME,
+    SIZE,
+    OPTIONS,
+    MEASURE,
+    TIME,
+    EXACT,
+    PRINTED,
+    VERDICT,
+    COLUMNS
+};
+
+static double figure(mgre_model *model, const char *const *cell)
+{
+    apply(model, cell[OPTIONS]);
+    return strcmp(cell[MEASURE], "mttf") == 0 ? mttf_of(model).value
+                                              : point_at(model, number(cell[TIME])).reliability;
+}
+
 TEST(the_reports_tables_are_reproduced)
 {
-    enum {
-        TABLE,
-        SCHEME,
-        SIZE,
-        OPTIONS,
-        MEASURE,
-        TIME,
-        EXACT,
-        PRINTED,
-        VERDICT,
-        COLUMNS
-    };
     FILE *file = fopen("tests/data/arrays.tsv", "r");
     assert_non_null(file);
     size_t rows = 0;
+    size_t by_other_rule = 0;
     for (char line[256]; fgets(line, sizeof line, file);) {
         if (line[0] < '0' || line[0] > '9')
             continue;
@@ -51,18 +61,23 @@ TEST(the_reports_tables_are_reproduced)
         const char *cell[COLUMNS];
         for (size_t i = 0; i < COLUMNS; i++)
             cell[i] = strtok_r(i ? NULL : line, "\t\n", &rest);
-        mgre_model *model = scheme_model(NULL, cell[SCHEME], number(cell[SIZE]));
-        apply(model, cell[OPTIONS]);
-        double value = strcmp(cell[MEASURE], "mttf") == 0
-                           ? mttf_of(model).value
-                           : point_at(model, number(cell[TIME])).reliability;
+        double value = figure(scheme_model(NULL, cell[SCHEME], number(cell[SIZE])), cell);
         assert_close(value, number(cell[EXACT]), 1e-10);
         if (strcmp(cell[VERDICT], "agrees") == 0)
             assert_close(value, number(cell[PRINTED]), 1.1e-4);
+        if (strcmp(cell[VERDICT], "other_rule") == 0) {
+            mgre_model *model;
+            assert_ok(
+                mgre_model_open("examples/sre-printed.mspn", NULL, NULL, &model, &test_error));
+            assert_within(figure(model, cell), number(cell[PRINTED]), 1e-6);
+            mgre_model_free(model);
+            by_other_rule++;
+        }
         rows++;
     }
     fclose(file);
     assert_int_equal(rows, 133);
+    assert_int_equal(by_other_rule, 16);
 }
 
 TEST(state_counts_follow_their_formulas)
@@ -180,6 +195,90 @@ TEST(tiny_failure_probabilities_keep_their_digits)
     assert_close(point_at(sre, 1e-13).unreliability, pow(-expm1(-8e-13), 8), 1e-10);
 }
 
+TEST(rr_has_any_number_of_spares)
+{
+    const double mttfs[] = {0.015625, 0.029375, 0.04164, 0.0527008, 0.062766128};
+    mgre_model *model = scheme_model(NULL, "rr", 8);
+    apply(model, "--set support=0");
+    for (size_t spares = 0; spares < COUNT_OF(mttfs); spares++) {
+        assert_ok(mgre_model_set(model, "spares", (double)spares, &test_error));
+        assert_close(mttf_of(model).value, mttfs[spares], 1e-13);
+    }
+    apply(model, "--rate PE=0 --rate S=1 --rate BL=2");
+    assert_close(mttf_of(model).value, 1.0 / (8 * 13 + 2 * 4 * 8), 1e-13);
+}
+
+/* With perfect support hardware, each size lasts for 1 / its processors. */
+TEST(an_array_fails_with_fewer_processors_than_it_needs)
+{
+    mgre_model *sre = scheme_model(NULL, "sre", 6);
+    mgre_model *arce = scheme_model(NULL, "arce", 6);
+    apply(sre, "--set support=0 --set coverage=1");
+    apply(arce, "--set support=0 --set coverage=1");
+    for (int need = 1; need <= 36; need++) {
+        double by_rows = 0;
+        double by_turns = 0;
+        for (int rows = 6; 6 * rows >= need; rows--)
+            by_rows += 1.0 / (6 * rows);
+        for (int sides = 12, size; (size = sides * sides / 4) >= need; sides--)
+            by_turns += 1.0 / size;
+        assert_ok(mgre_model_set(sre, "need", need, &test_error));
+        assert_ok(mgre_model_set(arce, "need", need, &test_error));
+        assert_close(mttf_of(sre).value, by_rows, 1e-13);
+        assert_close(mttf_of(arce).value, by_turns, 1e-13);
+    }
+    arce = scheme_model(NULL, "arce", 10);
+    apply(arce, "--set need=50");
+    assert_close(mttf_of(arce).value, 0.0726323966522, 1e-11);
+}
+
+/* The MTTF of every state, by substitution from the last. */
+static void check_life(mgre_model *model)
+{
+    const struct chain *chain = whole_chain(model);
+    struct machine *machine;
+    assert_ok(model_machine(model, DOWN_GOES_ON, &machine, &test_error));
+    double *mttf = memory_array(chain->states, sizeof *mttf);
+    for (uint32_t i = chain->states; i-- > 0;) {
+        struct chain_row row = chain_row(chain, i);
+        double exit = row.failure.fatal;
+        double onward = 1;
+        for (size_t e = 0; e < row.count; e++) {
+            exit += rate_at(row_rate(&row, e), 1);
+            onward += rate_at(row_rate(&row, e), 1) * mttf[row.target[e]];
+        }
+        mttf[i] = onward / exit;
+        int64_t tokens[10];
+        double life;
+        markings_get(&chain->markings, i, tokens);
+        machine_load(machine, tokens);
+        assert_ok(machine_life(machine, &life, &test_error));
+        assert_true(mttf[i] <= life * (1 + 1e-14));
+    }
+    memory_free(mttf);
+}
+
+TEST(no_state_outlasts_its_life)
+{
+    static const char *const cases[][2] = {
+        {"sre", "--set support=0"},
+        {"sre", "--set need=20 --rate S=3"},
+        {"arce", "--set support=0"},
+        {"arce", "--set need=20"},
+        {"arce", "--set support=0 --rate PE=0 --rate CS=1"},
+        {"arce", "--set support=0 --rate PE=0 --rate RS=1 --set need=2"},
+        {"dr", "--set support=0"},
+        {"rr", "--set support=0 --set spares=0"},
+        {"rr", "--set support=0 --set spares=9"},
+        {"rcr", "--set support=0"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        mgre_model *model = scheme_model(NULL, cases[i][0], 9);
+        apply(model, cases[i][1]);
+        check_life(model);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -190,6 +289,9 @@ int main(void)
         cmocka_unit_test(large_arrays_are_solved_by_pruning),
         cmocka_unit_test(large_arrays_are_solved_whole),
         cmocka_unit_test(tiny_failure_probabilities_keep_their_digits),
+        cmocka_unit_test(rr_has_any_number_of_spares),
+        cmocka_unit_test(an_array_fails_with_fewer_processors_than_it_needs),
+        cmocka_unit_test(no_state_outlasts_its_life),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -34,7 +34,9 @@ typedef struct {
      * `progress_context`, and may be called from any thread. */
     mgre_status (*on_read)(void *context, const char *path, mgre_error *err);
 
-    size_t reserved[5]; /* leave zero */
+    bool no_plot; /* no result will be drawn, so curves that only a plot shows are not solved */
+
+    size_t reserved[4]; /* leave zero */
 } mgre_settings;
 
 #endif

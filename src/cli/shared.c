@@ -197,6 +197,7 @@ static mgre_status check_plot(mgre_error *err)
             return FAIL(err, MGRE_EARGUMENT,
                         "--plot writes SVG, not %s; rsvg-convert or Inkscape can convert it",
                         other_formats[i]);
+    shared.settings.no_plot = !shared.plot_path;
     shared.plot.x_scale = (mgre_scale)x_scale;
     shared.plot.y_scale = (mgre_scale)y_scale;
     return MGRE_OK;

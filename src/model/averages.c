@@ -1,6 +1,7 @@
 #include "model/averages.h"
 
 #include "base/settings.h"
+#include "model/timed/timed.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
 #include "solve/linear/scc.h"
@@ -131,6 +132,9 @@ static mgre_status is_plainly_mortal(mgre_model *model, bool *mortal, mgre_error
 
 mgre_status model_averages(mgre_model *model, struct averages *averages, mgre_error *err)
 {
+    TRY(model_doubt(model, TOPIC_ANY, err));
+    if (model_is_timed(model))
+        return timed_averages(model, averages, err);
     bool mortal;
     TRY(is_plainly_mortal(model, &mortal, err));
     if (mortal) {

@@ -2,7 +2,7 @@
 #include "model/model.h"
 
 #include "base/settings.h"
-
+#include "explore/timed/timed.h"
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
 
@@ -178,6 +178,8 @@ void model_forget_pruned(mgre_model *model)
          g++) {
         forget(&g->first);
         forget(&g->refined);
+        timed_net_free(g->timed);
+        g->timed = NULL;
     }
 }
 

@@ -35,6 +35,7 @@ struct generated {
     struct pruner *pruner;
     struct pruned first, refined; /* each solution starts from the first */
     struct chain *whole;
+    struct timed_net *timed; /* instead of all those, if the net is no Markov chain */
 };
 
 struct mgre_model {

@@ -3,6 +3,7 @@
 #include "model/model.h"
 
 #include "model/doubts.h"
+#include "model/timed/timed.h"
 #include "report/table/table.h"
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
@@ -93,6 +94,9 @@ mgre_status model_mttf(mgre_model *model, mgre_estimate *mttf, const struct chai
     const struct ctmc_header *header = model->reader ? ctmc_header(model->reader) : NULL;
     struct lifetime lifetime;
     *chain = NULL;
+    TRY(model_doubt(model, TOPIC_ANY, err));
+    if (model_is_timed(model))
+        return timed_mttf(model, mttf, err);
     if (header && header->ordered && !(header->pruned && model->settings.no_prune))
         TRY(stream(model, &lifetime, err));
     else
@@ -131,7 +135,10 @@ void model_note_mttf(const mgre_model *model, mgre_estimate mttf, mgre_table *ta
         table_note(table,
                    "the MTTF is only a lower bound: states were pruned, and the net declares "
                    "no valid 'life' to bound the time spent in them");
-    else if (!meets_tolerance(model, mttf))
+    else if (model_is_timed(model) &&
+             mttf.error > fmax(model->settings.tolerance, TIMED_TOLERANCE) * mttf.value)
+        table_note(table, "the net's timing is too intricate for the usual tolerance of the MTTF");
+    else if (!model_is_timed(model) && !meets_tolerance(model, mttf))
         table_note(table, "the chain is pruned, so the MTTF is only known to lie between %s and %s",
                    NUMBER(mttf.value - mttf.error), NUMBER(mttf.value + mttf.error));
 }

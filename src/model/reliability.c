@@ -1,6 +1,8 @@
 /* Reliability over time, and the table of `mgre solve`. */
 #include "model/measures.h"
 
+#include "model/timed/sawtooth.h"
+#include "model/timed/timed.h"
 #include "report/plot/plot.h"
 
 struct refinement {
@@ -18,6 +20,9 @@ static mgre_status refine(void *context, double threshold, double horizon,
 mgre_status model_transient(mgre_model *model, struct transient *problem, mgre_error *err)
 {
     TRY(check_times(problem->times, problem->count, err));
+    TRY(model_doubt(model, TOPIC_ANY, err));
+    if (model_is_timed(model))
+        return timed_transient(model, problem, err);
     TRY(model_first_chain(model, problem->role, &problem->chain, err));
     struct refinement refinement = {model, problem->role};
     problem->refine = model_is_net(model) ? refine : NULL;
@@ -53,7 +58,7 @@ static void add_summary(const mgre_model *model, const mgre_estimate *mttf, mgre
         model_note_mttf(model, *mttf, table);
 }
 
-static void add_rows(const struct curves *curves, mgre_table *table)
+static void add_rows(const struct curves *curves, bool is_timed, mgre_table *table)
 {
     char title[TITLE_SIZE];
     table_column(table, "time");
@@ -85,7 +90,8 @@ static void add_rows(const struct curves *curves, mgre_table *table)
         table_note(table, "a measure is left empty where it would divide by a probability that is "
                           "too small to be known");
     if (!curves->met)
-        table_note(table, "the chain is pruned too far for the usual tolerance: see 'error'");
+        table_note(table, "%s for the usual tolerance: see 'error'",
+                   is_timed ? "the net's timing is too intricate" : "the chain is pruned too far");
 }
 
 static mgre_status solve(mgre_model *model, struct curves *curves, const char *measures,
@@ -98,14 +104,20 @@ static mgre_status solve(mgre_model *model, struct curves *curves, const char *m
     mgre_error reason;
     const struct chain *chain;
     mgre_status status = model_mttf(model, &mttf, &chain, &reason);
-    if (status != MGRE_OK && status != MGRE_EACCURACY) /* the curves do not depend on it */
+    bool is_endless = status == MGRE_ELIMIT && model_is_timed(model); /* though not up to a time */
+    if (status != MGRE_OK && status != MGRE_EACCURACY && !is_endless) /* no curve depends on it */
         return FAIL(err, status, "%s", reason.message);
     TRY(curves_solve(curves, model, err));
     mgre_table *table = table_new();
     add_summary(model, status == MGRE_OK ? &mttf : NULL, table);
     if (status != MGRE_OK)
         table_note(table, "the MTTF is left out: %s", reason.message);
-    add_rows(curves, table);
+    add_rows(curves, model_is_timed(model), table);
+    status = sawtooth_add(model, curves, measures, table, err);
+    if (status != MGRE_OK) {
+        mgre_table_free(table);
+        return status;
+    }
     return table_finish(table, result, err);
 }
 

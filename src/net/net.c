@@ -89,7 +89,7 @@ void net_add_erlang(struct net *net, struct transition transition, double stages
                          expr_binary(store, OP_ADD, clock, expr_number(store, 1)))};
         NET_ADD(net, variables, (struct variable){.name = stage.name, .most = (int64_t)stages - 1});
         NET_ADD(net, transitions, stage);
-        NET_ADD(net, resets, (struct reset){number, EXPR(store, EXPR_NOT, 0, guard), 0});
+        NET_ADD(net, resets, (struct reset){number, guard, 0, true});
         transition.guard =
             EXPR(store, EXPR_AND, 0, guard, expr_binary(store, OP_EQUAL, clock, last));
         transition.body =

@@ -60,6 +60,7 @@ struct reset {
     uint32_t variable;
     const struct expr *when;
     int64_t value;
+    bool negated; /* if it fails, instead */
 };
 
 /* A reward, per unit of time, or a label. */

@@ -149,6 +149,11 @@ static const char *const commands[] = {
     "mttf examples/bursts.mspn --format json",
     "solve stored.ctmc --times 0,1 --measure rif,cumulative:processors --plot out/a.svg",
     "solve repair.mspn --times 1,1e9 --measure availability,hazard",
+    "solve tested.mspn --times 1,30 --measure mean:unavailability,probability:whole --plot "
+    "out/a.svg",
+    "steady tested.mspn",
+    "mttf timed.mspn --tolerance 1e-3",
+    "mttf aged.mspn --tolerance 1e-3",
     "info typed.csv",
     "info doubtful.mspn --rate UP=1e-9",
     "gen doubtful.csv --initial ok=0.5,Ok=0.5",
@@ -203,6 +208,14 @@ static void prepare_inputs(void)
                "transition f on UP, BUS { UP -= 1 }\ntransition r at OUT { OUT -= 1 }\n"
                "event e at 1 { OUT -= 1 }\nfailed UP == 0; baseline rate(UP)\n"
                "reward up = UP; reward Up = UP == 0\n");
+    write_file("tested.mspn",
+               "place UP = 2 rate 0.1\ntransition fault on UP { UP -= 1 }\n"
+               "event test every 20 { UP = 2 }\ndown UP == 0\nlabel whole = UP == 2\n");
+    write_file("timed.mspn",
+               "place UP = 2 rate 0.1\ntransition fault on UP { UP -= 1 }\n"
+               "transition mend after fixed(1) when UP < 2 { UP = 2 }\ndown UP == 0\n");
+    write_file("aged.mspn", "place UP = 2 rate time\ntransition fault on UP { UP -= 1 }\n"
+                            "transition mend at 1 when UP < 2 { UP = 2 }\ndown UP == 0\n");
     write_file("queue.mspn", "param stop = 0\nplace Q = 0\ndown Q == 400\n"
                              "transition join at 1 when Q < 400 { Q += 1 }\n"
                              "transition leave at 1 when Q > 0 { Q -= 1 }\n"

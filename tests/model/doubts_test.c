@@ -90,7 +90,7 @@ TEST(a_clean_net_gets_no_note)
         assert_int_equal(outcome.status, 0);
     }
     run_ok("for net in \"$ROOT\"/schemes/*.mspn \"$ROOT\"/examples/*.mspn; do "
-           "mgre simulate --runs 2 --strict \"$net\" || exit; done");
+           "mgre mttf --strict \"$net\" || exit; done");
 }
 
 TEST(support_hardware_at_its_default_is_compared_with_a_given_pe)

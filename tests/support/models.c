@@ -1,6 +1,7 @@
 #include "support/models.h"
 
 #include "base/settings.h"
+#include "model/long_run.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -51,6 +52,41 @@ mgre_model *scheme_model(const mgre_settings *settings, const char *name, double
     assert_ok(mgre_model_scheme(name, settings, &slot->model, &test_error));
     assert_ok(mgre_model_set(slot->model, "n", n, &test_error));
     return slot->model;
+}
+
+mgre_model *example_model(const char *name, const char *inputs)
+{
+    char path[256];
+    snprintf(path, sizeof path, "examples/%s.mspn", name);
+    struct held *slot = hold();
+    assert_ok(mgre_model_open(path, NULL, NULL, &slot->model, &test_error));
+    for (char *input = strtok(pool_string(&pool, inputs), "="); input; input = strtok(NULL, "="))
+        assert_ok(mgre_model_set(slot->model, input, strtod(strtok(NULL, " "), NULL), &test_error));
+    return slot->model;
+}
+
+mgre_estimate figure_at(mgre_model *model, double time, const char *column)
+{
+    mgre_table *table = solved(model, time, strstr(column, "reliability") ? NULL : column);
+    return (mgre_estimate){mgre_table_number(table, 0, column), mgre_table_error(table, 0, column)};
+}
+
+mgre_estimate long_run_figure(mgre_model *model, const char *field)
+{
+    struct long_run run = {0};
+    assert_ok(MODEL_CALL(model, long_run_solve(&run, model, NULL, &test_error)));
+    pool_release(&run.averages.pool);
+    size_t f = 0;
+    while (strcmp(steady_names[f], field) != 0)
+        f++;
+    return run.figure[f];
+}
+
+/* The true value has rounding of its own. */
+void check_figure(mgre_estimate x, double truth, double relative, const char *file, int line)
+{
+    check_distance(x.value, truth, 0, x.error + 2e-14 * fabs(truth), file, line);
+    check_distance(x.error, 0, 0, truth == 0 ? relative : relative * fabs(truth), file, line);
 }
 
 mgre_model *typed_model(const char *rows, const char *failed)

@@ -13,6 +13,9 @@
 mgre_model *net_model(const mgre_settings *settings, const char *format, ...) PRINTF_LIKE(2, 3);
 mgre_model *scheme_model(const mgre_settings *settings, const char *name, double n);
 
+/* examples/NAME.mspn, with inputs such as "n=3 m=2". */
+mgre_model *example_model(const char *name, const char *inputs);
+
 /* `rows` are written like "0 1 0.5; 1 2 3". `failed` may be NULL. */
 mgre_model *typed_model(const char *rows, const char *failed);
 
@@ -20,6 +23,15 @@ const struct chain *whole_chain(mgre_model *model);
 mgre_estimate mttf_of(mgre_model *model);
 mgre_point point_at(mgre_model *model, double time);
 mgre_table *solved(mgre_model *model, double time, const char *measures);
+
+/* The error that comes with a figure must cover the true value, and be within `relative` of it. */
+mgre_estimate figure_at(mgre_model *model, double time, const char *column);
+mgre_estimate long_run_figure(mgre_model *model, const char *field);
+
+#define assert_figure(estimate, truth, relative)                                                   \
+    check_figure(estimate, truth, relative, __FILE__, __LINE__)
+
+void check_figure(mgre_estimate x, double truth, double relative, const char *file, int line);
 
 /* The chance of each state at a time, and last that of failure. Down states go on changing. */
 const long double *dense_distribution(const struct chain *chain, double time);

@@ -300,6 +300,12 @@ mgre_status machine_reward(struct machine *machine, size_t reward, double *value
                    err);
 }
 
+mgre_status machine_raw_reward(struct machine *machine, size_t reward, double *value,
+                               mgre_error *err)
+{
+    return machine_run(machine, machine->rewards[reward], value, err);
+}
+
 mgre_status machine_label(struct machine *machine, size_t label, bool *holds, mgre_error *err)
 {
     double value;

@@ -103,6 +103,10 @@ mgre_status machine_leads_down(struct machine *machine, const struct change *cha
 
 /* Per unit of time, with what the timed transitions earn but not the immediate ones. */
 mgre_status machine_reward(struct machine *machine, size_t reward, double *value, mgre_error *err);
+
+/* The same, but it may be infinite or undefined. */
+mgre_status machine_raw_reward(struct machine *machine, size_t reward, double *value,
+                               mgre_error *err);
 mgre_status machine_label(struct machine *machine, size_t label, bool *holds, mgre_error *err);
 
 /* The net's bound on the MTTF from here on, or infinity. */

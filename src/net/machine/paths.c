@@ -301,10 +301,10 @@ static mgre_status settle(struct walk *walk, bool *is_vanishing)
     machine->epoch++;
     for (size_t i = 0; i < machine->net->resets.count; i++) {
         const struct reset *reset = &machine->net->resets.item[i];
-        double holds = 0;
+        double holds = reset->negated;
         if (machine->registers[reset->variable] != (double)reset->value)
             TRY(machine_run(machine, machine->resets[i], &holds, walk->err));
-        if (holds != 0) {
+        if ((holds != 0) != reset->negated) {
             machine->registers[reset->variable] = (double)reset->value;
             machine->epoch++;
         }

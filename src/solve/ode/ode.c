@@ -64,7 +64,7 @@ static mgre_status advance(struct integration *in, double until, mgre_error *err
     flush_end(mode);
     TRY(status);
     if (!arrives || error > in->tolerance)
-        in->step = step * fmin(fmax(0.8 * pow(in->tolerance / error, 1.0 / ODE_ORDER), 0.1), 4);
+        in->step = ode_next_step(step, error, in->tolerance);
     if (error > in->tolerance)
         return MGRE_OK;
     in->time = arrives ? until : in->time + step;

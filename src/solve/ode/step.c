@@ -8,7 +8,6 @@
 #include "solve/ode/step.h"
 
 #include "base/error.h"
-#include "solve/linear/linear.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,15 +16,19 @@ static const int substeps[ODE_ORDER] = {1, 2, 3, 4, 6, 8, 12, 16};
 
 bool ode_state_init(struct ode_state *s, const struct ode *ode, const mgre_settings *settings)
 {
-    *s = (struct ode_state){.ode = ode, .settings = settings};
+    *s =
+        (struct ode_state){.ode = ode, .settings = settings, .follows_failure = ode->unreliability};
     s->offset = POOL_NEW(&s->pool, size_t, ode->level_count + 1);
-    if (!s->offset)
+    s->systems = POOL_NEW(&s->pool, struct implicit, ode->level_count);
+    if (s->pool.failed)
         return false;
-    for (size_t j = 0; j < ode->level_count; j++)
+    for (size_t j = 0; j < ode->level_count; j++) {
         s->offset[j + 1] = s->offset[j] + ode->levels[j].generator->states;
+        if (!implicit_init(&s->systems[j], ode->levels[j].generator, &s->pool))
+            return false;
+    }
     s->length = s->offset[ode->level_count] + FIXED_INTEGRALS + ode->reward_count;
-    double **vectors[] = {&s->present, &s->change, &s->trial, &s->lower_order,
-                          &s->inflow,  &s->leave,  &s->exit};
+    double **vectors[] = {&s->present, &s->change, &s->trial, &s->lower_order};
     for (size_t v = 0; v < COUNT_OF(vectors); v++)
         *vectors[v] = POOL_NEW(&s->pool, double, s->length);
     return !s->pool.failed;
@@ -40,32 +43,6 @@ void ode_restart(struct ode_state *s)
     ode_accept_step(s);
 }
 
-/* Solves x (leave I - Q) = leave x in place. */
-static mgre_status solve_implicit(struct ode_state *s, const struct generator *g, double leave,
-                                  double *x, mgre_error *err)
-{
-    if (g->ordered) {
-        for (uint32_t i = 0; i < g->states; i++)
-            x[i] *= leave;
-        for (uint32_t i = 0; i < g->states; i++) {
-            double chance = x[i] /= leave + g->exit[i];
-            for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++)
-                x[g->edges.target[e]] += chance * adjacency_rate(&g->edges, e);
-        }
-        return MGRE_OK;
-    }
-    struct generator leaving = *g;
-    leaving.cut = s->leave;
-    leaving.exit = s->exit;
-    for (uint32_t i = 0; i < g->states; i++) {
-        s->inflow[i] = x[i] * leave;
-        s->leave[i] = leave;
-        s->exit[i] = g->exit[i] + leave;
-    }
-    double error;
-    return linear_occupancy(&leaving, s->inflow, s->settings, x, &error, err);
-}
-
 /* The lower levels are kept given that they work: one step may outlast many of their lives. */
 static mgre_status euler_step(struct ode_state *s, double end, double step, mgre_error *err)
 {
@@ -77,7 +54,7 @@ static mgre_status euler_step(struct ode_state *s, double end, double step, mgre
         const struct generator *g = ode->levels[j].generator;
         double *x = s->trial + s->offset[j];
         TRY(ode->set_rates(ode->context, j, end, s->hazard, err));
-        TRY(solve_implicit(s, g, 1 / step, x, err));
+        TRY(implicit_solve(&s->systems[j], 1 / step, x, s->settings, err));
         failing = alive = 0;
         for (uint32_t i = 0; i < g->states; i++) {
             alive += x[i];
@@ -92,6 +69,7 @@ static mgre_status euler_step(struct ode_state *s, double end, double step, mgre
     double *integral = s->trial + s->offset[ode->level_count];
     integral[INTEGRAL_ALIVE] += alive * step;
     integral[INTEGRAL_FAILED] += failing * step;
+    integral[INTEGRAL_TIME_FAILED] += integral[INTEGRAL_FAILED] * step;
     for (size_t r = 0; r < ode->reward_count; r++)
         for (size_t i = 0; top + i < integral; i++)
             integral[FIXED_INTEGRALS + r] += top[i] * ode->rewards[r].vector[i] * step;
@@ -115,7 +93,7 @@ static double largest_error(const struct ode_state *s, double step, double small
     const double *change = s->change;
     size_t at = s->offset[ode->level_count];
     double error = fabs(change[at + INTEGRAL_ALIVE] - s->lower_order[at + INTEGRAL_ALIVE]) / step;
-    if (ode->unreliability)
+    if (s->follows_failure)
         error =
             fmax(error, fabs(change[at + INTEGRAL_FAILED] - s->lower_order[at + INTEGRAL_FAILED]) /
                             (fabs(change[at + INTEGRAL_FAILED]) + small_chance));
@@ -149,6 +127,11 @@ mgre_status ode_try_step(struct ode_state *s, double time, double step, double s
     }
     *error = largest_error(s, step, small_chance);
     return MGRE_OK;
+}
+
+double ode_next_step(double step, double error, double tolerance)
+{
+    return step * fmin(fmax(0.8 * pow(tolerance / error, 1.0 / ODE_ORDER), 0.1), 4);
 }
 
 double ode_accept_step(struct ode_state *s)

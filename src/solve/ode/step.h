@@ -2,6 +2,7 @@
 #ifndef SOLVE_ODE_STEP_H
 #define SOLVE_ODE_STEP_H
 
+#include "solve/ode/implicit.h"
 #include "solve/ode/ode.h"
 
 enum {
@@ -13,6 +14,7 @@ enum {
 enum {
     INTEGRAL_ALIVE,
     INTEGRAL_FAILED,
+    INTEGRAL_TIME_FAILED,
     FIXED_INTEGRALS
 };
 
@@ -27,7 +29,8 @@ struct ode_state {
     double hazard;   /* of the top level, at its end */
 
     double *trial, *lower_order;
-    double *inflow, *leave, *exit; /* for the linear system of a level with cycles */
+    struct implicit *systems; /* by level */
+    bool follows_failure;     /* its chance must be right in relative terms */
     struct pool pool;
 };
 
@@ -41,6 +44,9 @@ void ode_restart(struct ode_state *state);
  * level whose chance is below `small_chance` is followed only in absolute terms. */
 mgre_status ode_try_step(struct ode_state *state, double time, double step, double small_chance,
                          double *error, mgre_error *err);
+
+/* The step to try after one that had this error. */
+double ode_next_step(double step, double error, double tolerance);
 
 /* Returns the chance that the top level has survived the step. */
 double ode_accept_step(struct ode_state *state);

@@ -53,6 +53,7 @@ static void solve(struct wear *w, struct ode ode)
     w->g = (struct generator){w->units, {w->units, w->row, w->target, NULL, w->rate},
                               w->fail,  w->cut,
                               w->exit,  .ordered = w->repair == 0};
+    set_rates(w, 0, 1, 0, NULL); /* for the edges */
     mgre_settings settings;
     assert_ok(settings_resolve(NULL, &settings, &test_error));
     ode.levels = &(struct ode_level){&w->g, 0};

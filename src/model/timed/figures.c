@@ -1,0 +1,71 @@
+#include "model/timed/figures.h"
+
+static void add_gain(struct timed_figures *f, struct signed_figure *figure, struct arc gain)
+{
+    uint32_t *number = gain.weight > 0 ? &figure->plus : &figure->minus;
+    if (gain.weight == 0)
+        return;
+    if (*number == NO_NAME)
+        *number = f->count++;
+    f->failed |=
+        !arcs_add(&f->gains, (struct arc){gain.from, *number, gain.move, fabs(gain.weight)});
+}
+
+static bool is_up(const struct chain *states, uint32_t state)
+{
+    return state != FAILURE_STATE && !(states->down && states->down[state]);
+}
+
+static bool counts(const struct chain *states, const struct measure *measure, const struct arc *arc)
+{
+    if (measure->kind == MEASURE_FAILURE_RATE)
+        return arc->to == FAILURE_STATE;
+    if (measure->kind == MEASURE_FAILURES)
+        return is_up(states, arc->from) && !is_up(states, arc->to);
+    return arc->to != FAILURE_STATE && arc->to != arc->from &&
+           states->labels.column[measure->column][arc->from] != 0 &&
+           states->labels.column[measure->into][arc->to] != 0;
+}
+
+struct signed_figure figures_add(struct timed_figures *f, const struct measure *measure)
+{
+    const struct timed_chain *chain = &f->net->chain;
+    const struct chain *states = f->net->states;
+    struct signed_figure figure = {NO_NAME, NO_NAME};
+    switch (measure->kind) {
+    case MEASURE_REWARD:
+    case MEASURE_UP_REWARD:
+        for (size_t k = 0; k < chain->gains.count; k++)
+            if (chain->gains.item[k].to == measure->column &&
+                (measure->kind == MEASURE_REWARD || is_up(states, chain->gains.item[k].from)))
+                add_gain(f, &figure, chain->gains.item[k]);
+        break;
+    case MEASURE_FAILURE_RATE:
+    case MEASURE_FAILURES:
+    case MEASURE_FLOW:
+        for (size_t k = 0; k < chain->arcs.count; k++)
+            if (counts(states, measure, &chain->arcs.item[k]))
+                add_gain(f, &figure, chain->arcs.item[k]);
+        break;
+    default:
+        for (uint32_t i = 0; i <= chain->states; i++) {
+            uint32_t state = i < chain->states ? i : FAILURE_STATE;
+            add_gain(f, &figure,
+                     (struct arc){state, 0, CONSTANT_RATES, measure_in(states, measure, state)});
+        }
+    }
+    return figure;
+}
+
+void figures_add_states(struct timed_figures *f)
+{
+    for (uint32_t i = 0; i < f->net->chain.states; i++)
+        f->failed |= !arcs_add(&f->gains, (struct arc){i, f->count++, CONSTANT_RATES, 1});
+}
+
+mgre_estimate figure_value(const mgre_estimate *row, struct signed_figure figure)
+{
+    mgre_estimate plus = figure.plus == NO_NAME ? (mgre_estimate){0, 0} : row[figure.plus];
+    mgre_estimate minus = figure.minus == NO_NAME ? (mgre_estimate){0, 0} : row[figure.minus];
+    return (mgre_estimate){plus.value - minus.value, plus.error + minus.error};
+}

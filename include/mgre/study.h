@@ -99,7 +99,8 @@ typedef struct {
     size_t max_jumps; /* after which a run that has passed the last time is stopped */
     const double *times;
     size_t time_count;
-    size_t reserved[4];
+    const char *measures; /* as for mgre_model_solve, but not rif or hazard; each needs times */
+    size_t reserved[3];
 } mgre_simulate_options;
 
 /* The result depends on the seed, and not on the number of threads. `options` may be NULL. */

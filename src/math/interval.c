@@ -73,6 +73,45 @@ struct interval interval_bounded_mean(struct moments sample, double least, doubl
                              fmin(most, seen.high + unseen * (most - sample.mean))};
 }
 
+void paired_moments_merge(struct paired_moments *sample, struct paired_moments more)
+{
+    if (more.x.count == 0)
+        return;
+    double share = more.x.count / (sample->x.count + more.x.count);
+    sample->cross += more.cross + sample->x.count * share * (more.x.mean - sample->x.mean) *
+                                      (more.y.mean - sample->y.mean);
+    moments_merge(&sample->x, more.x);
+    moments_merge(&sample->y, more.y);
+}
+
+double relative_variance_of_mean(struct moments sample)
+{
+    return sample.scatter / (sample.mean * sample.mean) / (sample.count * (sample.count - 1));
+}
+
+double ratio_relative_variance(struct paired_moments s)
+{
+    double shared = s.cross / s.x.mean / s.y.mean / (s.x.count * (s.x.count - 1));
+    return fabs(relative_variance_of_mean(s.x) + relative_variance_of_mean(s.y) - 2 * shared);
+}
+
+/* Of a gamma law of mean 1, by Wilson and Hilferty. */
+static double gamma_quantile(double variance, double normal_quantile)
+{
+    double root = fmax(1 - variance / 9 + normal_quantile * sqrt(variance) / 3, 0);
+    return root * root * root;
+}
+
+struct interval interval_skewed(double value, double relative_variance, double largest,
+                                double count)
+{
+    double unseen = -expm1(log(TAIL) / count);
+    double wider = (relative_variance + largest * largest) / ((1 + largest) * (1 + largest));
+    return (struct interval){value * gamma_quantile(relative_variance, -NORMAL_QUANTILE) *
+                                 (1 - unseen),
+                             value * (1 + largest) * gamma_quantile(wider, NORMAL_QUANTILE)};
+}
+
 double interval_grain(struct interval range, double value)
 {
     return fmin(range.high - range.low, fabs(value)) / 200;

@@ -28,6 +28,24 @@ struct interval interval_mean(struct moments sample);
  * rare to be drawn, which Student's interval overlooks. */
 struct interval interval_bounded_mean(struct moments sample, double least, double most);
 
+/* A sample of pairs. Start from {0}. */
+struct paired_moments {
+    struct moments x, y;
+    double cross; /* the sum of the products of the distances from the means */
+};
+
+void paired_moments_merge(struct paired_moments *sample, struct paired_moments more);
+
+/* The squares of the relative standard errors of a mean, and of the ratio of two. */
+double relative_variance_of_mean(struct moments sample);
+double ratio_relative_variance(struct paired_moments sample);
+
+/* For an estimate from `count` values that are not negative, and of which few may carry most of the
+ * sum; the largest has the share `largest`. It is the gamma interval of Fay and Feuer (1997), and
+ * also allows for values that were too rare to be drawn. */
+struct interval interval_skewed(double value, double relative_variance, double largest,
+                                double count);
+
 /* How finely an estimate or an end of its interval is worth reading, as an absolute error for a
  * table's cell: so that the three can be told apart, and to two digits at least. */
 double interval_grain(struct interval range, double value);

@@ -87,9 +87,9 @@ static const struct measure_kind kinds[] = {
     {"mean:NAME", {.kind = MEASURE_REWARD, .cumulative = true}, DOWN_GOES_ON, amount},
 };
 
-static bool is_mean(const struct measure_kind *kind)
+bool wanted_is_mean(const struct wanted *wanted)
 {
-    return strncmp(kind->name, MEAN_PREFIX, strlen(MEAN_PREFIX)) == 0;
+    return strncmp(wanted->kind->name, MEAN_PREFIX, strlen(MEAN_PREFIX)) == 0;
 }
 
 /* The length of its name without the NAME or LABEL. */
@@ -180,7 +180,7 @@ static mgre_status add_measure(struct curves *curves, const char *title, mgre_er
     TRY(find_kind(title, &wanted->kind, err));
     wanted->measure = wanted->kind->measure;
     wanted->measure.result = POOL_NEW(&curves->pool, mgre_estimate, curves->count);
-    for (size_t t = 0; t < curves->count && is_mean(wanted->kind) && !wanted->at_zero; t++)
+    for (size_t t = 0; t < curves->count && wanted_is_mean(wanted) && !wanted->at_zero; t++)
         if (curves->times[t] == 0)
             wanted->at_zero = POOL_NEW(&curves->pool, mgre_estimate, curves->count);
     return curves->pool.failed ? NO_MEMORY(err) : MGRE_OK;
@@ -279,6 +279,6 @@ struct cell curves_cell(const struct curves *curves, size_t j, size_t t)
 {
     const struct wanted *wanted = &curves->wanted[j];
     return wanted->kind->cell(curves, t,
-                              is_mean(wanted->kind) ? time_average(wanted, t, curves->times[t])
-                                                    : wanted->measure.result[t]);
+                              wanted_is_mean(wanted) ? time_average(wanted, t, curves->times[t])
+                                                     : wanted->measure.result[t]);
 }

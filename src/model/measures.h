@@ -16,6 +16,9 @@ struct wanted {
 mgre_status wanted_find(const struct wanted *wanted, const struct chain *outline, struct pool *pool,
                         struct measure *measure, mgre_error *err);
 
+/* Whether it is divided by the time. */
+bool wanted_is_mean(const struct wanted *wanted);
+
 /* Start from the times, and release `pool` at the end. */
 struct curves {
     const double *times;

@@ -172,6 +172,9 @@ static const char *const commands[] = {
     "hierarchy --levels repair.mspn,repair.mspn --times 1",
     "hierarchy --search 1 --depth 2 --schemes rr --exact",
     "simulate repair.mspn --runs 2 --times 1 --rate UP=1",
+    "simulate clocks.mspn --runs 2 --times 1 --measure mean:unavailability,cumulative:calls",
+    "simulate aged.mspn --runs 2 --times 0.01",
+    "simulate typed.csv --runs 2 --times 0.01",
     "mesh --size 3x2 --block 2x1 --repair 1 --times 1 --chain out/a.ctmc",
     "mesh --size 3x3 --block 2x2 --torus --method simulate --runs 9 --yield 0.9",
     "mesh --size 4x4 --block 2x2,1x1 --allocator buddy --yield 0.9",
@@ -216,6 +219,10 @@ static void prepare_inputs(void)
                "transition mend after fixed(1) when UP < 2 { UP = 2 }\ndown UP == 0\n");
     write_file("aged.mspn", "place UP = 2 rate time\ntransition fault on UP { UP -= 1 }\n"
                             "transition mend at 1 when UP < 2 { UP = 2 }\ndown UP == 0\n");
+    write_file("clocks.mspn",
+               "place UP = 2 rate 0.1\ntransition f on UP { chance 0.5 { UP -= 1 } }\n"
+               "transition r after fixed(0.1) when UP < 2 { UP += 1 }\n"
+               "event e every 1 { UP = 2 }\ndown UP == 0; reward calls on e = 1\n");
     write_file("queue.mspn", "param stop = 0\nplace Q = 0\ndown Q == 400\n"
                              "transition join at 1 when Q < 400 { Q += 1 }\n"
                              "transition leave at 1 when Q > 0 { Q -= 1 }\n"

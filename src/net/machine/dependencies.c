@@ -77,6 +77,7 @@ static void find_readers(struct finder *f)
         if (t->kind != TRANSITION_TIMED && t->kind != TRANSITION_FIXED)
             continue;
         m->stale[i / 64] |= bit;
+        m->stale_words[i / 4096] |= UINT64_C(1) << i / 64 % 64;
         m->timed[i / 64] |= t->kind == TRANSITION_TIMED ? bit : 0;
         access_clear(&f->access);
         access_add_reads(&f->access, t->guard, MOST_LISTED);
@@ -84,6 +85,7 @@ static void find_readers(struct finder *f)
         access_add_reads(&f->access, t->rate, MOST_LISTED);
         bool is_wide = f->access.count > MOST_LISTED || (t->rate && (t->rate->traits & READS_TIME));
         m->wide[i / 64] |= is_wide ? bit : 0;
+        m->wide_words[i / 4096] |= (uint64_t)is_wide << i / 64 % 64;
         m->guarded[i / 64] |= is_wide && in_guard <= MOST_LISTED ? bit : 0;
         size_t listed = !is_wide ? f->access.count : in_guard <= MOST_LISTED ? in_guard : 0;
         for (size_t k = 0; k < listed; k++)
@@ -235,7 +237,11 @@ bool machine_find_dependencies(struct machine *m)
     size_t transitions = m->net->transitions.count;
     m->set_words = transitions / 64 + 1;
     m->wide = POOL_NEW(&m->pool, uint64_t, 6 * m->set_words);
-    m->sums = POOL_NEW(&m->pool, double, m->set_words);
+    size_t summary = m->set_words / 64 + 1;
+    m->stale_words = POOL_NEW(&m->pool, uint64_t, 3 * summary);
+    for (m->first_leaf = 1; m->first_leaf < m->set_words;)
+        m->first_leaf *= 2;
+    m->sums = POOL_NEW(&m->pool, double, 2 * m->first_leaf);
     m->down_testers = POOL_NEW(&m->pool, struct slice, (size_t)m->variables + 2);
     m->readers = POOL_NEW(&m->pool, struct slice, m->variables);
     m->scopes = POOL_NEW(&m->pool, struct firing_scope, transitions + 1);
@@ -246,6 +252,8 @@ bool machine_find_dependencies(struct machine *m)
     m->enabled = m->stale + m->set_words;
     m->guarded = m->enabled + m->set_words;
     m->dormant = m->guarded + m->set_words;
+    m->wide_words = m->stale_words + summary;
+    m->unsummed_words = m->wide_words + summary;
 
     struct finder f = {.machine = m, .net = m->net, .access.net = m->net};
     f.testers = POOL_NEW(&f.pool, struct slice, (size_t)m->variables + 1);

@@ -186,6 +186,11 @@ mgre_status machine_expand(struct machine *machine, struct exits *exits, mgre_er
     return finish(machine, exits, err);
 }
 
+bool machine_is_simple(const struct machine *machine, size_t transition)
+{
+    return machine->transitions[transition].is_simple;
+}
+
 mgre_status machine_fire(struct machine *machine, size_t transition, struct exits *exits,
                          mgre_error *err)
 {

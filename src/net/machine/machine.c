@@ -92,8 +92,11 @@ static inline void set_variable(struct machine *machine, uint32_t variable, int6
     machine->registers[variable] = (double)tokens;
     const uint32_t *reader = machine->indices + machine->readers[variable].first;
     uint64_t *stale = machine->stale;
-    for (uint32_t left = machine->readers[variable].count; left > 0; left--, reader++)
+    uint64_t *stale_words = machine->stale_words;
+    for (uint32_t left = machine->readers[variable].count; left > 0; left--, reader++) {
         stale[*reader / 64] |= UINT64_C(1) << *reader % 64;
+        stale_words[*reader / 4096] |= UINT64_C(1) << *reader / 64 % 64;
+    }
 }
 
 static void begin_marking(struct machine *machine)
@@ -205,17 +208,22 @@ static mgre_status refresh_word(struct machine *machine, size_t w, uint64_t stal
     machine->enabled[w] = enabled;
     machine->dormant[w] = unguarded & machine->guarded[w];
     machine->stale[w] = 0;
-    machine->sums[w] = -1;
+    machine->unsummed_words[w / 64] |= UINT64_C(1) << w % 64;
     return MGRE_OK;
 }
 
 mgre_status machine_rates(struct machine *machine, const double **rates, mgre_error *err)
 {
     uint64_t moved = machine->moved ? UINT64_MAX : 0;
-    for (size_t w = 0, words = machine->set_words; w < words; w++) {
-        uint64_t stale = machine->stale[w] | (machine->wide[w] & ~machine->dormant[w] & moved);
-        if (stale)
-            TRY(refresh_word(machine, w, stale, err));
+    for (size_t k = 0; k <= machine->set_words / 64; k++) {
+        for (uint64_t words = machine->stale_words[k] | (machine->wide_words[k] & moved); words;
+             words &= words - 1) {
+            size_t w = 64 * k + (size_t)__builtin_ctzll(words);
+            uint64_t stale = machine->stale[w] | (machine->wide[w] & ~machine->dormant[w] & moved);
+            if (stale)
+                TRY(refresh_word(machine, w, stale, err));
+        }
+        machine->stale_words[k] = 0;
     }
     machine->moved = false;
     machine->transition = NULL;
@@ -223,31 +231,37 @@ mgre_status machine_rates(struct machine *machine, const double **rates, mgre_er
     return MGRE_OK;
 }
 
+static void sum_word(struct machine *machine, size_t w)
+{
+    const double *rates = machine->registers + machine->rates + 64 * w;
+    double *sums = machine->sums;
+    double sum = 0;
+    for (uint64_t set = machine->enabled[w] & machine->timed[w]; set; set &= set - 1)
+        sum += rates[__builtin_ctzll(set)];
+    size_t node = machine->first_leaf + w;
+    for (sums[node] = sum; (node /= 2) > 0;)
+        sums[node] = sums[2 * node] + sums[2 * node + 1];
+}
+
 double machine_total_rate(struct machine *machine)
 {
-    const double *rates = machine->registers + machine->rates;
-    double *sums = machine->sums;
-    double total = 0;
-    for (size_t w = 0, words = machine->set_words; w < words; w++) {
-        if (sums[w] < 0) {
-            double sum = 0;
-            for (uint64_t set = machine->enabled[w] & machine->timed[w]; set; set &= set - 1)
-                sum += rates[64 * w + (size_t)__builtin_ctzll(set)];
-            sums[w] = sum;
-        }
-        total += sums[w];
-    }
-    return total;
+    for (size_t k = 0; k <= machine->set_words / 64; k++)
+        for (uint64_t *words = &machine->unsummed_words[k]; *words; *words &= *words - 1)
+            sum_word(machine, 64 * k + (size_t)__builtin_ctzll(*words));
+    return machine->sums[1];
 }
 
 /* Whatever rounding leaves over goes to the last one. */
 size_t machine_pick(const struct machine *machine, double rate)
 {
-    size_t w = 0;
-    double before = 0;
-    for (; before + machine->sums[w] < rate || machine->sums[w] == 0; w++)
-        before += machine->sums[w];
-    rate -= before;
+    const double *sums = machine->sums;
+    size_t node = 1;
+    while (node < machine->first_leaf) {
+        node *= 2;
+        if (sums[node] == 0 || (sums[node] < rate && sums[node + 1] > 0))
+            rate -= sums[node++];
+    }
+    size_t w = node - machine->first_leaf;
     for (uint64_t set = machine->enabled[w] & machine->timed[w];; set &= set - 1) {
         size_t transition = 64 * w + (size_t)__builtin_ctzll(set);
         rate -= machine->registers[machine->rates + transition];

@@ -88,8 +88,12 @@ mgre_status machine_rate(struct machine *machine, size_t transition, double *rat
 mgre_status machine_fire(struct machine *machine, size_t transition, struct exits *exits,
                          mgre_error *err);
 
+/* Whether its body only adds or assigns constants, and so takes next to no time. */
+bool machine_is_simple(const struct machine *machine, size_t transition);
+
 /* For drawing a transition, after machine_rates: the sum of the timed ones' rates, and then the one
- * at which their running sum reaches `rate`. Sums are kept for each 64, so few are added again. */
+ * at which their running sum reaches `rate`. Both take a time that is logarithmic in their number.
+ */
 double machine_total_rate(struct machine *machine);
 size_t machine_pick(const struct machine *machine, double rate);
 

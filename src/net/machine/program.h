@@ -105,10 +105,12 @@ struct machine {
     /* The loaded marking */
     int64_t *tokens;
     uint64_t *stale, *enabled;
-    uint64_t *dormant; /* guarded, and the guard does not hold */
-    double *sums;      /* of the timed rates in each word of a set; negative if out of date */
-    bool moved;        /* since the rates were last evaluated */
-    uint64_t epoch;    /* rises whenever a register of a variable may have changed */
+    uint64_t *dormant;                                   /* guarded, and the guard does not hold */
+    uint64_t *stale_words, *wide_words, *unsummed_words; /* these have a bit for each word */
+    double *sums; /* a binary tree from 1 on, whose leaves add up the timed rates of a word each */
+    size_t first_leaf;
+    bool moved;     /* since the rates were last evaluated */
+    uint64_t epoch; /* rises whenever a register of a variable may have changed */
     const struct transition *transition; /* being evaluated or fired, for messages */
     size_t work;                         /* since the marking was loaded */
 

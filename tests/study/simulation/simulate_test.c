@@ -83,7 +83,7 @@ TEST(the_threads_have_no_say_and_no_state_is_stored)
 TEST(intervals_have_a_width_when_no_run_fails_or_all_do)
 {
     mgre_model *model = typed_model("0 1 1", NULL);
-    simulate(model, 1000, 1, 1e-9);
+    simulate(model, 1000, 1, 0);
     assert_close(cell("low"), pow(0.025, 1e-3), 1e-9);
     assert_close(cell("high"), 1, 0);
     simulate(model, 1000, 1, 100);
@@ -116,6 +116,17 @@ TEST(rare_endless_lives_do_not_each_take_ten_million_jumps)
     assert_contains(mgre_table_note(table, 0), "after 1001 jumps");
 }
 
+TEST(a_net_of_many_parts_gives_each_its_rate)
+{
+    mgre_model *model =
+        net_model(NULL, "place U[i in 1..5000] = 1 rate if i > 4900 then 1 else 0.01\n"
+                        "transition f[i in 1..5000] on U[i] { U[i] = 0 }\n"
+                        "transition r[i in 1..5000] at 1e3 when not U[i] { U[i] = 1 }\n"
+                        "failed any(i in 4991..5000: U[i] == 0)");
+    simulate(model, 500, 1, 0.1);
+    assert_within(summary("mttf"), 0.1, summary("mttf_high") - summary("mttf_low"));
+}
+
 TEST(failures_within_a_run_are_reported)
 {
     mgre_table *none = NULL;
@@ -137,6 +148,7 @@ int main(void)
         cmocka_unit_test(intervals_have_a_width_when_no_run_fails_or_all_do),
         cmocka_unit_test(lives_that_do_not_end_give_a_bound_or_infinity),
         cmocka_unit_test(rare_endless_lives_do_not_each_take_ten_million_jumps),
+        cmocka_unit_test(a_net_of_many_parts_gives_each_its_rate),
         cmocka_unit_test(failures_within_a_run_are_reported),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);

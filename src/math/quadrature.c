@@ -7,8 +7,7 @@ enum {
     MAX_SPLITS = 200
 };
 
-/* The Legendre polynomial P_n(x), and its slope. */
-static double legendre(int n, double x, double *slope)
+double legendre(int n, double x, double *slope)
 {
     double p = 1;
     double below = 0;

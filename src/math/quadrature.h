@@ -7,6 +7,9 @@
 
 #include <stdbool.h>
 
+/* The Legendre polynomial P_n(x), and its slope. */
+double legendre(int n, double x, double *slope);
+
 /* The rule on [0, 1] that is exact up to degree 2 count - 1. The nodes ascend. */
 void gauss_legendre(int count, double *nodes, double *weights);
 

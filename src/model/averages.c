@@ -1,6 +1,7 @@
 #include "model/averages.h"
 
 #include "base/settings.h"
+#include "model/split/split.h"
 #include "model/timed/timed.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
@@ -133,6 +134,10 @@ static mgre_status is_plainly_mortal(mgre_model *model, bool *mortal, mgre_error
 mgre_status model_averages(mgre_model *model, struct averages *averages, mgre_error *err)
 {
     TRY(model_doubt(model, TOPIC_ANY, err));
+    bool done;
+    TRY(split_averages(model, averages, &done, err));
+    if (done)
+        return MGRE_OK;
     if (model_is_timed(model))
         return timed_averages(model, averages, err);
     bool mortal;

@@ -4,13 +4,15 @@
 
 #include "model/model.h"
 
+#define MOST_LISTED_STATES 65536
+
 /* Start from the first three fields, and release `pool` at the end. */
 struct averages {
     const struct measure *measures; /* each gets result[0] */
     size_t measure_count;
     enum {
         WITHOUT_STATES,
-        WITH_FEW_STATES, /* if the whole chain is small */
+        WITH_FEW_STATES, /* if the whole chain is needed, or has at most MOST_LISTED_STATES */
         WITH_STATES
     } listing;
 

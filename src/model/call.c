@@ -4,6 +4,7 @@
 #include "report/plot/plot.h"
 #include "text/number.h"
 
+#include <math.h>
 #include <string.h>
 
 void model_enter(mgre_model *model)
@@ -12,6 +13,7 @@ void model_enter(mgre_model *model)
         return;
     model->callers_account = account_switch(model->account);
     model->estimated = false;
+    model->shortfall = 0;
 }
 
 mgre_status model_leave(mgre_model *model, mgre_status status)
@@ -26,6 +28,7 @@ void model_report_to_original(mgre_model *clone)
     mgre_model *original = clone->original;
     pthread_mutex_lock(&original->lock);
     original->estimated |= clone->estimated;
+    original->shortfall = fmax(original->shortfall, clone->shortfall);
     original->notes_lost |= clone->notes_lost;
     for (uint32_t i = 0; i < clone->notes.said.count; i++)
         original->notes_lost |=
@@ -55,6 +58,26 @@ void model_annotate(const mgre_model *model, mgre_table *table)
         table_plot_extend_title(table, item.message);
 }
 
+static void explain_shortfall(const mgre_model *model, double reached, mgre_error *text)
+{
+    char error[NUMBER_SIZE];
+    number_format_digits(error, reached, 2);
+    error_append(text, "the relative error may reach %s", error);
+    if (model->outgrown_nodes)
+        error_append(text, ", since the decision diagram of the parts outgrew %zu nodes",
+                     model->outgrown_nodes);
+}
+
+mgre_status model_fall_short(mgre_model *model, double reached, mgre_error *err)
+{
+    model->shortfall = fmax(model->shortfall, reached);
+    if (!model->tolerance_given)
+        return MGRE_OK;
+    error_set(err, "--tolerance %s cannot be met: ", NUMBER(model->settings.tolerance));
+    explain_shortfall(model, reached, err);
+    return MGRE_EACCURACY;
+}
+
 static mgre_status complete(mgre_model *model, mgre_table **table, mgre_error *err)
 {
     mgre_table *result = *table;
@@ -66,6 +89,11 @@ static mgre_status complete(mgre_model *model, mgre_table **table, mgre_error *e
     }
     if (model->estimated && !table_is_estimate(result))
         table_note(result, "the error of these figures is an estimate, not a proven bound");
+    if (model->shortfall > 0) {
+        mgre_error text = {"fewer digits than usual are printed: "};
+        explain_shortfall(model, model->shortfall, &text);
+        table_note(result, "%s", text.message);
+    }
     table_error_kind(result, model->estimated);
     model_annotate(model, result);
     return table_finish(result, table, err);

@@ -26,6 +26,10 @@ mgre_status model_leave_with(mgre_model *model, mgre_status status, mgre_table *
 /* Adds only `unit` and the notes, for a table that has no figures with an error. */
 void model_annotate(const mgre_model *model, mgre_table *table);
 
+/* For a result whose relative error is `reached`, because the limits allow no better. It is refused
+ * if a tolerance was given, and otherwise gets a note. */
+mgre_status model_fall_short(mgre_model *model, double reached, mgre_error *err);
+
 /* Passes a clone's `estimated` and notes on to its original. Clones may do so side by side. */
 void model_report_to_original(mgre_model *clone);
 

@@ -3,6 +3,8 @@
 
 #include "base/settings.h"
 #include "explore/timed/timed.h"
+#include "model/split/split.h"
+
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
 
@@ -180,6 +182,8 @@ void model_forget_pruned(mgre_model *model)
         forget(&g->refined);
         timed_net_free(g->timed);
         g->timed = NULL;
+        split_free(g->split);
+        g->split = NULL;
     }
 }
 
@@ -195,6 +199,7 @@ void model_forget_generated(mgre_model *model)
     }
     chain_free(model->outline);
     net_free(model->net);
+    model->outgrown_nodes = 0;
     model->outline = NULL;
     model->net = NULL;
 }

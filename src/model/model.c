@@ -104,6 +104,24 @@ mgre_status model_from_chain(struct chain *chain, const mgre_settings *settings,
     return status;
 }
 
+mgre_status model_from_part(const mgre_model *whole, struct net *net, struct chain *chain,
+                            mgre_model **part, mgre_error *err)
+{
+    mgre_status status = model_from_chain(chain, &whole->settings, part, err);
+    if (status != MGRE_OK) {
+        net_free(net);
+        return status;
+    }
+    (*part)->settings.progress = NULL;
+    (*part)->settings.log = NULL;
+    (*part)->tolerance_given = false;
+    (*part)->coverage = model_coverage(whole);
+    (*part)->net = net;
+    (*part)->is_part = true;
+    (*part)->depth = 1;
+    return MGRE_OK;
+}
+
 static mgre_status copy_source(mgre_model *model, mgre_model *clone, mgre_error *err)
 {
     clone->document = model->document;

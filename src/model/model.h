@@ -36,6 +36,7 @@ struct generated {
     struct pruned first, refined; /* each solution starts from the first */
     struct chain *whole;
     struct timed_net *timed; /* instead of all those, if the net is no Markov chain */
+    struct split *split;     /* the plan for the latest question */
 };
 
 struct mgre_model {
@@ -48,6 +49,8 @@ struct mgre_model {
     uint32_t read_notes; /* so many of them came from reading it, and outlast a change of inputs */
     enum topic doubted;  /* how far the net was checked. A clone's changes of input are not */
     bool estimated;      /* an error in the result at hand is an estimate, not a bound */
+    double shortfall;    /* its worst relative error, if that misses the default tolerance */
+    size_t outgrown_nodes; /* a split was given up, since its diagram passed this size */
 
     /* For call.c */
     struct account *account, *callers_account;
@@ -61,6 +64,7 @@ struct mgre_model {
     struct values given;       /* the inputs that were set, but for the coverage */
     struct names input_ids;    /* those that mgre_model_input has been asked for */
     struct net *net;           /* NULL until model_net */
+    bool is_part;              /* of a split; then it has no document */
     struct chain *outline;
     struct generated generated[2]; /* by enum down_role */
 
@@ -78,6 +82,10 @@ struct mgre_model {
 /* Takes over a chain that chain_order has numbered, even if this fails. */
 mgre_status model_from_chain(struct chain *chain, const mgre_settings *settings, mgre_model **model,
                              mgre_error *err);
+
+/* A part of `whole`, given as a net or a chain. Takes that over, even if this fails. */
+mgre_status model_from_part(const mgre_model *whole, struct net *net, struct chain *chain,
+                            mgre_model **part, mgre_error *err);
 
 /* A copy for another thread, which uses one thread and reports no progress. It must not outlive
  * `model`, which gets its notes and `estimated` when it is freed. Once one copy has been made,

@@ -3,6 +3,7 @@
 #include "model/model.h"
 
 #include "model/doubts.h"
+#include "model/split/split.h"
 #include "model/timed/timed.h"
 #include "report/table/table.h"
 #include "solve/linear/lifetime.h"
@@ -93,8 +94,12 @@ mgre_status model_mttf(mgre_model *model, mgre_estimate *mttf, const struct chai
 {
     const struct ctmc_header *header = model->reader ? ctmc_header(model->reader) : NULL;
     struct lifetime lifetime;
+    bool done;
     *chain = NULL;
     TRY(model_doubt(model, TOPIC_ANY, err));
+    TRY(split_mttf(model, mttf, &done, err));
+    if (done)
+        return MGRE_OK;
     if (model_is_timed(model))
         return timed_mttf(model, mttf, err);
     if (header && header->ordered && !(header->pruned && model->settings.no_prune))

@@ -1,6 +1,7 @@
 /* Reliability over time, and the table of `mgre solve`. */
 #include "model/measures.h"
 
+#include "model/split/split.h"
 #include "model/timed/sawtooth.h"
 #include "model/timed/timed.h"
 #include "report/plot/plot.h"
@@ -21,6 +22,10 @@ mgre_status model_transient(mgre_model *model, struct transient *problem, mgre_e
 {
     TRY(check_times(problem->times, problem->count, err));
     TRY(model_doubt(model, TOPIC_ANY, err));
+    bool done;
+    TRY(split_transient(model, problem, &done, err));
+    if (done)
+        return MGRE_OK;
     if (model_is_timed(model))
         return timed_transient(model, problem, err);
     TRY(model_first_chain(model, problem->role, &problem->chain, err));

@@ -57,6 +57,27 @@ struct net *net_copy(const struct net *net)
     return NULL;
 }
 
+#define REWRITE_LIST(list, field)                                                                  \
+    for (size_t i = 0; i < net->list.count; i++)                                                   \
+    net->list.item[i].field = expr_rewrite(rewriter, net->list.item[i].field)
+
+void net_rewrite(struct net *net, struct rewriter *rewriter)
+{
+    REWRITE_LIST(transitions, guard);
+    REWRITE_LIST(transitions, rate);
+    REWRITE_LIST(transitions, priority);
+    REWRITE_LIST(transitions, delay);
+    REWRITE_LIST(transitions, period);
+    REWRITE_LIST(transitions, body);
+    REWRITE_LIST(actions, body);
+    REWRITE_LIST(conditions, holds);
+    REWRITE_LIST(resets, when);
+    REWRITE_LIST(rewards, value);
+    REWRITE_LIST(labels, value);
+    REWRITE_LIST(impulses, value);
+    net->life = expr_rewrite(rewriter, net->life);
+}
+
 const char *net_name(struct net *net, const char *format, ...)
 {
     va_list arguments;

@@ -126,6 +126,9 @@ void net_free(struct net *net);
 /* One with lists of its own, in the same store. NULL if memory runs out. */
 struct net *net_copy(const struct net *net);
 
+/* Puts each expression that may read a variable through the rewriter. */
+void net_rewrite(struct net *net, struct rewriter *rewriter);
+
 /* NET_ADD(net, variables, (struct variable){...}) appends. */
 #define NET_ADD(net, list, ...)                                                                    \
     (RESERVE((net)->list.item, (net)->list.capacity, (net)->list.count + 1)                        \

@@ -17,11 +17,13 @@ static double rate_out(const struct chain *chain, const struct measure *measure,
             sum += row_rate(&row, e).plain;
         return sum;
     }
-    const double *into = measure->kind == MEASURE_FLOW ? chain->labels.column[measure->into] : NULL;
+    bool is_flow = measure->kind == MEASURE_FLOW;
+    const double *into =
+        is_flow && measure->label != NO_NAME ? chain->labels.column[measure->label] : NULL;
     sum = into ? 0
                : sum + (row.failure.exposed != 0 ? row.failure.exposed * complement(chain->coverage)
                                                  : 0);
-    for (size_t e = 0; e < row.count && (into || chain->down); e++)
+    for (size_t e = 0; e < row.count && (is_flow ? into != NULL : chain->down != NULL); e++)
         if (into ? into[row.target[e]] != 0 : is_down(chain, row.target[e]))
             sum += rate_at(row_rate(&row, e), chain->coverage);
     return sum;
@@ -38,6 +40,9 @@ double measure_in(const struct chain *chain, const struct measure *measure, uint
         return chain->rewards.column[measure->column][state];
     case MEASURE_UP_REWARD:
         return is_down(chain, state) ? 0 : chain->rewards.column[measure->column][state];
+    case MEASURE_REWARD_IN:
+        return chain->labels.column[measure->label][state] *
+               chain->rewards.column[measure->column][state];
     case MEASURE_LABEL:
         return chain->labels.column[measure->column][state];
     case MEASURE_FAILURES:

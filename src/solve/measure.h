@@ -13,15 +13,16 @@ struct measure {
         MEASURE_VECTOR,       /* `vector`, with an entry per state of the chain */
         MEASURE_REWARD,       /* the reward number `column` */
         MEASURE_UP_REWARD,    /* the same, but 0 while down */
+        MEASURE_REWARD_IN,    /* the same, but only where `label` holds */
         MEASURE_LABEL,        /* the label number `column` */
         MEASURE_FAILURE_RATE, /* into the absorbing states: the density of the time to failure */
         MEASURE_FAILURES,     /* the rate of leaving the up states, to go down or to fail */
-        MEASURE_FLOW,         /* the rate from the label `column` into the label `into` */
-        MEASURE_UP,           /* 1 unless down or failed */
-        MEASURE_DOWN          /* 1 if down or failed */
+        MEASURE_FLOW, /* the rate from the label `column` into `label`; NO_NAME for failure */
+        MEASURE_UP,   /* 1 unless down or failed */
+        MEASURE_DOWN  /* 1 if down or failed */
     } kind;
     const double *vector;
-    uint32_t column, into;
+    uint32_t column, label;
     bool cumulative;
     mgre_estimate *result; /* one for each time */
 };

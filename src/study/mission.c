@@ -2,10 +2,8 @@
  * ln H against ln t converges in a few rounds, and one solution per round serves all targets. */
 #include "base/settings.h"
 #include "math/distributions.h"
-#include "model/model.h"
+#include "model/outlook.h"
 #include "report/table/table.h"
-#include "solve/linear/lifetime.h"
-#include "solve/linear/linear.h"
 #include "text/number.h"
 
 #include <mgre/study.h>
@@ -106,63 +104,31 @@ static mgre_status run_rounds(struct mission *m, mgre_error *err)
     }
 }
 
-/* For a chain that may never fail: settles the targets that R does not pass on its way down, and
- * takes the shortest mean stay in a state as the first guess for the others. */
-static mgre_status exclude_unreached(struct mission *m, struct generator *g, double *guess,
-                                     mgre_error *err)
-{
-    double *probability = POOL_NEW(&g->pool, double, g->states);
-    if (!probability)
-        return NO_MEMORY(err);
-    double failed;
-    double error;
-    TRY(linear_long_run(g, &m->model->settings, probability, &failed, &error, err));
-    for (uint32_t i = 0; i < g->states; i++) {
-        m->least_reliability += probability[i];
-        *guess = fmin(*guess, 1 / g->exit[i]);
-    }
-    double most = cumulative_hazard(m->least_reliability, failed) * (1 - 2 * error);
-    for (struct search *s = m->searches; s < m->searches + m->count; s++)
-        if (s->hazard >= most)
-            *s = (struct search){.time = {INFINITY, 0}, .done = true};
-    return MGRE_OK;
-}
-
-static double initial_reliability(const struct chain *chain)
-{
-    double working = 0;
-    for (uint32_t i = 0; i < chain->states; i++)
-        working += chain->down && chain->down[i] ? 0 : chain_initial(chain, i);
-    return working;
-}
-
 static mgre_status find_times(struct mission *m, mgre_error *err)
 {
-    const struct chain *chain;
-    struct lifetime lifetime;
-    TRY(model_first_chain(m->model, DOWN_IS_FAILURE, &chain, err));
-    TRY(lifetime_of(chain, &m->model->settings, &lifetime, err));
+    struct outlook outlook;
+    mgre_point first;
+    TRY(model_outlook(m->model, &outlook, err));
+    TRY(model_transient(
+        m->model, &(struct transient){.times = &(double){0}, .count = 1, .points = &first}, err));
     m->searches = POOL_NEW(&m->pool, struct search, m->count);
     if (!m->searches)
         return NO_MEMORY(err);
-    double guess = lifetime.mttf;
-    double highest = chain->cut ? 1 - chain->initially_failed : initial_reliability(chain);
-    for (size_t i = 0; i < m->count; i++)
-        m->searches[i] =
-            (struct search){.hazard = cumulative_hazard(m->targets[i], complement(m->targets[i])),
-                            .high = INFINITY,
-                            .reach = 2,
-                            .done = guess == 0 || m->targets[i] >= highest};
-    if (isinf(guess)) {
-        struct generator g;
-        TRY(generator_build(chain, DOWN_IS_FAILURE, NULL, 0, &g, err));
-        mgre_status status = exclude_unreached(m, &g, &guess, err);
-        generator_release(&g);
-        TRY(status);
+    mgre_point limit = outlook.limit;
+    m->least_reliability = limit.reliability;
+    double most = cumulative_hazard(limit.reliability + 2 * limit.error,
+                                    limit.unreliability - 2 * limit.error);
+    for (size_t i = 0; i < m->count; i++) {
+        double hazard = cumulative_hazard(m->targets[i], complement(m->targets[i]));
+        bool at_once = m->targets[i] >= first.reliability;
+        m->searches[i] = (struct search){.hazard = hazard,
+                                         .high = INFINITY,
+                                         .reach = 2,
+                                         .time.value = at_once          ? 0
+                                                       : hazard >= most ? INFINITY
+                                                                        : outlook.time,
+                                         .done = at_once || hazard >= most};
     }
-    for (struct search *s = m->searches; s < m->searches + m->count; s++)
-        if (!s->done)
-            s->time.value = guess;
     return run_rounds(m, err);
 }
 

@@ -16,15 +16,24 @@ static bool is_up(const struct chain *states, uint32_t state)
     return state != FAILURE_STATE && !(states->down && states->down[state]);
 }
 
+static bool earns_in(const struct chain *states, const struct measure *measure, uint32_t state)
+{
+    if (measure->kind == MEASURE_REWARD_IN)
+        return state != FAILURE_STATE && states->labels.column[measure->label][state] != 0;
+    return measure->kind == MEASURE_REWARD || is_up(states, state);
+}
+
 static bool counts(const struct chain *states, const struct measure *measure, const struct arc *arc)
 {
     if (measure->kind == MEASURE_FAILURE_RATE)
         return arc->to == FAILURE_STATE;
     if (measure->kind == MEASURE_FAILURES)
         return is_up(states, arc->from) && !is_up(states, arc->to);
-    return arc->to != FAILURE_STATE && arc->to != arc->from &&
-           states->labels.column[measure->column][arc->from] != 0 &&
-           states->labels.column[measure->into][arc->to] != 0;
+    if (arc->to == arc->from || states->labels.column[measure->column][arc->from] == 0)
+        return false;
+    return measure->label == NO_NAME
+               ? arc->to == FAILURE_STATE
+               : arc->to != FAILURE_STATE && states->labels.column[measure->label][arc->to] != 0;
 }
 
 struct signed_figure figures_add(struct timed_figures *f, const struct measure *measure)
@@ -35,9 +44,10 @@ struct signed_figure figures_add(struct timed_figures *f, const struct measure *
     switch (measure->kind) {
     case MEASURE_REWARD:
     case MEASURE_UP_REWARD:
+    case MEASURE_REWARD_IN:
         for (size_t k = 0; k < chain->gains.count; k++)
             if (chain->gains.item[k].to == measure->column &&
-                (measure->kind == MEASURE_REWARD || is_up(states, chain->gains.item[k].from)))
+                earns_in(states, measure, chain->gains.item[k].from))
                 add_gain(f, &figure, chain->gains.item[k]);
         break;
     case MEASURE_FAILURE_RATE:

@@ -61,6 +61,8 @@ static mgre_status solve_mttf(struct study *s, mgre_error *err)
     mgre_estimate mttf;
     TRY(model_first_chain(model, DOWN_IS_FAILURE, &subject->chain, err));
     TRY(model_mttf(model, &mttf, &subject->chain, err));
+    if (!subject->chain)
+        TRY(model_first_chain(model, DOWN_IS_FAILURE, &subject->chain, err));
     subject->figure = s->smaller = mttf.value;
     s->negligible = model_pruning_of(model, subject->chain).threshold;
     if (isinf(subject->figure))

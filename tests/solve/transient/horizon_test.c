@@ -372,7 +372,7 @@ TEST(so_does_its_distribution)
 
 TEST(a_time_that_no_method_can_reach_is_refused)
 {
-    mgre_settings settings = {.max_memory = 8 << 20, .tolerance = 1e-11};
+    mgre_settings settings = {.max_memory = 8 << 20, .tolerance = 1e-11, .no_prune = true};
     mgre_point point;
     assert_refused(mgre_model_reliability(independent_parts(&settings, 1e-6), &(double){1e12}, 1,
                                           &point, &test_error),

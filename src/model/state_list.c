@@ -29,7 +29,8 @@ const char *state_list_end(struct state_list *list)
     return list->count || list->is_open ? list->text.message : NULL;
 }
 
-/* A marking goes by the places that hold tokens. It is `tokens`, or else that of the state. */
+/* A marking goes by the places that hold tokens, and by all variables, which have no rate. It is
+ * `tokens`, or else that of the state. */
 static void append_marking(mgre_error *text, const struct chain *chain, uint32_t state,
                            const int64_t *tokens)
 {
@@ -37,7 +38,7 @@ static void append_marking(mgre_error *text, const struct chain *chain, uint32_t
     error_append(text, "(");
     for (uint32_t p = 0; p < chain->places.names.count; p++) {
         double count = (double)(tokens ? tokens[p] : markings_tokens(&chain->markings, state, p));
-        if (count != 0 && shown++ < MOST_LISTED)
+        if ((count != 0 || isnan(chain->places.value[p])) && shown++ < MOST_LISTED)
             error_append(text, "%s%.20s=%s", shown > 1 ? " " : "", chain->places.names.text[p],
                          NUMBER(count));
     }

@@ -33,7 +33,7 @@ struct enclosure enclosure_around(double value, double error)
 
 static struct enclosure corner(enum opcode op, double a, double b)
 {
-    double x = operate(op, a, b);
+    double x = operate(op, a + 0.0, b + 0.0); /* -0 becomes 0 */
     bool underflows = x == 0 && op != OP_ADD && a != 0 && b != 0;
     return underflows
                ? enclosure_hull(enclosure_point(0), enclosure_point(copysign(DBL_TRUE_MIN, x)))

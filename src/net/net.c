@@ -143,8 +143,11 @@ bool net_describe(const struct net *net, struct chain *chain)
         if (net->inputs.item[i].variable == NO_NAME)
             done =
                 values_set(&chain->parameters, net->inputs.item[i].name, net->inputs.item[i].value);
-    for (size_t i = 0; done && i < net->variables.count; i++)
-        done = values_set(&chain->places, net->variables.item[i].name, net->variables.item[i].rate);
+    bool has_rates = net_has_places(net);
+    for (size_t i = 0; done && i < net->variables.count; i++) {
+        const struct variable *v = &net->variables.item[i];
+        done = values_set(&chain->places, v->name, has_rates || v->rate != 0 ? v->rate : NAN);
+    }
     for (size_t i = 0; done && i < net->rewards.count; i++)
         done = columns_add(&chain->rewards, net->rewards.item[i].name, chain->states);
     for (size_t i = 0; done && i < net->labels.count; i++)

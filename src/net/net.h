@@ -143,6 +143,11 @@ const char *net_name(struct net *net, const char *format, ...) PRINTF_LIKE(2, 3)
  * the body comes last. */
 void net_add_erlang(struct net *net, struct transition transition, double stages);
 
+static inline bool net_has_places(const struct net *net)
+{
+    return net->variables.count && variable_is_place(&net->variables.item[0]);
+}
+
 static inline mgre_status net_check(const struct net *net, mgre_error *err)
 {
     return exprs_check(net->store, err);

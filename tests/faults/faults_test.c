@@ -175,6 +175,11 @@ static const char *const commands[] = {
     "simulate clocks.mspn --runs 2 --times 1 --measure mean:unavailability,cumulative:calls",
     "simulate aged.mspn --runs 2 --times 0.01",
     "simulate typed.csv --runs 2 --times 0.01",
+    "check pair.sm pair.props --const K=1,T=1:2 --initial x=0 --plot out/a.svg",
+    "check repair.mspn --property R=?[F(UP=0)];P=?[X(UP=1)];S<1[UP>0]",
+    "check typed.csv --property filter(print,P=?[F[1,2]\"c\"])",
+    "mttf repair.tra --failed UP<2",
+    "mttf pair.sm --const K=1 --failed top",
     "mesh --size 3x2 --block 2x1 --repair 1 --times 1 --chain out/a.ctmc",
     "mesh --size 3x3 --block 2x2 --torus --method simulate --runs 9 --yield 0.9",
     "mesh --size 4x4 --block 2x2,1x1 --allocator buddy --yield 0.9",
@@ -223,6 +228,12 @@ static void prepare_inputs(void)
                "place UP = 2 rate 0.1\ntransition f on UP { chance 0.5 { UP -= 1 } }\n"
                "transition r after fixed(0.1) when UP < 2 { UP += 1 }\n"
                "event e every 1 { UP = 2 }\ndown UP == 0; reward calls on e = 1\n");
+    write_file("pair.sm",
+               "ctmc const K; formula f = x + K; init x + y < 2 endinit\n"
+               "module a x : [0..1]; [s] x = 0 -> f : (x' = 1); [] x = 1 -> (x' = 0);\n"
+               "endmodule module b = a [x = y] endmodule system a |[s]| b / {t} endsystem\n"
+               "label \"top\" = x + y = 2; rewards [s] true : 1; x = 0 : -1; endrewards\n");
+    write_file("pair.props", "const double T; \"p\": P=? [ F<=T \"top\" {x=0}{max} ]\nR=? [ S ]\n");
     write_file("queue.mspn", "param stop = 0\nplace Q = 0\ndown Q == 400\n"
                              "transition join at 1 when Q < 400 { Q += 1 }\n"
                              "transition leave at 1 when Q > 0 { Q -= 1 }\n"

@@ -101,6 +101,40 @@ static mgre_status read_table(const char *path, mgre_error *err)
     return read_model("table.mspn", err);
 }
 
+static mgre_status check_on(const char *text, const char *name, const char *path, mgre_error *err)
+{
+    const mgre_axis constants[] = {{"T", (double[]){0.5, 2}, .count = 2}};
+    mgre_check_options how = {path, .constants = constants, .constant_count = 1};
+    mgre_model *model;
+    mgre_table *table;
+    TRY(mgre_model_parse(text, name, NULL, &limits, &model, err));
+    mgre_status status = mgre_model_check(model, &how, &table, err);
+    if (status == MGRE_EARGUMENT && !table) { /* no property uses T */
+        how.constant_count = 0;
+        status = mgre_model_check(model, &how, &table, err);
+    }
+    if (table)
+        show(MGRE_OK, &table);
+    mgre_model_free(model);
+    return status;
+}
+
+/* The three models have the same names. */
+static mgre_status read_properties(const char *path, mgre_error *err)
+{
+    check_on("place x = 2\ntransition f at x when x > 0 { x -= 1 }\ntransition r at 2 when x == 1 "
+             "{ x += 1 }\nfailed x == 0\nlabel a = x == 2\nreward r = x - 1.5\n",
+             "a.mspn", path, err);
+    check_on("ctmc module m x : [0..2]; [] x = 1 -> (x' = 0) + (x' = 2); endmodule\n"
+             "init x > 0 endinit label \"a\" = x = 2; rewards \"r\" true : x; endrewards",
+             "a.sm", path, err);
+    return check_on(
+        "ctmc const K = 2; module m x : [0..3]; [s] x < 3 -> K : (x' = x + 1);\n"
+        "[] x = 1 | x = 2 -> (x' = x - 1) + 0.5 : true; endmodule label \"a\" = x = 2;\n"
+        "rewards \"r\" x < 3 : x; [s] true : 1; endrewards",
+        "b.sm", path, err);
+}
+
 static mgre_status read_list(const char *path, mgre_error *err)
 {
     char text[256] = "";
@@ -154,6 +188,8 @@ static const struct parser {
     {"edges", read_model, {"input.csv"}},
     {"market", read_model, {"input.mtx"}},
     {"prism", read_model, {"input.tra", "input.lab", "input.sta", "input.srew", "input.trew"}},
+    {"sm", read_model, {"input.sm"}},
+    {"properties", read_properties, {"input.props"}},
     {"drn", read_model, {"input.drn"}},
     {"table", read_table, {"input.tsv"}},
     {"list", read_list, {"input.txt"}},

@@ -6,7 +6,7 @@ root=$PWD
 build=$(cd "$1" && pwd)
 seconds=$2
 shift 2
-[ $# -gt 0 ] || set -- net ctmc edges market prism drn table list graph sample faults
+[ $# -gt 0 ] || set -- net ctmc edges market prism sm properties drn table list graph sample faults
 
 mgre() { "$build/mgre" "$@"; }
 
@@ -34,6 +34,17 @@ write_seeds() {
         for file in rr.tra rr.lab rr.sta rr.srew; do cat $file && printf '\f'; done >joined
         printf '2 3\n0 1 1 a\n0 1 9 b\n1 0 2\n\f0="init"\n0: 0\n\f(x)\n0:(0)\n1:(1)\n' >actions
         printf '\f2 0\n\f2 2\n0 1 1\n0 2:1:b\n' >>actions
+        ;;
+    sm)
+        cp "$root"/tests/data/prism/*.sm .
+        sed 's/const int N;/const int N = 2;/' "$root/examples/rack.sm" >rack
+        ;;
+    properties)
+        printf 'const double T;\nconst bool b = true;\nlabel "l" = x>1;\n"p": P>0.5 [ "a" U[T,2] !"l" ]\n' >named
+        printf 'filter(forall, "p" => S<0.9 [ x=2 ], b);\nR{"r"}=? [ C<=T ] / R{1}=? [ I=T {x=1}{min} ]\n' >>named
+        printf '1 - P=? [ G<=T x>0 ]; P=? [ X>=1 "init" ]; R=? [ F "deadlock" ]; Rmin=? [ S ]; R=? [ C ]' >plain
+        printf 'filter(print, filter(argmax, P=? [ x<2 W P>=1 [ x>0 R "a" ] ])); E [ F x=2 ] ? 2^3 : log(2, 3)' >nested
+        printf 'filter(range, mod(x, 2)); filter(avg, floor(P=? [ F=1 "a" ]), x>0); P=? [ F G x=1 ]' >filters
         ;;
     drn) mgre gen --scheme supercomputer --set SB=14 --format drn >cycles ;;
     table) cp "$root/examples/bursts.tsv" . ;;

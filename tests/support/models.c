@@ -46,6 +46,46 @@ mgre_model *net_model(const mgre_settings *settings, const char *format, ...)
     return slot->model;
 }
 
+mgre_model *model_named(const char *name, const char *format, ...)
+{
+    char text[8192];
+    va_list arguments;
+    va_start(arguments, format);
+    assert_in_range(vsnprintf(text, sizeof text, format, arguments), 1, sizeof text - 1);
+    va_end(arguments);
+    struct held *slot = hold();
+    assert_ok(mgre_model_parse(text, name, &(mgre_read_options){.keep_failed = true}, NULL,
+                               &slot->model, &test_error));
+    return slot->model;
+}
+
+mgre_table *checked(mgre_model *model, const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    assert_in_range(vsnprintf(text, sizeof text, format, arguments), 1, sizeof text - 1);
+    va_end(arguments);
+    mgre_check_options how = {.properties = (const char *[]){text}, .property_count = 1};
+    struct held *slot = hold();
+    assert_ok(mgre_model_check(model, &how, &slot->table, &test_error));
+    return slot->table;
+}
+
+void check_property(mgre_model *model, const char *property, long double expected, const char *file,
+                    int line)
+{
+    const mgre_table *table = checked(model, "%s", property);
+    double value = mgre_table_number(table, 0, "value");
+    double error = fmax(mgre_table_number(table, 0, "error"), 0);
+    /* The rates of the expected value are rounded too. */
+    if ((value == expected || fabsl(value - expected) <= error + 1e-14 * fabs(value)) &&
+        !(error > 1e-9 * fabs(value)))
+        return;
+    print_error("%s gives %.17g with the error %g, not %.17Lg\n", property, value, error, expected);
+    _fail(file, line);
+}
+
 mgre_model *scheme_model(const mgre_settings *settings, const char *name, double n)
 {
     struct held *slot = hold();

@@ -16,6 +16,9 @@ mgre_model *scheme_model(const mgre_settings *settings, const char *name, double
 /* examples/NAME.mspn, with inputs such as "n=3 m=2". */
 mgre_model *example_model(const char *name, const char *inputs);
 
+/* `name` gives the format, as in "a.sm". A chain keeps its failed states. */
+mgre_model *model_named(const char *name, const char *format, ...) PRINTF_LIKE(2, 3);
+
 /* `rows` are written like "0 1 0.5; 1 2 3". `failed` may be NULL. */
 mgre_model *typed_model(const char *rows, const char *failed);
 
@@ -32,6 +35,17 @@ mgre_estimate long_run_figure(mgre_model *model, const char *field);
     check_figure(estimate, truth, relative, __FILE__, __LINE__)
 
 void check_figure(mgre_estimate x, double truth, double relative, const char *file, int line);
+
+/* A row for each property. */
+mgre_table *checked(mgre_model *model, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* The true value must lie within the error, and that within the default tolerance. A truth is 0 or
+ * 1. */
+#define assert_property(model, property, expected)                                                 \
+    check_property(model, property, expected, __FILE__, __LINE__)
+
+void check_property(mgre_model *model, const char *property, long double expected, const char *file,
+                    int line);
 
 /* The chance of each state at a time, and last that of failure. Down states go on changing. */
 const long double *dense_distribution(const struct chain *chain, double time);

@@ -38,7 +38,7 @@ const struct expr *prism_initial_condition(struct prism_elaborator *e)
 {
     const struct prism_file *model = e->scope.model;
     const struct expr *own = prism_expect_type(e, model->initial, TYPE_BOOL, "a condition");
-    if (!model->start)
+    if (!model->start || e->takes_bare_labels) /* --initial may itself name "init" */
         return own;
     return prism_and(e, own, prism_any(e, model->start));
 }

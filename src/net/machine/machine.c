@@ -148,7 +148,7 @@ void machine_blame(const struct machine *machine, struct position at, mgre_error
         error_append(err, "\n  in transition '%s',", machine->transition->name);
     if (machine->variables)
         error_append(err, "%s in the %s", machine->transition ? "" : "\n ",
-                     variable_is_place(machine->net->variables.item) ? "marking" : "state");
+                     net_has_places(machine->net) ? "marking" : "state");
     bool is_long = machine->variables > MOST_VARIABLES_SHOWN;
     for (size_t v = 0, shown = 0; v < machine->variables && shown < MOST_VARIABLES_SHOWN; v++) {
         const struct variable *variable = &machine->net->variables.item[v];

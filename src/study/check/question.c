@@ -32,11 +32,6 @@ static const struct expr *negation(struct checker *c, const struct expr *a)
     return EXPR(c->scope.net->store, EXPR_NOT, 0, a);
 }
 
-static bool has_places(const struct net *net)
-{
-    return net->variables.count && variable_is_place(&net->variables.item[0]);
-}
-
 /* The chance of a condition that holds or not in the failure state. */
 static void ask_for_chance(struct checker *c, const struct expr *holds, bool holds_in_failure,
                            struct question *q)
@@ -299,7 +294,7 @@ mgre_status question_ask(struct checker *c, uint32_t number, mgre_error *err)
     bool is_posed;
     TRY(pose(c, op, c->may_fail, &q, &is_posed, err));
     mgre_status status = is_posed ? ask(c, number, &q, err) : MGRE_OK;
-    if (status != MGRE_EINPUT || !q.forbids_negative || !has_places(c->scope.net))
+    if (status != MGRE_EINPUT || !q.forbids_negative || !net_has_places(c->scope.net))
         return status;
     TRY(pose(c, op, true, &q, &is_posed, err));
     return is_posed ? ask(c, number, &q, err) : MGRE_OK;

@@ -66,7 +66,9 @@ static struct cell number_cell(struct enclosure x, enum prism_type type, bool is
                                   : cell_estimate(0, DBL_MAX);
     double middle = x.low / 2 + x.high / 2;
     double error = fmax(x.high - middle, middle - x.low);
-    return is_chance ? cell_probability(middle, error) : cell_estimate(middle, error);
+    /* Only a probability of 0 is shown with its error. */
+    return is_chance || middle == 0 ? cell_probability(middle, error)
+                                    : cell_estimate(middle, error);
 }
 
 static void begin_row(struct check_report *report, const char *name)
@@ -93,11 +95,17 @@ static void add_range(mgre_table *table, struct answer a)
 {
     struct cell ends[] = {number_cell(a.least, TYPE_DOUBLE, false),
                           number_cell(a.most, TYPE_DOUBLE, false)};
-    char low[NUMBER_SIZE], high[NUMBER_SIZE], text[2 * NUMBER_SIZE + 4];
+    char low[NUMBER_SIZE] = "", high[NUMBER_SIZE] = "", text[2 * NUMBER_SIZE + 4];
     snprintf(text, sizeof text, "[%s, %s]", cell_reading(&ends[0], low),
              cell_reading(&ends[1], high));
     table_add(table, cell_text(text));
-    table_add(table, cell_error(fmax(fabs(ends[0].error), fabs(ends[1].error))));
+    double error = 0;
+    for (size_t i = 0; i < COUNT_OF(ends); i++) {
+        double shown = ends[i].value;
+        number_parse(i ? high : low, &shown);
+        error = fmax(error, fabs(ends[i].error) + fabs(shown - ends[i].value));
+    }
+    table_add(table, cell_error(error));
 }
 
 static void name_state(const struct chain *chain, uint32_t state, mgre_error *text)

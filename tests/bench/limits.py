@@ -13,15 +13,15 @@ transition pass at 10 when A > 0 and B < 40 { A -= 1; B += 1 }
 transition again at 10 when B > 0 and C < 40 { B -= 1; C += 1 }
 transition leave at 10 when C > 0 { C -= 1 }
 transition purge at 200 when A + B + C == 120 { A = 0 }
-down A + B + C > 100
+reward waiting = A + B + C
 """
-SOLVE = "solve line.mspn --times 50 --measure unavailability --no-prune --format json"
+SOLVE = "solve line.mspn --times 50 --measure reward:waiting --no-prune --format json"
 
 
 def compare_threads(bench: Bench) -> tuple[float, float]:
     """The best times of the default and of one thread, which take turns."""
     runs = [(bench.mgre(SOLVE, repeat=False), bench.mgre(SOLVE + " --threads 1", repeat=False)) for _ in range(3)]
-    agree(runs[0][0].column("unavailability"), runs[0][1].column("unavailability"), relative=0)
+    agree(runs[0][0].column("reward:waiting"), runs[0][1].column("reward:waiting"), relative=0)
     return min(run.seconds for run, _ in runs), min(run.seconds for _, run in runs)
 
 

@@ -12,6 +12,7 @@
 
 #include <limits.h>
 #include <math.h>
+#include <string.h>
 
 /* What one step of substitution adds to the relative error. */
 #define STEP_ERROR (3 * UNIT_ROUNDOFF)
@@ -19,8 +20,10 @@
 /* Budgets, in multiplications. */
 #define CHEAP_ELIMINATION 1e8 /* too little to look for a better way */
 #define ELIMINATION_SPEED 15  /* how many it does while iteration does one */
-#define MANY_EDGES 1e5        /* ordering them for elimination takes as long as FEW_PASSES */
-#define FEW_PASSES 400        /* over the edges; enough for most chains */
+#define MANY_EDGES 1e6    /* then a try at incomplete factors costs little beside complete ones */
+#define FEWEST_PASSES 100 /* over the edges; enough for most stiff chains */
+#define FEW_PASSES 400    /* enough for most others */
+#define SOME_PASSES 3000
 #define MANY_PASSES 2e4
 
 /* For incomplete factorizations. */
@@ -81,7 +84,7 @@ struct turn {
 };
 
 enum {
-    TURNS = 7
+    TURNS = 9
 };
 
 /* No method's cost is known beforehand, so they take turns with growing budgets. */
@@ -89,23 +92,28 @@ static void plan_turns(const struct subsystem *system, struct turn turns[TURNS])
 {
     double edges = (double)system->out.row[system->states];
     double guess = 10 * pow(system->width, 3); /* of eliminating a grid of the same width */
-    bool wide = guess > CHEAP_ELIMINATION || (edges > MANY_EDGES && system->width > NARROW);
-    bool huge = system->states >= HUGE_SYSTEM;
-    double few = wide ? FEW_PASSES * edges : 0;
-    double many = MANY_PASSES * edges;
-    double fair = wide ? fmin(guess / ELIMINATION_SPEED, many) : 0;
+    bool large = edges > MANY_EDGES && system->width > NARROW;
+    bool huge = system->states >= HUGE_SYSTEM && system->width > NARROW;
+    bool wide = huge || guess > CHEAP_ELIMINATION + ELIMINATION_SPEED * FEWEST_PASSES * edges;
     bool factors_first = wide && !huge && ilut_promise(system) > PROMISING;
-    turns[0] = (struct turn){true,
-                             {0, huge ? FEW_PASSES / 2 : SHORT_SERIES},
-                             factors_first ? 0
-                             : huge        ? 2 * few
-                                           : few};
-    turns[1] = (struct turn){true, {COARSE_FILL, 2 * SHORT_SERIES}, 3 * few};
-    turns[2] = (struct turn){true, {FINE_FILL, UINT_MAX}, fair > few ? fair : 0};
-    turns[3] = (struct turn){false, {0, 0}, CHEAP_ELIMINATION + ELIMINATION_SPEED * many};
-    turns[4] = (struct turn){true, {COARSE_FILL, UINT_MAX}, many};
-    turns[5] = (struct turn){true, {0, UINT_MAX}, many};
-    turns[6] = (struct turn){false, {0, 0}, INFINITY};
+    double few = wide ? FEW_PASSES * edges : 0;
+    double some = SOME_PASSES * edges;
+    double many = MANY_PASSES * edges;
+    const struct turn planned[TURNS] = {
+        {true,
+         {0, huge ? FEW_PASSES / 2 : SHORT_SERIES},
+         factors_first ? 0
+         : huge        ? 2 * few
+                       : few},
+        {true, {COARSE_FILL, SHORT_SERIES}, wide || large ? 3 * FEW_PASSES * edges : 0},
+        {false, {0, 0}, CHEAP_ELIMINATION + ELIMINATION_SPEED * some},
+        {true, {COARSE_FILL, UINT_MAX}, some},
+        {true, {FINE_FILL, UINT_MAX}, 2 * some},
+        {false, {0, 0}, ELIMINATION_SPEED * many},
+        {true, {COARSE_FILL, UINT_MAX}, many},
+        {true, {0, UINT_MAX}, many},
+        {false, {0, 0}, INFINITY}};
+    memcpy(turns, planned, sizeof planned);
 }
 
 static mgre_status solve_subsystem(struct subsystem *system, enum linear_problem problem,

@@ -65,7 +65,7 @@ static bool decode_rates(struct chain *chain)
     if (!chain->code)
         return true;
     size_t edges = chain->row[chain->states];
-    if (!RESERVE(chain->rate, chain->rate_capacity, edges + 1))
+    if (!RESIZE(chain->rate, edges))
         return false;
     for (size_t e = 0; e < edges; e++)
         chain->rate[e] = chain->table.rate[chain->code[e]];
@@ -73,13 +73,15 @@ static bool decode_rates(struct chain *chain)
     memory_free(chain->table.rate);
     memory_free(chain->table.slot);
     chain->code = NULL;
+    chain->rate_capacity = edges;
     chain->table = (struct rate_table){0};
     return true;
 }
 
 static bool append_rates(struct chain *chain, size_t first, const struct new_row *row)
 {
-    if (!decode_rates(chain) || !RESERVE(chain->rate, chain->rate_capacity, first + row->count))
+    if (!decode_rates(chain) ||
+        !RESERVE(chain->rate, chain->rate_capacity, first + row->count + 1) || !chain->rate)
         return false;
     for (size_t e = 0; e < row->count; e++) {
         chain->rate[first + e] = row->rate[e];

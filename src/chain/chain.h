@@ -112,6 +112,7 @@ struct chain_row {
     struct failure failure;
     struct cut cut; /* zero unless pruned */
     bool down;
+    bool coded;
     const uint16_t *code;
     const struct rate *table;
 };
@@ -125,13 +126,14 @@ static inline struct chain_row chain_row(const struct chain *chain, uint32_t sta
                               chain->failure ? chain->failure[state] : (struct failure){0, 0},
                               chain->cut ? chain->cut[state] : (struct cut){{0, 0}, 0},
                               chain->down && chain->down[state],
+                              chain->code != NULL,
                               chain->code ? chain->code + first : NULL,
                               chain->table.rate};
 }
 
 static inline struct rate row_rate(const struct chain_row *row, size_t edge)
 {
-    return row->code ? row->table[row->code[edge]] : row->rate[edge];
+    return row->coded ? row->table[row->code[edge]] : row->rate[edge];
 }
 
 /* One state's way out, as it is handed to chain_append. */

@@ -101,10 +101,11 @@ static void allocate_edges(struct extraction *x, struct generator *g)
     bool positive;
     x->row = POOL_NEW(&g->pool, size_t, (size_t)g->states + 1);
     x->target = POOL_NEW(&g->pool, uint32_t, edges);
-    x->code = chain->code ? POOL_NEW(&g->pool, uint16_t, edges) : NULL;
+    x->code = POOL_NEW(&g->pool, uint16_t, chain->code ? edges : 0);
     x->rate = chain->code ? evaluate_rates(chain, &g->pool, &positive)
                           : POOL_NEW(&g->pool, double, edges);
-    g->edges = (struct adjacency){g->states, x->row, x->target, x->code, x->rate};
+    g->edges =
+        (struct adjacency){g->states, x->row, x->target, chain->code ? x->code : NULL, x->rate};
 }
 
 static void copy_row(const struct extraction *x, uint32_t state, struct generator *g)
@@ -124,7 +125,7 @@ static void copy_row(const struct extraction *x, uint32_t state, struct generato
         } else if (!x->number[j] || rate < least) {
             cut += rate;
         } else if (rate > 0) {
-            if (x->code)
+            if (row.coded)
                 x->code[next] = row.code[e];
             else
                 x->rate[next] = rate;

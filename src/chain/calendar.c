@@ -2,35 +2,34 @@
 
 #define MOST_MULTIPLE 1e6
 
-/* The number of its last run up to `time`, which is not before its first. */
-static double last_run(const struct event *event, double time)
+/* The greatest k for which first + k step is not after `time`. */
+static double whole_steps(double first, double step, double time)
 {
-    double k = floor((time - event->first) / event->period);
-    return time_before(time, event->first + (k + 1) * event->period) ? k : k + 1;
+    double k = floor((time - first) / step);
+    return time_before(time, first + (k + 1) * step) ? k : k + 1;
+}
+
+/* The last run up to `time`, which is not before the first; or with `later` the one after it. */
+static double find_run(const struct event *event, double time, bool later)
+{
+    if (isinf(event->period))
+        return later ? INFINITY : event->first;
+    double k = whole_steps(event->first, event->period, time);
+    double start = event->first + k * event->period;
+    double echo = event->echoes ? fmax(whole_steps(start, event->spacing, time), 0) + later : later;
+    if (later && echo > event->echoes)
+        return event->first + (k + 1) * event->period;
+    return start + fmin(echo, event->echoes) * event->spacing;
 }
 
 double event_until(const struct event *event, double time)
 {
-    if (time_before(time, event->first))
-        return -1;
-    return isinf(event->period) ? event->first
-                                : event->first + last_run(event, time) * event->period;
+    return time_before(time, event->first) ? -1 : find_run(event, time, false);
 }
 
 double event_after(const struct event *event, double time)
 {
-    if (time_before(time, event->first))
-        return event->first;
-    return isinf(event->period) ? INFINITY
-                                : event->first + (last_run(event, time) + 1) * event->period;
-}
-
-double calendar_until(const struct calendar *calendar, double time)
-{
-    double last = -1;
-    for (size_t e = 0; e < calendar->count; e++)
-        last = fmax(last, event_until(&calendar->event[e], time));
-    return last;
+    return time_before(time, event->first) ? event->first : find_run(event, time, true);
 }
 
 double calendar_after(const struct calendar *calendar, double time)

@@ -24,6 +24,10 @@ static inline bool same_time(double a, double b)
 struct event {
     double first, period;
     uint32_t move; /* what it does, in the owner's numbering */
+
+    /* Each run may be followed by so many more, at this spacing and within the period. */
+    uint32_t echoes;
+    double spacing;
 };
 
 /* Events of one time run in the order of the list. */
@@ -47,8 +51,7 @@ static inline bool event_repeats_from(const struct event *event, double time)
     return isfinite(event->period) && !time_before(time + event->period, event->first);
 }
 
-/* The same as for one event. */
-double calendar_until(const struct calendar *calendar, double time);
+/* The first run of any event after `time`, or infinity. */
 double calendar_after(const struct calendar *calendar, double time);
 
 /* The first time after `time` at which an event runs once or begins to repeat, or infinity. These

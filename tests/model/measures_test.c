@@ -98,6 +98,15 @@ TEST(mean_unavailability_counts_the_time_after_a_rare_failure)
                  1 - measure(array, 0.01, "mean:availability"), 1e-9);
 }
 
+TEST(a_label_that_never_holds_has_the_chance_0)
+{
+    mgre_model *model = net_model(
+        &(mgre_settings){.no_prune = true},
+        "place U[i in 1..10] = 1 rate 1e-5 * i\ntransition a[i in 1..10] on U[i] { U[i] = 0 }\n"
+        "transition b[i in 1..10] at 0.1 when not U[i] { U[i] = 1 }\nlabel never = U[1] > 1");
+    assert_close(measure(model, 8760, "probability:never"), 0, 0);
+}
+
 TEST(a_named_state_serves_as_a_label)
 {
     mgre_model *model = typed_model("new worn 1; worn broken 1", "broken");
@@ -158,6 +167,7 @@ int main(void)
         cmocka_unit_test(rewards_go_on_through_down_states_but_reliability_ends),
         cmocka_unit_test(time_averages_and_failures_of_a_repaired_unit),
         cmocka_unit_test(mean_unavailability_counts_the_time_after_a_rare_failure),
+        cmocka_unit_test(a_label_that_never_holds_has_the_chance_0),
         cmocka_unit_test(a_named_state_serves_as_a_label),
         cmocka_unit_test(a_hazard_that_cannot_be_known_is_left_empty),
         cmocka_unit_test(unknown_measures_are_refused),

@@ -13,6 +13,20 @@ static void load(struct timed_search *s, uint32_t state)
 {
     markings_get(&s->markings, state, s->tokens);
     machine_load(s->machine, s->tokens);
+    s->loaded = state;
+}
+
+/* Packs a successor by its changes, if its source has a key and they fit in their fields. */
+static bool pack_changes(struct timed_search *s, const struct change *change, size_t count)
+{
+    const struct markings *markings = &s->markings;
+    bool fits = s->loaded != NO_STATE;
+    if (fits)
+        memcpy(s->key, markings_key(markings, s->loaded), markings->keys.words * sizeof *s->key);
+    for (size_t k = 0; k < count && fits; k++)
+        if (change[k].variable < markings->places)
+            fits = field_set(&markings->fields[change[k].variable], s->key, change[k].tokens);
+    return fits;
 }
 
 /* The number of a successor of the loaded marking, and the clocks that were reset on the way.
@@ -21,13 +35,16 @@ static uint32_t number(struct timed_search *s, const struct exits *exits,
                        const struct successor *successor, uint64_t *restarts)
 {
     size_t places = s->markings.places;
-    memcpy(s->tokens, machine_marking(s->machine), places * sizeof *s->tokens);
     const struct change *change = exits->changes + successor->first;
-    for (const struct change *end = change + successor->count; change < end; change++)
-        if (change->variable < places)
-            s->tokens[change->variable] = change->tokens;
-        else if (change->tokens == 0)
-            *restarts |= UINT64_C(1) << (change->variable - places);
+    for (size_t k = 0; k < successor->count; k++)
+        if (change[k].variable >= places && change[k].tokens == 0)
+            *restarts |= UINT64_C(1) << (change[k].variable - places);
+    if (pack_changes(s, change, successor->count))
+        return keys_add(&s->markings.keys, s->key);
+    memcpy(s->tokens, machine_marking(s->machine), places * sizeof *s->tokens);
+    for (size_t k = 0; k < successor->count; k++)
+        if (change[k].variable < places)
+            s->tokens[change[k].variable] = change[k].tokens;
     while (!markings_pack(&s->markings, s->tokens, s->key))
         if (!markings_make_room(&s->markings, s->tokens))
             return NO_KEY;
@@ -198,7 +215,7 @@ static mgre_status make_view(struct timed_search *s, mgre_error *err)
             TRY(add_clock(s, t, chain->jumps, has_immediates, err));
         else
             chain->calendar.event[chain->calendar.count++] = (struct event){
-                t->delay->value, t->period ? t->period->value : INFINITY, chain->jumps};
+                t->delay->value, t->period ? t->period->value : INFINITY, .move = chain->jumps};
     }
     return MGRE_OK;
 }
@@ -274,7 +291,8 @@ mgre_status explore_timed(const struct net *net, enum down_role role, const mgre
     if (!fresh)
         return NO_MEMORY(err);
     fresh->search = (struct timed_search *)(fresh + 1);
-    *fresh->search = (struct timed_search){fresh, net, settings, coverage, .fired.words = 1};
+    *fresh->search =
+        (struct timed_search){fresh, net, settings, coverage, .loaded = NO_STATE, .fired.words = 1};
     mgre_status status = explore(fresh->search, role, horizon, err);
     if (status == MGRE_OK)
         *timed = fresh;

@@ -25,6 +25,7 @@ struct timed_search {
     uint32_t *transition_of; /* by jump */
 
     struct markings markings;
+    uint32_t loaded;
     int64_t *tokens;
     uint64_t *key;
     size_t restarts_capacity;

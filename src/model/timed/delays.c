@@ -19,6 +19,10 @@
 #define MOST_WORK 1e10
 #define ARC_WORK 100.0 /* to build one */
 #define MOST_ARCS 2e7
+#define ERLANG_SHARE 0.25 /* of the lattices' work, if there are any */
+#define RESOLVED 2.0      /* an exit rate times a cell; the series converges below 2 pi */
+#define FEW_TURNS 4.0     /* of a rhythm, in which no bias adds up */
+#define CENTRED_CELLS 512 /* a lattice is centred only if so many resolve every stay */
 
 /* At a jump or a kink Erlang delays converge as 1/sqrt(k), and that looks this much better. */
 #define ERLANG_CAUTION 1000.0
@@ -55,6 +59,7 @@ struct limit {
     struct sequence *sequences;
     size_t count;
     double erlang_work, lattice_work;
+    double *exit;       /* of each state, at the constant rates */
     bool *is_exhausted; /* by figure: more stages would only add rounding */
     struct pool pool;
 };
@@ -115,15 +120,11 @@ static mgre_estimate find_limit(mgre_estimate *y, size_t length, double caution,
 
 /* A stay that is much shorter than a cell is stretched to it, and so extrapolated to nothing. This
  * is the longest such stay. */
-static double unresolved_stay(const struct limit *l, double cell, double *exit)
+static double unresolved_stay(const struct limit *l, double cell)
 {
-    const struct timed_chain *chain = &l->net->chain;
-    memset(exit, 0, chain->states * sizeof *exit);
-    for (const struct arc *a = chain->arcs.item; a < chain->arcs.item + chain->arcs.count; a++)
-        exit[a->from] += a->move == CONSTANT_RATES ? a->weight : 0;
     double longest = 0;
-    for (uint32_t i = 0; i < chain->states; i++)
-        longest = exit[i] * cell > 1 ? fmax(longest, 1 / exit[i]) : longest;
+    for (uint32_t i = 0; i < l->net->chain.states; i++)
+        longest = l->exit[i] * cell > RESOLVED ? fmax(longest, 1 / l->exit[i]) : longest;
     return longest;
 }
 
@@ -139,6 +140,8 @@ static mgre_estimate estimate(const struct limit *l, const struct sequence *s, s
     double time = time_of(l, s->rows[t]);
     double k = stage_counts[length - 1];
     mgre_estimate unknown = {last.value, INFINITY};
+    if (stay > 0 && s->lattice->is_centred) /* it would be rounded to nothing without a sign */
+        return unknown;
     if (last.value == 0 || isinf(last.value))
         return !s->lattice || k >= fmin(SURE_STAGES, time / l->doubts.shortest + 2) ? last
                                                                                     : unknown;
@@ -167,17 +170,10 @@ static void offer(mgre_estimate *best, mgre_estimate x)
         *best = x;
 }
 
-static mgre_status update(struct limit *l, const struct sequence *s, mgre_error *err)
+static void update(struct limit *l, const struct sequence *s)
 {
-    double stay = 0;
-    if (s->lattice) {
-        double gap = lattice_widest_gap(s->lattice);
-        double *exit = memory_array(l->net->chain.states, sizeof *exit);
-        if (!exit)
-            return NO_MEMORY(err);
-        stay = unresolved_stay(l, gap / stage_counts[s->length - 1], exit) / gap;
-        memory_free(exit);
-    }
+    double gap = s->lattice ? lattice_widest_gap(s->lattice) : 0;
+    double stay = s->lattice ? unresolved_stay(l, gap / stage_counts[s->length - 1]) / gap : 0;
     for (size_t t = 0; t < s->count; t++)
         for (size_t j = 0; j < l->problem->figures; j++) {
             size_t at = s->rows[t] * l->problem->figures + j;
@@ -185,12 +181,12 @@ static mgre_status update(struct limit *l, const struct sequence *s, mgre_error 
             offer(&l->problem->result[at], estimate(l, s, t, j, stay, &is_noise));
             l->is_exhausted[at] |= is_noise;
         }
-    return MGRE_OK;
 }
 
 static bool is_open(const struct limit *l, const struct sequence *s, size_t row)
 {
-    double tolerance = AIM * (s->work > CHEAP_WORK ? l->problem->enough : l->settings->tolerance);
+    bool is_dear = (s->lattice ? l->lattice_work : l->erlang_work) > CHEAP_WORK;
+    double tolerance = is_dear ? l->problem->enough / 2 : AIM * l->settings->tolerance;
     for (size_t at = row * l->problem->figures; at < (row + 1) * l->problem->figures; at++) {
         mgre_estimate x = l->problem->result[at];
         bool is_known =
@@ -218,13 +214,14 @@ static mgre_status extend(struct limit *l, struct sequence *s, mgre_error *err)
     struct timed_problem staged = *l->problem;
     struct timed_chain chain;
     double *spent = s->lattice ? &l->lattice_work : &l->erlang_work;
+    double share = s->lattice || l->count == 1 ? 1 : ERLANG_SHARE;
     staged.chain = &chain;
     staged.times = s->times;
     staged.count = s->count;
     staged.will_estimate = true;
     staged.enough = 0; /* extrapolation magnifies errors */
     staged.work = 0;
-    staged.most_work = fmin(l->problem->most_work, MOST_WORK) - *spent;
+    staged.most_work = fmin(l->problem->most_work, MOST_WORK) * share - *spent;
     staged.result = s->raw[s->length] =
         POOL_NEW(&l->pool, mgre_estimate, s->count * staged.figures);
     if (!staged.result)
@@ -243,7 +240,7 @@ static mgre_status extend(struct limit *l, struct sequence *s, mgre_error *err)
     s->is_over =
         status != MGRE_OK || ++s->length == LONGEST_SEQUENCE || next_work > staged.most_work - work;
     if (status == MGRE_OK)
-        return update(l, s, err);
+        update(l, s);
     return status == MGRE_EACCURACY || status == MGRE_ELIMIT ? MGRE_OK : status;
 }
 
@@ -251,7 +248,7 @@ static mgre_status extend(struct limit *l, struct sequence *s, mgre_error *err)
 static struct sequence *next_sequence(const struct limit *l)
 {
     struct sequence *erlang = is_wanted(l, l->sequences) ? l->sequences : NULL;
-    if (erlang && l->erlang_work <= l->lattice_work)
+    if (erlang && l->erlang_work <= ERLANG_SHARE * l->lattice_work)
         return erlang;
     struct sequence *least = NULL;
     for (struct sequence *s = l->sequences + 1; s < l->sequences + l->count; s++)
@@ -269,8 +266,11 @@ static struct sequence *sequence_for(struct limit *l, double time)
                                        : lattice_add(&lattice, time);
     if (phase == MOST_PHASES)
         return NULL;
+    lattice.is_centred = l->doubts.has_rhythm && time > FEW_TURNS * l->doubts.shortest &&
+                         unresolved_stay(l, lattice_widest_gap(&lattice) / CENTRED_CELLS) == 0;
     for (struct sequence *s = l->sequences + 1; s < l->sequences + l->count; s++)
-        if (fabs(s->lattice->phase[s->phase] - lattice.phase[phase]) <= TIME_ROUNDING / 2 * time)
+        if (s->lattice->is_centred == lattice.is_centred &&
+            fabs(s->lattice->phase[s->phase] - lattice.phase[phase]) <= TIME_ROUNDING / 2 * time)
             return s;
     struct lattice *own = POOL_NEW(&l->pool, struct lattice, 1);
     if (!own)
@@ -292,6 +292,12 @@ static bool set_up(struct limit *l)
     struct sequence **owner = POOL_NEW(&l->pool, struct sequence *, problem->count);
     if (l->pool.failed || !erlang_find_doubts(l->net, horizon, &l->doubts))
         return false;
+    l->exit = POOL_NEW(&l->pool, double, l->net->chain.states);
+    if (!l->exit)
+        return false;
+    const struct arcs *arcs = &l->net->chain.arcs;
+    for (const struct arc *a = arcs->item; a < arcs->item + arcs->count; a++)
+        l->exit[a->from] += a->move == CONSTANT_RATES ? a->weight : 0;
     l->sequences[l->count++].count = problem->count;
     for (size_t t = 0; t < problem->count; t++)
         if ((owner[t] = sequence_for(l, time_of(l, t))))

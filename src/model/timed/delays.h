@@ -22,6 +22,7 @@ struct lattice {
     double step;
     double phase[MOST_PHASES + 1]; /* rising from 0, and last the step */
     size_t phases;                 /* 0 if there is no lattice of few enough */
+    bool is_centred; /* a clock's start is rounded to the nearest tick, and not to the next */
 };
 
 void lattice_find(const struct timed_net *net, double horizon, struct lattice *lattice);

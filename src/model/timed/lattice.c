@@ -44,7 +44,7 @@ static void try_lattice(const struct timed_net *net, double horizon, bool repeat
     for (const struct event *e = calendar->event; e < end && repeats; e++)
         if (isfinite(e->period) && !time_before(horizon, e->first))
             step = common_divisor(step, e->period);
-    *lattice = (struct lattice){step, {0, step}, step > 0};
+    *lattice = (struct lattice){step, {0, step}, step > 0, false};
     for (const struct event *e = calendar->event; e < end; e++)
         for (size_t run = 0; lattice->phases && (run == 0 || (!repeats && isfinite(e->period)));
              run++) {

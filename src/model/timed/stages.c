@@ -2,7 +2,9 @@
  *
  * An Erlang clock passes each of its k stages at the rate k / delay. On a lattice, every clock
  * moves one stage at each tick, and fires at the tick at which it has been through all the cells of
- * its delay. One that starts at a tick is then exact, and any other is late by less than a cell. */
+ * its delay. One that starts at a tick is then exact, and any other is late by less than a cell.
+ * Those errors add up where many delays follow each other. A centred lattice has the clocks move in
+ * the middle of each cell instead, which leaves no bias. */
 #include "model/timed/delays.h"
 
 #include "base/keys.h"
@@ -142,9 +144,14 @@ static void add_gains(struct stages *s, size_t row)
 {
     const struct timed_problem *problem = s->how.problem;
     for (size_t k = s->gains.first[row]; k < s->gains.first[row + 1]; k++) {
-        struct arc gain = carry_over(s, problem->chain->gains.item[s->gains.arc[k]]);
-        if (gain.to >= problem->totals && gain.move < s->chain->jumps && s->clock_of[gain.move])
-            gain = (struct arc){gain.from, gain.to, CONSTANT_RATES, gain.weight / s->next_cell};
+        struct arc own = problem->chain->gains.item[s->gains.arc[k]];
+        struct arc gain = carry_over(s, own);
+        uint32_t clock = own.move < s->chain->jumps ? s->clock_of[own.move] : 0;
+        if (clock && s->how.lattice && own.to >= problem->totals) {
+            bool is_next = s->stage[clock - 1] + s->how.lattice->is_centred == s->last[clock - 1];
+            gain =
+                (struct arc){s->from, own.to, CONSTANT_RATES, is_next * own.weight / s->next_cell};
+        }
         s->failed |= !arcs_add(&s->chain->gains, gain);
     }
 }
@@ -168,14 +175,14 @@ static void add_ticks(struct stages *s, uint32_t move)
 {
     const struct lattice *lattice = s->how.lattice;
     struct calendar *calendar = &s->chain->calendar;
-    double k = s->how.k;
-    if (lattice->phases == 1)
-        calendar->event[calendar->count++] = (struct event){0, lattice->step / k, move};
-    for (size_t p = 0; p < lattice->phases && lattice->phases > 1; p++)
-        for (uint32_t cell = 0; cell < s->how.k; cell++)
-            calendar->event[calendar->count++] = (struct event){
-                lattice->phase[p] + (lattice->phase[p + 1] - lattice->phase[p]) * cell / k,
-                lattice->step, move};
+    double shift = lattice->is_centred && move == s->chain->jumps ? 0.5 : 0;
+    for (size_t p = 0; p < lattice->phases; p++) {
+        double cell = (lattice->phase[p + 1] - lattice->phase[p]) / s->how.k;
+        double first = lattice->phase[p] + shift * cell;
+        calendar->event[calendar->count++] =
+            lattice->phases == 1 ? (struct event){first, cell, .move = move}
+                                 : (struct event){first, lattice->step, move, s->how.k - 1, cell};
+    }
 }
 
 /* What is due at one time runs in the order written, and then the clocks move on. */
@@ -184,7 +191,7 @@ static bool make_calendar(struct stages *s)
     const struct timed_net *net = s->how.net;
     const struct event *event = net->chain.calendar.event;
     struct calendar *calendar = &s->chain->calendar;
-    size_t ticks = s->how.lattice ? s->how.lattice->phases * s->how.k * (net->clocks + 1) : 0;
+    size_t ticks = s->how.lattice ? s->how.lattice->phases * (net->clocks + 1) : 0;
     calendar->event = memory_array(net->chain.calendar.count + ticks, sizeof *calendar->event);
     for (uint32_t move = 1; calendar->event && move <= s->chain->jumps; move++)
         if (move < s->chain->jumps && !s->clock_of[move])

@@ -5,8 +5,6 @@
 #include "model/timed/figures.h"
 #include "text/number.h"
 
-#include <float.h>
-
 #define ROUGHEST 1e-3 /* relative error that is still given, with a note */
 
 /* In about nanoseconds. `solve` finds the MTTF unasked, so a hopeless one must not take long. */
@@ -189,9 +187,8 @@ static mgre_estimate measure_value(const struct measure *measure, const mgre_est
 
 static mgre_point make_point(mgre_estimate alive, mgre_estimate failed)
 {
-    return failed.value <= alive.value
-               ? (mgre_point){1 - failed.value, failed.value, failed.error}
-               : (mgre_point){alive.value, 1 - alive.value, fmax(alive.error, DBL_MIN)};
+    return failed.value <= alive.value ? (mgre_point){1 - failed.value, failed.value, failed.error}
+                                       : (mgre_point){alive.value, 1 - alive.value, alive.error};
 }
 
 static mgre_status follow(struct question *q, struct transient *problem, mgre_error *err)

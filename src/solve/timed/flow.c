@@ -226,6 +226,7 @@ static mgre_status advance_by_solver(struct flow *f, double *x, double length, m
 }
 
 enum method {
+    AS_FAILED, /* nothing is left to move */
     BY_SERIES,
     BY_SQUARES,
     BY_SOLVER
@@ -238,13 +239,15 @@ static mgre_status choose(struct flow *f, const double *x, double length, enum m
     *method = BY_SERIES;
     if (steps <= FEW_STEPS)
         return MGRE_OK;
+    *method = AS_FAILED;
+    if (vector_sum(x, f->system->states) == 0)
+        return MGRE_OK;
     double work = series_work(f, length);
     double solver_work = work / SOLVER_SPEED + SOLVER_OVERHEAD;
-    bool is_alive = vector_sum(x, f->system->states) > 0;
     bool ready;
     f->sparse_work += fmin(work, solver_work);
-    TRY(powers_prepare(&f->powers, x, length / f->interval,
-                       is_alive ? fmin(f->sparse_work, MOST_DENSE_WORK) : INFINITY, &ready, err));
+    TRY(powers_prepare(&f->powers, x, length / f->interval, fmin(f->sparse_work, MOST_DENSE_WORK),
+                       &ready, err));
     *method = ready                                          ? BY_SQUARES
               : steps > LONGEST_SERIES && solver_work < work ? BY_SOLVER
                                                              : BY_SERIES;
@@ -254,6 +257,11 @@ static mgre_status choose(struct flow *f, const double *x, double length, enum m
 static mgre_status advance_by(struct flow *f, enum method method, double *x, double length,
                               mgre_error *err)
 {
+    if (method == AS_FAILED) {
+        for (const struct entry *e = f->rates.item; e < f->rates.item + f->rates.count; e++)
+            x[e->to] += x[e->from] * e->weight * length;
+        return MGRE_OK;
+    }
     if (method == BY_SOLVER)
         return advance_by_solver(f, x, length, err);
     if (method == BY_SQUARES) {

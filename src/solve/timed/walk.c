@@ -91,7 +91,7 @@ static mgre_status run_each(struct walk *w, double *x, uint32_t number, double f
 /* The first start of a period from this time on. */
 static double next_anchor(const struct period_level *level, double time)
 {
-    struct event starts = {level->anchor, level->period, 0};
+    struct event starts = {level->anchor, .period = level->period};
     return event_is_due(&starts, time) ? time : event_after(&starts, time);
 }
 

@@ -184,6 +184,16 @@ static mgre_point make_point(struct attempt *a, struct transient_point point)
                         judge(a, point.alive, 1, among_survivors(a, point))};
 }
 
+/* Then no lost probability can add to it. */
+static bool is_never_earned(const struct attempt *a, size_t j)
+{
+    const struct measure *measure = &a->problem->measures[j];
+    const struct generator *g = &a->generator;
+    bool counts_failed = measure->kind == MEASURE_DOWN && (can_fail(a) || g->initially_failed > 0);
+    return !g->ordered && !a->problem->chain->cut && a->column_scales[j] == 0 && !a->losses[j] &&
+           !counts_failed;
+}
+
 static mgre_estimate make_estimate(struct attempt *a, size_t j, size_t t,
                                    struct transient_point point, const double *rates,
                                    const double *totals)
@@ -200,6 +210,8 @@ static mgre_estimate make_estimate(struct attempt *a, size_t j, size_t t,
         measure->kind == MEASURE_LABEL)
         value = fmin(value, measure->cumulative ? a->times[t] : 1);
     double scale = a->scales[j] * (measure->cumulative ? a->times[t] : 1);
+    if (is_never_earned(a, j))
+        return (mgre_estimate){0, 0};
     return (mgre_estimate){value - loss, judge(a, value + loss, scale, point)};
 }
 

@@ -39,6 +39,10 @@ static mgre_status parse_inside(struct prism_parser *p, bool in_path, struct pri
 
 static mgre_status parse_times(struct prism_parser *p, struct prism_node *node)
 {
+    if (token_is(p->base.token, "{") || token_is(p->base.token, "^"))
+        return BLAME(p->base.token->at, p->base.err,
+                     "this path has a bound on a reward or on steps, and mgre checks only bounds "
+                     "on time, such as F<=10");
     if (prism_accept(p, "[")) {
         TRY(parse_inside(p, false, &node->from));
         TRY(prism_expect(p, ","));
@@ -213,6 +217,10 @@ mgre_status prism_parse_operator(struct prism_parser *p, struct prism_node **nod
     const struct token *token = p->base.token;
     if (token_is(token, "filter") && token_is(token + 1, "("))
         return parse_filter(p, node);
+    if (token_is(token, "multi") && token_is(token + 1, "("))
+        return BLAME(token->at, p->base.err,
+                     "a multi-objective property is for an MDP; a CTMC has no choices, so check "
+                     "each objective on its own");
     if (p->in_path && is_letter_of(token, "XFG"))
         return parse_temporal(p, NULL, node);
     return starts_state_operator(token) ? parse_state_operator(p, node) : MGRE_OK;

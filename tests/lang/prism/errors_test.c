@@ -100,6 +100,8 @@ TEST(properties_are_refused_with_a_caret)
     static const char *const cases[][2] = {
         {"P=? [ F @G \"top\" ]", "LTL"},
         {"P=? [ (@F x = 1) & (F x = 2) ]", "LTL"},
+        {"P=? [ F@{\"r\"}<=3 x = 1 ]", "bound on a reward"},
+        {"@multi(P=? [ F x = 1 ], P>0 [ F x = 2 ])", "multi-objective"},
         {"R=? [ x = 0 @U x = 1 ]", "LTL"},
         {"@A [ F \"top\" ]", "CTL"},
         {"const double @T; P=? [ F<=T \"top\" ]", "the constant 'T' is undefined"},

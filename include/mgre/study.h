@@ -87,8 +87,13 @@ MGRE_API mgre_status mgre_hierarchy_solve(const mgre_level *levels, size_t count
                                           const mgre_hierarchy_options *options, mgre_table **table,
                                           mgre_error *err);
 
-/* Ranks all hierarchies of `depth` of these schemes whose sizes multiply to `side`. It takes no
- * times, and ignores the schemes' own sizes. */
+/* `count` hierarchies in one table. Their levels come one after another, depths[i] for each. */
+MGRE_API mgre_status mgre_hierarchy_compare(const mgre_level *levels, const size_t *depths,
+                                            size_t count, const mgre_hierarchy_options *options,
+                                            mgre_table **table, mgre_error *err);
+
+/* Ranks all hierarchies of `depth` of these schemes whose sizes multiply to `side`: by their MTTF,
+ * or by their reliability if the options have one time. It ignores the schemes' own sizes. */
 MGRE_API mgre_status mgre_hierarchy_search(const mgre_level *schemes, size_t count, size_t side,
                                            size_t depth, const mgre_hierarchy_options *options,
                                            mgre_table **table, mgre_error *err);

@@ -33,7 +33,8 @@ struct ranked {
 struct reduction {
     mgre_model *model;
     mgre_reduce_options options;
-    const struct chain *original;
+    const struct chain *original; /* until solve_exactly */
+    bool was_pruned;
     struct lifetime beyond; /* tells what lies past the cut of a pruned original */
     struct generator g;
 
@@ -46,6 +47,12 @@ struct reduction {
     mgre_estimate mttf[SIDES];
     mgre_point *points[SIDES];
     double span[SPAN_TIMES];
+    char title[TITLE_SIZE];
+
+    /* Of the model itself; `exact` is NULL if it cannot be solved, for this reason. */
+    mgre_point *exact;
+    mgre_estimate exact_mttf;
+    mgre_error reason;
     struct pool pool;
 };
 
@@ -64,7 +71,9 @@ static mgre_status choose_original(struct reduction *r, mgre_error *err)
     if (may_prune && (status == MGRE_ELIMIT || (status == MGRE_OK && !r->original)))
         status = model_first_chain(model, DOWN_IS_FAILURE, &r->original, err);
     TRY(status);
-    if (r->original->cut)
+    r->was_pruned = r->original->cut;
+    chain_title(r->original, r->title);
+    if (r->was_pruned)
         TRY(lifetime_of(r->original, &model->settings, &r->beyond, err));
     return generator_build(r->original, DOWN_IS_FAILURE, NULL, 0, &r->g, err);
 }
@@ -181,6 +190,22 @@ static mgre_status solve_side(struct reduction *r, enum side side, mgre_error *e
     return transient_solve(&problem, &r->model->settings, err);
 }
 
+/* A limit that stops this leaves the bounds as they are. */
+static mgre_status solve_exactly(struct reduction *r, mgre_error *err)
+{
+    mgre_point *points = POOL_NEW(&r->pool, mgre_point, r->options.time_count);
+    if (!points)
+        return NO_MEMORY(err);
+    mgre_status status = mgre_model_mttf(r->model, &r->exact_mttf, &r->reason);
+    if (status == MGRE_OK)
+        status = mgre_model_reliability(r->model, r->options.times, r->options.time_count, points,
+                                        &r->reason);
+    r->exact = status == MGRE_OK ? points : NULL;
+    if (status == MGRE_OK || status == MGRE_ELIMIT || status == MGRE_EACCURACY)
+        return MGRE_OK;
+    return FAIL(err, status, "%s", r->reason.message);
+}
+
 static void add_notes(const struct reduction *r, mgre_table *table)
 {
     char chance[NUMBER_SIZE];
@@ -188,7 +213,9 @@ static void add_notes(const struct reduction *r, mgre_table *table)
     if (r->options.paper)
         table_note(table, "these are the report's curves, which are not always bounds; leave out "
                           "--paper for true ones");
-    if (r->original->cut)
+    if (!r->exact)
+        table_note(table, "the exact figures are left out: %s", r->reason.message);
+    if (r->was_pruned)
         table_note(table,
                    "the chain was pruned first: the states left out have the chance %s, and "
                    "count as failed in the lower curve and working in the upper",
@@ -206,15 +233,15 @@ static mgre_status tabulate(const struct reduction *r, mgre_table **result, mgre
     table_summary(table, "original_states", cell_count(r->g.states));
     table_summary(table, "mttf_lower", cell_estimate(r->mttf[LOWER].value, r->mttf[LOWER].error));
     table_summary(table, "mttf_upper", cell_estimate(r->mttf[UPPER].value, r->mttf[UPPER].error));
+    table_summary(table, "mttf",
+                  r->exact ? cell_estimate(r->exact_mttf.value, r->exact_mttf.error)
+                           : cell_empty());
     add_notes(r, table);
-    table_column(table, "time");
-    table_column(table, "lower");
-    table_column(table, "upper");
-    char title[TITLE_SIZE];
-    table_plot(table, PLOT_LINES, chain_title(r->original, title), NULL, "reliability");
-    table_plot_column(table, "time", PLOT_X);
-    table_plot_column(table, "lower", PLOT_Y);
-    table_plot_column(table, "upper", PLOT_Y);
+    table_plot(table, PLOT_LINES, r->title, NULL, "reliability");
+    table_column_as(table, "time", PLOT_X);
+    table_column_as(table, "lower", PLOT_Y);
+    table_column_as(table, "upper", PLOT_Y);
+    table_column_as(table, "exact", r->exact ? PLOT_Y : PLOT_UNUSED);
     table_plot_label(table, "lower", r->options.paper ? "lower curve" : "lower bound");
     table_plot_label(table, "upper", r->options.paper ? "upper curve" : "upper bound");
     for (size_t t = 0; t < r->options.time_count; t++) {
@@ -224,6 +251,8 @@ static mgre_status tabulate(const struct reduction *r, mgre_table **result, mgre
         table_add(table, cell_probability(lower.reliability, lower.error));
         table_add(table,
                   cell_probability(fmin(upper.reliability + r->beyond.cut_chance, 1), upper.error));
+        table_add(table, r->exact ? cell_probability(r->exact[t].reliability, r->exact[t].error)
+                                  : cell_empty());
     }
     return table_finish(table, result, err);
 }
@@ -247,6 +276,7 @@ static mgre_status reduce(struct reduction *r, mgre_table **table, mgre_error *e
     }
     TRY(solve_side(r, LOWER, err));
     TRY(solve_side(r, UPPER, err));
+    TRY(solve_exactly(r, err));
     return tabulate(r, table, err);
 }
 

@@ -79,6 +79,10 @@ TEST(a_hierarchy_says_which_way_it_took)
     assert_close(json_number(json, "mttf"), 1.0 / 8, 1e-9);
     assert_int_equal(csv_rows(run_ok("mgre hierarchy --search 8 --schemes sre,dr --format csv")),
                      16);
+    const char *csv = run_ok("mgre hierarchy --levels row.mspn:4,row.mspn:2 --levels row.mspn:3 "
+                             "--time 0.5 --format csv");
+    assert_close(csv_number(csv, 0, "reliability"), exp(-4), 1e-9);
+    assert_close(csv_number(csv, 1, "reliability"), exp(-1.5), 1e-9);
 }
 
 TEST(mission_reduce_and_simulate_have_their_columns)
@@ -107,6 +111,9 @@ TEST(every_study_draws_a_plot)
         {"sensitivity odd.csv", "a&lt;b"},
         {"reduce --scheme arce --zeta 0.01", "upper"},
         {"hierarchy --levels rr:2,dr:2 --exact", "rr:2,dr:2"},
+        {"hierarchy --levels rr:2,dr:2 --levels dr:4", "rr:2,dr:2"},
+        {"hierarchy --search 4 --time 0.01", "at time 0.01"},
+        {"reduce --scheme arce --zeta 0.01", "exact"},
         {"hierarchy --search 4", "dr:2,dr:2"},
         {"simulate --scheme sre --runs 100 --times 0:1:0.1", "95%"},
     };
@@ -154,7 +161,8 @@ TEST(misuse_is_refused_before_any_work)
         {"hierarchy --levels rr:2,dr:2 --cell XY", "no place 'XY'"},
         {"hierarchy --levels rr:2,dr:2 --exact --tolerance 1e-3", "--tolerance"},
         {"hierarchy --levels rr:2 --cell PE", "--cell"},
-        {"hierarchy --search 4 --times 1", "--times"},
+        {"hierarchy --search 4 --times 1,2", "at one time"},
+        {"hierarchy --levels rr:2 --time 1 --times 2", "either"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         check_failure(run("mgre %s", cases[i][0]), 2, cases[i][1], __FILE__, __LINE__);

@@ -170,6 +170,7 @@ static const char *const commands[] = {
     "mission typed.csv --target 0.5",
     "reduce stored.ctmc --zeta 0.01 --times 1",
     "hierarchy --levels repair.mspn,repair.mspn --times 1",
+    "hierarchy --levels rr:1,rr:1 --levels rr:2",
     "hierarchy --search 1 --depth 2 --schemes rr --exact",
     "simulate repair.mspn --runs 2 --times 1 --rate UP=1",
     "simulate clocks.mspn --runs 2 --times 1 --measure mean:unavailability,cumulative:calls",

@@ -19,10 +19,12 @@ static void assert_bounds(mgre_model *model, double zeta)
     reduce(model, (mgre_reduce_options){zeta, .times = times, .time_count = COUNT_OF(times)});
     assert_true(mgre_table_summary(table, "mttf_lower") <= mttf * (1 + 1e-9));
     assert_true(mgre_table_summary(table, "mttf_upper") >= mttf * (1 - 1e-9));
+    assert_close(mgre_table_summary(table, "mttf"), mttf, 1e-9);
     for (size_t t = 0; t < COUNT_OF(times); t++) {
         double reliability = point_at(model, times[t]).reliability;
         assert_true(mgre_table_number(table, t, "lower") <= reliability * (1 + 1e-9));
         assert_true(mgre_table_number(table, t, "upper") >= reliability * (1 - 1e-9));
+        assert_close(mgre_table_number(table, t, "exact"), reliability, 1e-9);
     }
 }
 

@@ -11,13 +11,16 @@ enum {
 };
 
 static mgre_hierarchy_options wanted;
-static const char *level_list, *scheme_list;
+static struct texts level_lists;
+static const char *scheme_list;
 static size_t side, depth = 2;
 static struct list times;
+static double one_time;
 
 static const struct option options[] = {
-    {"levels", "NET:N,...", "the levels, innermost first; NET is a scheme or a file",
-     .text = &level_list},
+    {"levels", "NET:N,...",
+     "the levels, innermost first; NET is a scheme or a file. Repeat it to compare",
+     .texts = &level_lists},
     {"search", "N", "rank all hierarchies whose sizes multiply to N", .count = &side},
     {"depth", "K", "the number of levels in a search (default 2)", .count = &depth},
     {"schemes", "NET,...", "the nets in a search (default " REPORT_SCHEMES ")",
@@ -26,16 +29,20 @@ static const struct option options[] = {
      .flag = &wanted.exact},
     {"cell", "PLACE", "the place whose tokens are cells (default PE)", .text = &wanted.cell},
     {"times", "LIST", "the times to give the reliability for", .list = &times, .is_time = true},
+    {"time", "T", "one such time; a search then ranks by reliability, not by MTTF",
+     .number = &one_time, .is_time = true},
     {0},
 };
 
 static mgre_status check_options(mgre_error *err)
 {
-    if (!level_list == !side)
+    if (!level_lists.count == !side)
         return FAIL(err, MGRE_EARGUMENT, "give either --levels, such as rr:4,dr:16, or --search N");
-    if (level_list && (scheme_list || option_given("depth")))
+    if (!side && (scheme_list || option_given("depth")))
         return FAIL(err, MGRE_EARGUMENT, "--%s applies to --search, not to --levels",
                     scheme_list ? "schemes" : "depth");
+    if (option_given("time") && option_given("times"))
+        return FAIL(err, MGRE_EARGUMENT, "give either --time or --times");
     if (wanted.exact && (option_given("tolerance") || option_given("no-prune")))
         return FAIL(err, MGRE_EARGUMENT,
                     "--%s cannot apply: --exact integrates whole chains to 1e-8",
@@ -60,39 +67,64 @@ static mgre_status read_size(char *level, size_t *size, mgre_error *err)
 }
 
 static mgre_status solve(struct call *call, struct model_list *list, mgre_level *levels,
-                         mgre_error *err)
+                         const size_t *depths, mgre_error *err)
 {
-    for (size_t j = 0; level_list && j < list->count; j++)
+    for (size_t j = 0; !side && j < list->count; j++)
         TRY(read_size(list->text + (list->names[j] - list->text), &levels[j].size, err));
-    TRY(model_list_open(list, level_list ? "--levels" : "--schemes", call, err));
+    TRY(model_list_open(list, side ? "--schemes" : "--levels", call, err));
     const struct assignment *size = assignment_of(call, "n", list->models, list->count);
     if (size)
         return FAIL(err, MGRE_EARGUMENT, "%s: the sizes come from --%s", size->option,
                     side ? "search" : "levels");
     for (size_t j = 0; j < list->count; j++)
         levels[j] = (mgre_level){list->models[j], list->names[j], levels[j].size};
-    wanted.times = times.values;
-    wanted.time_count = times.count;
+    wanted.times = option_given("time") ? &one_time : times.values;
+    wanted.time_count = option_given("time") ? 1 : times.count;
     wanted.choose_times = option_given("plot");
-    if (level_list)
-        return mgre_hierarchy_solve(levels, list->count, &wanted, &call->table, err);
+    if (!side)
+        return mgre_hierarchy_compare(levels, depths, level_lists.count, &wanted, &call->table,
+                                      err);
     return mgre_hierarchy_search(levels, list->count, side, depth, &wanted, &call->table, err);
+}
+
+/* All lists as one, so that they share their models. */
+static mgre_status split_levels(struct model_list *list, size_t *depths, mgre_error *err)
+{
+    size_t length = 0;
+    for (size_t i = 0; i < level_lists.count; i++)
+        length += strlen(level_lists.items[i]) + 1;
+    char *joined = calloc(length + 1, 1);
+    if (!joined)
+        return NO_MEMORY(err);
+    char *end = joined;
+    for (size_t i = 0; i < level_lists.count; i++) {
+        depths[i] = 1;
+        for (const char *c = level_lists.items[i]; *c; c++)
+            depths[i] += *c == ',';
+        end += sprintf(end, "%s%s", i ? "," : "", level_lists.items[i]);
+    }
+    mgre_status status = model_list_split(list, "--levels", joined, err);
+    free(joined);
+    return status;
 }
 
 static mgre_status run(struct call *call, mgre_error *err)
 {
     TRY(check_options(err));
     struct model_list list = {0};
+    size_t *depths = calloc(level_lists.count + 1, sizeof *depths);
+    if (!depths)
+        return NO_MEMORY(err);
     mgre_status status =
-        level_list
-            ? model_list_split(&list, "--levels", level_list, err)
-            : model_list_split(&list, "--schemes", scheme_list ? scheme_list : REPORT_SCHEMES, err);
+        side ? model_list_split(&list, "--schemes", scheme_list ? scheme_list : REPORT_SCHEMES, err)
+             : split_levels(&list, depths, err);
     mgre_level *levels = calloc(list.count + 1, sizeof *levels);
     if (!levels)
         status = NO_MEMORY(err);
     if (status == MGRE_OK)
-        status = solve(call, &list, levels, err);
+        status = solve(call, &list, levels, depths, err);
     free(levels);
+    free(depths);
     model_list_release(&list);
     return status;
 }
@@ -108,6 +140,7 @@ const struct command hierarchy_command = {
                "fail unless --rate says so. --set, --rate and --coverage go to every level that "
                "has the name.",
     .example = "mgre hierarchy --levels rr:4,dr:16 --rate PE=0.01 --set support=1e-4 --exact\n"
+               "mgre hierarchy --levels rr:8,rr:8 --levels dr:4,dr:16 --plot both.svg\n"
                "mgre hierarchy --search 64 --depth 2 --rate PE=0.01 --set support=0",
     .shared = WITH_PARAMETERS | WITH_PRUNING | WITH_TOLERANCE | WITH_FORMAT | WITH_PLOT,
     .options = options,

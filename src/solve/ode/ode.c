@@ -126,7 +126,7 @@ static void report(struct integration *in, size_t t)
         ode->reliability[t].error = reached ? ode->reliability[t].error : LEAST_RELIABILITY;
     }
     if (ode->unreliability)
-        update(in, &ode->unreliability[t], failed, failed, 1);
+        update(in, &ode->unreliability[t], fmax(failed, 0), fabs(failed), 1);
     for (size_t r = 0; r < ode->reward_count; r++)
         report_reward(in, r, t, reliability);
 }

@@ -1,5 +1,6 @@
 /* The exact hierarchy. Each level follows p' = p (A + h(t) B), where h is the hazard rate of the
  * level below, and all levels are integrated together. */
+#include "base/settings.h"
 #include "solve/ode/ode.h"
 #include "study/hierarchy/stage.h"
 
@@ -40,8 +41,13 @@ static mgre_status integrate(struct hierarchy *h, struct stage *stages, struct p
                       .times = h->times,
                       .count = h->time_count,
                       .reliability = h->reliability,
+                      .unreliability = h->time_count ? h->unreliability : NULL,
                       .mttf = &h->mttf};
-    return ode_solve(&ode, &h->levels[0].model->settings, err);
+    TRY(ode_solve(&ode, &h->levels[0].model->settings, err));
+    for (size_t t = 0; t < h->time_count; t++)
+        if (h->times[t] > 0 && h->unreliability[t].value < SMALLEST_PROMISED)
+            h->unreliability[t] = (mgre_estimate){0, SMALLEST_PROMISED};
+    return MGRE_OK;
 }
 
 mgre_status hierarchy_by_hazards(struct hierarchy *hierarchy, mgre_error *err)

@@ -10,4 +10,8 @@ mgre_status hierarchy_solve(struct hierarchy *hierarchy, bool exact, mgre_error 
 /* A new table that says which way was taken, and points to the other. */
 mgre_table *hierarchy_table(bool exact);
 
+/* The cells `reliability` and `unreliability`. */
+void hierarchy_add_chances(mgre_table *table, mgre_estimate reliability,
+                           mgre_estimate unreliability);
+
 #endif

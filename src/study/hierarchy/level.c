@@ -128,6 +128,7 @@ static mgre_status solve_top(struct hierarchy *h, double rate_error, struct pool
         double p = fmin(points[t].reliability, points[t].unreliability);
         double shift = rate_error * p * (1 - log(fmax(p, SMALLEST_PROMISED)));
         h->reliability[t] = (mgre_estimate){points[t].reliability, points[t].error + shift};
+        h->unreliability[t] = (mgre_estimate){points[t].unreliability, points[t].error + shift};
     }
     return MGRE_OK;
 }

@@ -21,7 +21,7 @@ struct hierarchy {
 
     const double *times;
     size_t time_count;
-    mgre_estimate *reliability; /* one for each time */
+    mgre_estimate *reliability, *unreliability; /* one for each time */
     mgre_estimate mttf;
 };
 

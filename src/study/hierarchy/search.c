@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "report/plot/plot.h"
 #include "study/hierarchy/hierarchy.h"
+#include "text/number.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,7 +15,7 @@ enum {
 
 struct candidate {
     char *name;
-    mgre_estimate mttf;
+    mgre_estimate mttf, reliability, unreliability; /* the last two if there is a time */
     size_t number;
     mgre_status status; /* with a failure, `name` is its message */
 };
@@ -72,7 +73,11 @@ static mgre_status try_candidate(void *context, unsigned worker, size_t job, mgr
         levels[j].size = s->sizes[job / s->choices * s->depth + j];
         error_append(&name, "%s%s:%zu", j ? "," : "", levels[j].label, levels[j].size);
     }
-    struct hierarchy h = {0};
+    struct candidate *c = &s->candidates[job];
+    struct hierarchy h = {.times = s->options.times,
+                          .time_count = s->options.time_count,
+                          .reliability = &c->reliability,
+                          .unreliability = &c->unreliability};
     mgre_status status = hierarchy_open(&h, levels, s->depth, s->options.cell, err);
     if (status == MGRE_OK)
         status = hierarchy_solve(&h, s->options.exact, err);
@@ -81,17 +86,40 @@ static mgre_status try_candidate(void *context, unsigned worker, size_t job, mgr
         return status;
     if (status != MGRE_OK)
         error_append(&name, " is left out: %s", err->message);
-    s->candidates[job] = (struct candidate){memory_string(name.message), h.mttf, job, status};
-    return s->candidates[job].name ? MGRE_OK : NO_MEMORY(err);
+    *c = (struct candidate){
+        memory_string(name.message), h.mttf, c->reliability, c->unreliability, job, status};
+    return c->name ? MGRE_OK : NO_MEMORY(err);
 }
 
 static int best_first(const void *a, const void *b)
 {
     const struct candidate *x = a;
     const struct candidate *y = b;
+    double nearer_one = fmax(x->unreliability.value, y->unreliability.value) < 0.5
+                            ? y->unreliability.value - x->unreliability.value
+                            : x->reliability.value - y->reliability.value;
+    if (nearer_one != 0)
+        return nearer_one < 0 ? 1 : -1;
     if (x->mttf.value != y->mttf.value)
         return x->mttf.value < y->mttf.value ? 1 : -1;
     return (x->number > y->number) - (x->number < y->number);
+}
+
+static void add_columns(const struct search *s, mgre_table *table)
+{
+    bool by_time = s->options.time_count > 0;
+    mgre_error title;
+    error_set(&title, "Hierarchies of side %zu and depth %zu, %s", s->side, s->depth,
+              s->options.exact ? "exact" : "1/MTTF approximation");
+    table_column_as(table, "levels", PLOT_X);
+    table_column_as(table, "mttf", by_time ? PLOT_UNUSED : PLOT_Y);
+    if (by_time) {
+        error_append(&title, ", at time %s", NUMBER(*s->options.times));
+        table_column(table, "time");
+        table_column_as(table, "reliability", PLOT_Y);
+        table_column_as(table, "unreliability", PLOT_COMPLEMENT);
+    }
+    table_plot(table, PLOT_BARS, title.message, NULL, by_time ? NULL : "MTTF");
 }
 
 static mgre_status rank(struct search *s, size_t count, mgre_table **result, mgre_error *err)
@@ -99,14 +127,7 @@ static mgre_status rank(struct search *s, size_t count, mgre_table **result, mgr
     qsort(s->candidates, count, sizeof *s->candidates, best_first);
     size_t solved = 0;
     mgre_table *table = hierarchy_table(s->options.exact);
-    table_column(table, "levels");
-    table_column(table, "mttf");
-    mgre_error title;
-    error_set(&title, "Hierarchies of side %zu and depth %zu, %s", s->side, s->depth,
-              s->options.exact ? "exact" : "1/MTTF approximation");
-    table_plot(table, PLOT_BARS, title.message, NULL, "MTTF");
-    table_plot_column(table, "levels", PLOT_X);
-    table_plot_column(table, "mttf", PLOT_Y);
+    add_columns(s, table);
     for (const struct candidate *c = s->candidates; c < s->candidates + count; c++) {
         if (c->status != MGRE_OK) {
             table_note(table, "%s", c->name);
@@ -114,6 +135,10 @@ static mgre_status rank(struct search *s, size_t count, mgre_table **result, mgr
         }
         table_add(table, cell_text(c->name));
         table_add(table, cell_estimate(c->mttf.value, c->mttf.error));
+        if (s->options.time_count) {
+            table_add(table, cell_number(*s->options.times));
+            hierarchy_add_chances(table, c->reliability, c->unreliability);
+        }
         solved++;
     }
     if (solved) {
@@ -156,8 +181,11 @@ mgre_status mgre_hierarchy_search(const mgre_level *schemes, size_t count, size_
         return FAIL(err, MGRE_EARGUMENT,
                     "a search needs a scheme, a side from 1 to %d and a depth from 1 to %d",
                     LARGEST_SIDE, DEEPEST_SEARCH);
-    if (s.options.time_count)
-        return FAIL(err, MGRE_EARGUMENT, "--times does not apply to a search, which ranks by MTTF");
+    if (s.options.time_count > 1)
+        return FAIL(err, MGRE_EARGUMENT,
+                    "a search ranks by the reliability at one time, but --times has %zu",
+                    s.options.time_count);
+    TRY(check_times(s.options.times, s.options.time_count, err));
     levels_enter(schemes, count);
     mgre_status status = search(&s, side, table, err);
     for (size_t i = 0; s.candidates && i < s.splits * s.choices; i++)

@@ -119,6 +119,36 @@ TEST(without_support_the_exact_way_is_a_change_of_clock)
     assert_close(mgre_table_number(table, 0, "reliability"), exp(-clock), 1e-8);
 }
 
+TEST(a_tiny_unreliability_keeps_its_digits)
+{
+    mgre_model *group = net_model(NULL, "%s", parallel);
+    mgre_level levels[] = {{group, "a", 5}, {group, "b", 4}};
+    for (int power = 1; power <= 4; power++) {
+        double time = pow(10, -power);
+        assert_ok(attempt(levels, 2, true, time));
+        assert_close(mgre_table_number(table, 0, "unreliability"), pow(-expm1(-time), 20), 1e-8);
+    }
+}
+
+TEST(several_hierarchies_share_a_table)
+{
+    mgre_model *group = net_model(NULL, "%s", parallel);
+    mgre_level levels[] = {{group, "a", 3}, {group, "b", 2}, {group, "c", 2}};
+    mgre_hierarchy_options options = {true, .times = (double[]){1, 2}, .time_count = 2};
+    mgre_table_free(table);
+    assert_ok(mgre_hierarchy_compare(levels, (size_t[]){2, 1}, 2, &options, &table, &test_error));
+    assert_int_equal(mgre_table_rows(table), 4);
+    for (size_t row = 0; row < 4; row++) {
+        assert_string_equal(mgre_table_text(table, row, "levels"), row < 2 ? "a:3,b:2" : "c:2");
+        assert_close(mgre_table_number(table, row, "mttf"), row < 2 ? 2.45 : 1.5, 1e-8);
+        assert_close(mgre_table_number(table, row, "unreliability"),
+                     pow(-expm1(-options.times[row % 2]), row < 2 ? 6 : 2), 1e-8);
+    }
+    mgre_table *none = NULL;
+    assert_refused(mgre_hierarchy_compare(levels, (size_t[]){2, 0}, 2, NULL, &none, &test_error),
+                   MGRE_EARGUMENT, "at least one");
+}
+
 /* With fast repair below, a cell's life is exponential but for one part in 1e12. */
 TEST(stiff_levels_with_cycles_take_no_longer)
 {
@@ -165,6 +195,26 @@ TEST(a_search_ranks_every_choice)
                    MGRE_EARGUMENT, "side");
 }
 
+/* By the report's way, a groups of b cells fail with the chance (1 - exp(-t / H(b)))^a. The most
+ * groups are best early, though every reliability then rounds to 1, and the longest life late. */
+TEST(a_search_ranks_by_reliability_at_a_time)
+{
+    mgre_level group = {net_model(NULL, "%s", parallel), "g", 0};
+    double time = 1e-20;
+    mgre_hierarchy_options options = {.times = &time, .time_count = 1};
+    mgre_table_free(table);
+    assert_ok(mgre_hierarchy_search(&group, 1, 4, 2, &options, &table, &test_error));
+    assert_string_equal(mgre_table_text(table, 0, "levels"), "g:1,g:4");
+    assert_close(mgre_table_number(table, 0, "unreliability"), 1e-80, 1e-9);
+    assert_close(mgre_table_number(table, 1, "unreliability"), pow(time / 1.5, 2), 1e-9);
+    time = 200;
+    mgre_table_free(table);
+    assert_ok(mgre_hierarchy_search(&group, 1, 4, 2, &options, &table, &test_error));
+    assert_string_equal(mgre_table_text(table, 0, "levels"), "g:4,g:1");
+    assert_close(mgre_table_number(table, 0, "reliability"), exp(-time * 12 / 25), 1e-9);
+    assert_string_equal(mgre_table_text(table, 2, "levels"), "g:1,g:4");
+}
+
 TEST(a_search_leaves_out_the_sizes_that_a_net_refuses)
 {
     mgre_level scheme = {net_model(NULL, "%s\nrequire n > 1 \"too small\"", parallel), "group", 0};
@@ -203,9 +253,12 @@ int main(void)
         cmocka_unit_test(the_exact_hierarchies_of_the_reference),
         cmocka_unit_test(any_number_of_levels_of_a_users_net),
         cmocka_unit_test(without_support_the_exact_way_is_a_change_of_clock),
+        cmocka_unit_test(a_tiny_unreliability_keeps_its_digits),
+        cmocka_unit_test(several_hierarchies_share_a_table),
         cmocka_unit_test(stiff_levels_with_cycles_take_no_longer),
         cmocka_unit_test(cells_that_may_live_for_ever_give_an_infinite_mttf),
         cmocka_unit_test(a_search_ranks_every_choice),
+        cmocka_unit_test(a_search_ranks_by_reliability_at_a_time),
         cmocka_unit_test(a_search_leaves_out_the_sizes_that_a_net_refuses),
         cmocka_unit_test(levels_that_cannot_serve_are_named),
     };

@@ -50,6 +50,16 @@ MGRE_API mgre_status mgre_model_sweep(mgre_model *model, const mgre_sweep_option
 MGRE_API mgre_status mgre_model_sensitivity(mgre_model *model, const double *time,
                                             mgre_table **table, mgre_error *err);
 
+typedef struct {
+    const double *time; /* count only the failures up to *time */
+    size_t paths;       /* list so many paths instead of the causes; they take no time */
+    size_t reserved[4];
+} mgre_causes_options;
+
+/* The chance of failing by each cause, largest first. `options` may be NULL. */
+MGRE_API mgre_status mgre_model_causes(mgre_model *model, const mgre_causes_options *options,
+                                       mgre_table **table, mgre_error *err);
+
 /* The time at which R falls to each target; INFINITY if it never does. */
 MGRE_API mgre_status mgre_model_mission(mgre_model *model, const double *targets, size_t count,
                                         mgre_table **table, mgre_error *err);

@@ -13,6 +13,7 @@ COMMAND(check)
 PURPOSE("Study a design")
 COMMAND(sweep)
 COMMAND(sensitivity)
+COMMAND(causes)
 COMMAND(reduce)
 COMMAND(hierarchy)
 

@@ -5,27 +5,93 @@
 #include "model/state_list.h"
 #include "text/number.h"
 
+#include <stdlib.h>
+
 void source_states_release(struct source_states *source)
 {
     memory_free(source->failed);
     memory_free(source->number);
+    memory_free(source->endings);
+    names_release(&source->finals);
 }
 
 static mgre_status remember_failed(mgre_model *model, const struct import *import, mgre_error *err)
 {
     struct state_list list = {0};
-    for (uint32_t i = 0; i < import->states; i++)
-        if (import->reached[i] && import_is_final(import, i) && state_list_next(&list))
-            error_append(&list.text, "%.80s", import->chain->state_names.text[i]);
+    for (uint32_t i = 0; i < import->states; i++) {
+        const char *name = import->chain->state_names.text[i];
+        if (!import->reached[i] || !import_is_final(import, i))
+            continue;
+        if (names_add(&model->source.finals, name) == NO_NAME)
+            return NO_MEMORY(err);
+        if (state_list_next(&list))
+            error_append(&list.text, "%.80s", name);
+    }
     const char *text = state_list_end(&list);
     return !text || (model->source.failed = memory_string(text)) ? MGRE_OK : NO_MEMORY(err);
+}
+
+/* `from` is a number in `origins`, since the states are yet to be put in order. */
+static bool add_ending(struct source_states *source, struct names *origins, const char *from,
+                       const char *to, double rate)
+{
+    struct ending ending = {NO_STATE, names_find(&source->finals, to), rate};
+    if (ending.final == NO_NAME || rate == 0)
+        return true;
+    if ((from && (ending.from = names_add(origins, from)) == NO_NAME) ||
+        !RESERVE(source->endings, source->ending_capacity, source->ending_count + 1))
+        return false;
+    source->endings[source->ending_count++] = ending;
+    return true;
+}
+
+static bool remember_endings(struct source_states *source, const struct import *import,
+                             struct names *origins)
+{
+    const struct chain *chain = import->chain;
+    const char *const *name = chain->state_names.text;
+    bool done = true;
+    for (uint32_t i = 0; done && i < chain->states && source->finals.count > 1; i++) {
+        if (chain->initial && chain->down[i])
+            done = add_ending(source, origins, NULL, name[i], chain->initial[i]);
+        for (size_t e = chain->row[i]; done && import->reached[i] && e < chain->row[i + 1]; e++)
+            if (chain->down[chain->target[e]])
+                done = add_ending(source, origins, name[i], name[chain->target[e]],
+                                  chain->rate[e].plain);
+    }
+    return done;
+}
+
+static int by_origin(const void *a, const void *b)
+{
+    const struct ending *x = a;
+    const struct ending *y = b;
+    return x->from != y->from ? (x->from > y->from) - (x->from < y->from)
+                              : (x->final > y->final) - (x->final < y->final);
+}
+
+static mgre_status finish(mgre_model *model, struct import *import, mgre_error *err)
+{
+    struct source_states *source = &model->source;
+    struct names origins = {0};
+    mgre_status status = remember_endings(source, import, &origins)
+                             ? import_finish(import, &model->stored, err)
+                             : NO_MEMORY(err);
+    for (size_t i = 0; status == MGRE_OK && i < source->ending_count; i++)
+        if (source->endings[i].from != NO_STATE)
+            source->endings[i].from =
+                names_find(&model->stored->state_names, origins.text[source->endings[i].from]);
+    if (source->ending_count)
+        qsort(source->endings, source->ending_count, sizeof *source->endings, by_origin);
+    names_release(&origins);
+    return status;
 }
 
 static mgre_status adopt(mgre_model *model, struct import *import, mgre_error *err)
 {
     TRY(doubts_of_import(import, err));
     TRY(remember_failed(model, import, err));
-    TRY(import_finish(import, &model->stored, err));
+    TRY(finish(model, import, err));
     model->unit = model->stored->unit;
     model->source.is_imported = true;
     model->source.has_loops = import->has_loops;

@@ -4,11 +4,21 @@
 
 #include "io/io.h"
 
+/* A rate into a state that became the failure state, or from NO_STATE the chance of starting there.
+ */
+struct ending {
+    uint32_t from, final;
+    double rate;
+};
+
 /* What the source says of states that the chain has merged or dropped. Start from {0}. */
 struct source_states {
-    char *failed;     /* the states that became the failure state, as a list; may be NULL */
-    uint32_t count;   /* of the states in a caller's arrays; 0 for any other model */
-    uint32_t *number; /* in those arrays, of each state of the chain */
+    char *failed;           /* the states that became the failure state, as a list; may be NULL */
+    uint32_t count;         /* of the states in a caller's arrays; 0 for any other model */
+    uint32_t *number;       /* in those arrays, of each state of the chain */
+    struct names finals;    /* the same states as in `failed` */
+    struct ending *endings; /* by `from`; NULL unless there are several such states */
+    size_t ending_count, ending_capacity;
     bool is_imported, has_loops, has_impulses; /* as in struct import */
 };
 

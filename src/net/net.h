@@ -115,6 +115,7 @@ struct net {
     double baseline;                  /* NaN if there is none */
     const struct expr *baseline_form; /* what gave it, or NULL */
 
+    bool rewards_are_causes; /* for explore_timed: a failure earns 1 of its cause's reward */
     bool owns_store;
 };
 

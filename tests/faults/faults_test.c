@@ -167,6 +167,11 @@ static const char *const commands[] = {
     "sweep repair.mspn --vary rate.UP=1 --measure mut,cycle_reward --times 1",
     "sensitivity repair.mspn --plot out/a.svg",
     "sensitivity typed.csv --time 1",
+    "causes repair.mspn --time 1 --plot out/a.svg",
+    "causes repair.mspn --paths 3",
+    "causes endings.csv",
+    "causes endings.csv --paths 3",
+    "causes tested.mspn --time 30",
     "mission typed.csv --target 0.5",
     "reduce stored.ctmc --zeta 0.01 --times 1",
     "hierarchy --levels repair.mspn,repair.mspn --times 1",
@@ -248,6 +253,7 @@ static void prepare_inputs(void)
     write_file("actions.lab", "0=\"init\"\n0: 0\n");
     write_file("actions1.trew", "2 1\n0 1 1\n");
     write_file("actions1.tra", "3 0\n");
+    write_file("endings.csv", "up,fire,1\nup,flood,2\n");
     write_file("typed.csv", "from,to,rate\na,b,1\nb,a,2\nb,c,3\n");
     run_ok("mkdir -p out && ln -sfn \"$ROOT/examples\" examples && mgre gen --scheme sre -n 2 -o "
            "stored.ctmc &&"

@@ -2,6 +2,7 @@
 #include "explore/timed/search.h"
 
 #include "base/settings.h"
+#include "explore/causes.h"
 
 #include <string.h>
 
@@ -85,9 +86,38 @@ static mgre_status add_exits(struct timed_search *s, const struct exits *exits, 
     return done ? MGRE_OK : NO_MEMORY(err);
 }
 
+static mgre_status earn_causes(struct timed_search *s, size_t transition, struct arc like,
+                               mgre_error *err)
+{
+    struct exits exits = {.itemizes = true};
+    TRY(machine_fire(s->machine, transition, &exits, err));
+    struct arcs *gains = &s->timed->chain.gains;
+    bool done = !s->net->transitions.item[transition].covered ||
+                arcs_add(gains, (struct arc){like.from, cause_uncovered(transition), like.move,
+                                             like.weight * complement(s->coverage)});
+    for (const struct share *loss = exits.losses; loss < exits.losses + exits.loss_count; loss++)
+        done &= arcs_add(gains, (struct arc){like.from, cause_of(s->net, loss), like.move,
+                                             like.weight * rate_at(loss->rate, s->coverage)});
+    return done ? MGRE_OK : NO_MEMORY(err);
+}
+
+static mgre_status earn_timed_causes(struct timed_search *s, uint32_t state, mgre_error *err)
+{
+    for (size_t t = 0; t < s->view.transitions.count; t++) {
+        struct arc like = {state, 0, CONSTANT_RATES, 0};
+        if (s->view.transitions.item[t].kind == TRANSITION_TIMED)
+            TRY(machine_rate(s->machine, t, &like.weight, err));
+        if (like.weight > 0)
+            TRY(earn_causes(s, t, like, err));
+    }
+    return MGRE_OK;
+}
+
 static mgre_status fire(struct timed_search *s, size_t transition, struct arc like,
                         uint64_t restarts, mgre_error *err)
 {
+    if (s->net->rewards_are_causes)
+        TRY(earn_causes(s, transition, like, err));
     struct exits exits = {.itemizes = s->net->impulses.count > 0};
     TRY(machine_fire(s->machine, transition, &exits, err));
     return add_exits(s, &exits, like, restarts, err);
@@ -95,6 +125,8 @@ static mgre_status fire(struct timed_search *s, size_t transition, struct arc li
 
 static mgre_status add_rates(struct timed_search *s, uint32_t state, mgre_error *err)
 {
+    if (s->net->rewards_are_causes)
+        TRY(earn_timed_causes(s, state, err));
     struct exits exits = {.itemizes = s->net->impulses.count > 0};
     TRY(machine_expand(s->machine, &exits, err));
     TRY(add_exits(s, &exits, (struct arc){state, 0, CONSTANT_RATES, 1}, 0, err));

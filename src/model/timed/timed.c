@@ -245,6 +245,30 @@ mgre_status timed_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err)
     return end(&q, find_mttf(&q, mttf, err), err);
 }
 
+static mgre_status find_totals(struct question *q, const struct measure *measures, size_t count,
+                               mgre_error *err)
+{
+    TRY(begin(q, DOWN_IS_FAILURE, INFINITY, err));
+    struct signed_figure *figure = POOL_NEW(&q->pool, struct signed_figure, count);
+    if (!figure)
+        return NO_MEMORY(err);
+    for (size_t j = 0; j < count; j++)
+        figure[j] = figures_add(&q->figures, &measures[j]);
+    q->problem.span = UNTIL_FAILURE;
+    if (q->figures.count)
+        TRY(solve(q, q->figures.count, err));
+    for (size_t j = 0; j < count; j++)
+        *measures[j].result = figure_value(q->problem.result, figure[j]);
+    return MGRE_OK;
+}
+
+mgre_status timed_totals(mgre_model *model, const struct measure *measures, size_t count,
+                         mgre_error *err)
+{
+    struct question q = {.model = model};
+    return end(&q, find_totals(&q, measures, count, err), err);
+}
+
 static mgre_status check_listed(const struct timed_net *net, mgre_error *err)
 {
     if (net->chain.states <= MOST_LISTED)

@@ -17,6 +17,8 @@ static inline bool model_is_timed(const mgre_model *model)
  * what jumps at set times; a cumulative measure and the long run count it. */
 mgre_status timed_transient(mgre_model *model, struct transient *problem, mgre_error *err);
 mgre_status timed_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err);
+mgre_status timed_totals(mgre_model *model, const struct measure *measures, size_t count,
+                         mgre_error *err); /* until failure */
 mgre_status timed_averages(mgre_model *model, struct averages *averages, mgre_error *err);
 
 #endif

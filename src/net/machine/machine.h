@@ -51,6 +51,7 @@ struct successor {
 struct share {
     uint32_t number;
     struct rate rate;
+    uint32_t transition; /* the last to fire, or the number of transitions if none has */
 };
 
 #define CAUSE_BELOW_RANGE (NO_NAME - 1) /* any other cause is a text of the store, or NO_NAME */

@@ -86,7 +86,11 @@ static inline mgre_status lose(struct walk *walk, double chance, uint32_t cause)
         return MGRE_OK;
     if (!MAKE_ROOM(paths->losses, 1))
         return NO_MEMORY(walk->err);
-    paths->losses.item[paths->losses.count++] = (struct share){cause, {chance, 0}};
+    const struct net *net = walk->machine->net;
+    const struct transition *last = walk->machine->transition;
+    size_t number = last ? (size_t)(last - net->transitions.item) : net->transitions.count;
+    paths->losses.item[paths->losses.count++] =
+        (struct share){cause, {chance, 0}, (uint32_t)number};
     return MGRE_OK;
 }
 
@@ -440,7 +444,7 @@ mgre_status paths_earn(struct machine *machine, size_t transition, double chance
         if (!MAKE_ROOM(paths->earnings, 1))
             return NO_MEMORY(err);
         paths->earnings.item[paths->earnings.count++] =
-            (struct share){impulse->reward, {value * chance, 0}};
+            (struct share){impulse->reward, {value * chance, 0}, (uint32_t)transition};
     }
     return MGRE_OK;
 }

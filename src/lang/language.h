@@ -58,7 +58,7 @@ struct language {
     bool (*recognises)(const char *line);
 };
 
-extern const struct language mspn_language, prism_language;
+extern const struct language mspn_language, prism_language, galileo_language;
 
 /* The language that the extension names, or that recognises the line; or else NULL. */
 const struct language *language_of(const struct text *text);

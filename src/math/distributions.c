@@ -8,7 +8,9 @@
 #define SPARSE 64.0        /* times the marked items and the draws, in a sparse population */
 
 enum {
-    SHORT_PRODUCT = 24 /* up to this many factors, multiplying beats logarithms */
+    FAR_TAIL = 20,       /* standard deviations */
+    FRACTION_TERMS = 12, /* enough for a double from there on */
+    SHORT_PRODUCT = 24   /* up to this many factors, multiplying beats logarithms */
 };
 
 double complement(double p)
@@ -384,4 +386,18 @@ double thinned_at_least(struct hypergeom_tails *t, double i, double population, 
         waiting *= q * h / (h + 1 - needed);
     }
     return least(sum, 1);
+}
+
+/* Far out, where the tail would underflow, Laplace's continued fraction gives the ratio. */
+double lognormal_hazard(double t, double mean, double deviation)
+{
+    if (!(t >= 0 && deviation > 0))
+        return NAN;
+    double z = (log(t) - mean) / deviation;
+    double ratio = z;
+    if (z < FAR_TAIL)
+        ratio = exp(-z * z / 2) / sqrt(TWO_PI) / (erfc(z / sqrt(2)) / 2);
+    for (int k = FRACTION_TERMS; z >= FAR_TAIL && k > 0; k--)
+        ratio = z + k / ratio;
+    return ratio == 0 ? 0 : ratio / (deviation * t);
 }

@@ -48,4 +48,7 @@ double hypergeom_tails_get(struct hypergeom_tails *tails, double i, bool upper, 
 double thinned_at_least(struct hypergeom_tails *tails, double i, double population, double marked,
                         double draws, double p);
 
+/* The hazard rate at time t of a life whose logarithm is normal. */
+double lognormal_hazard(double t, double mean, double deviation);
+
 #endif

@@ -45,6 +45,11 @@ static double call_log_binomial_sum(struct builtin_call *call)
     return log_binomial_sum(call->x[0], call->x[1], call->x[2]);
 }
 
+static double call_lognormal_hazard(struct builtin_call *call)
+{
+    return lognormal_hazard(call->x[0], call->x[1], call->x[2]);
+}
+
 /* A law's chance of at least k, or else of less. */
 typedef double tail(struct builtin_call *call, double k, bool upper);
 
@@ -115,6 +120,7 @@ const struct builtin builtins[] = {
     {"sqrt", 1, call_sqrt, OP_BUILTIN, false, false},
     {"exp", 1, call_exp, OP_BUILTIN, true, false},
     {"log", 1, call_log, OP_BUILTIN, false, false},
+    {"lognormal_hazard", 3, call_lognormal_hazard, OP_BUILTIN, false, false},
     {"binomial", 2, call_binomial, OP_BUILTIN, false, true},
     {"log_binomial", 2, call_log_binomial, OP_BUILTIN, false, true},
     {"log_binomial_sum", 3, call_log_binomial_sum, OP_BUILTIN, false, true},

@@ -124,7 +124,7 @@ static struct typed apply(struct prism_elaborator *e, const struct prism_functio
     switch (function->kind) {
     case FUNCTION_MIN:
     case FUNCTION_MAX:
-        result = expr_make(store, EXPR_ARITHMETIC, function->kind == FUNCTION_MIN ? OP_MIN : OP_MAX,
+        result = arguments->count == 1 ? x[0] : expr_make(store, EXPR_ARITHMETIC, function->kind == FUNCTION_MIN ? OP_MIN : OP_MAX,
                            x, arguments->count);
         break;
     case FUNCTION_FLOOR:
@@ -170,11 +170,11 @@ static struct typed call(struct prism_elaborator *e, const struct prism_node *no
         result.type = wider(result.type, x.type);
         expr_list_add(e->store, &arguments, x.expr);
     }
-    if (function->arity ? arguments.count != function->arity : arguments.count < 2)
+    if (function->arity ? arguments.count != function->arity : arguments.count == 0)
         prism_refuse(e, node->at, "'%s' takes %s, not %zu", name,
                      function->arity == 1 ? "one argument"
                      : function->arity    ? "two arguments"
-                                          : "two or more arguments",
+                                          : "one or more arguments",
                      arguments.count);
     e->store->at = node->at;
     if (prism_ok(e) && arguments.item)

@@ -65,7 +65,7 @@ TEST(models_are_refused_with_a_caret)
         {IN_MODULE("[] b -> (x' = @x / 2);"), "the new value of 'x' must be an int"},
         {IN_MODULE("[] b -> (x' = mod(@0.5, 2));"), "an operand of 'mod' must be an int"},
         {IN_MODULE("[] b -> (x' = @sin(x));"), "there is no function 'sin'"},
-        {IN_MODULE("[] b -> (x' = @min(x));"), "takes two or more arguments"},
+        {IN_MODULE("[] b -> (x' = @mod(x));"), "takes two arguments"},
         {IN_MODULE("[] @xx = 0 -> true;"), "did you mean 'x'"},
         {IN_MODULE("[] x @== 0 -> true;"), "write ="},
         {IN_MODULE("[] b @|| b -> true;"), "write |"},

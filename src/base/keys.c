@@ -3,17 +3,12 @@
 #include "base/memory.h"
 
 enum {
-    FETCHED_AHEAD = 8
+    FETCHED_AHEAD = 16
 };
 
-static size_t home_of(const struct keys *keys, size_t number)
+static uint32_t hash_of(const struct keys *keys, size_t number)
 {
-    return keys_home(keys, keys_hash(keys_at(keys, number), keys->words));
-}
-
-static uint32_t *slot_of(const struct keys *keys, const uint64_t *key)
-{
-    return keys_probe(keys, key, keys->words, keys_home(keys, keys_hash(key, keys->words)));
+    return keys_hash(keys_at(keys, number), keys->words);
 }
 
 bool keys_reserve(struct keys *keys, size_t more)
@@ -33,11 +28,12 @@ bool keys_reserve(struct keys *keys, size_t more)
     keys->slot_count = slot_count;
     for (uint32_t i = 0; i < keys->count; i++) {
         if (i + FETCHED_AHEAD < keys->count)
-            __builtin_prefetch(&keys->slots[home_of(keys, i + FETCHED_AHEAD)]);
-        size_t at = home_of(keys, i);
+            __builtin_prefetch(&keys->slots[keys_home(keys, hash_of(keys, i + FETCHED_AHEAD))]);
+        uint32_t hash = hash_of(keys, i);
+        size_t at = keys_home(keys, hash);
         while (keys->slots[at])
             at = (at + 1) & (slot_count - 1);
-        keys->slots[at] = i + 1;
+        keys->slots[at] = keys_slot(keys, hash, i);
     }
     return true;
 }
@@ -46,15 +42,14 @@ uint32_t keys_add(struct keys *keys, const uint64_t *key)
 {
     if (!keys_reserve(keys, 1))
         return NO_KEY;
-    uint32_t *slot = slot_of(keys, key);
-    if (*slot == 0)
-        keys_insert(keys, key, keys->words, slot);
-    return *slot - 1;
+    return keys_insert(keys, key, keys->words, keys_hash(key, keys->words));
 }
 
 uint32_t keys_find(const struct keys *keys, const uint64_t *key)
 {
-    return keys->slots ? *slot_of(keys, key) - 1 : NO_KEY;
+    if (!keys->slots)
+        return NO_KEY;
+    return keys_number(keys, *keys_probe(keys, key, keys->words, keys_hash(key, keys->words)));
 }
 
 void keys_drop_table(struct keys *keys)

@@ -15,7 +15,9 @@ struct keys {
     uint64_t *word; /* key i starts at word[i * words] */
     size_t capacity;
     uint32_t count;
-    uint32_t *slots; /* number + 1, or 0. NULL while the keys are only a list */
+    /* 0, or number + 1 below the bits of the hash that the slot's position does not tell. Those
+     * spare most comparisons of keys. NULL while the keys are only a list. */
+    uint32_t *slots;
     size_t slot_count;
 };
 
@@ -56,15 +58,28 @@ static inline size_t keys_home(const struct keys *keys, uint32_t hash)
     return hash & (keys->slot_count - 1);
 }
 
+/* The number in a slot; NO_KEY if it is empty. */
+static inline uint32_t keys_number(const struct keys *keys, uint32_t slot)
+{
+    return (slot & (uint32_t)(keys->slot_count - 1)) - 1;
+}
+
+static inline uint32_t keys_slot(const struct keys *keys, uint32_t hash, uint32_t number)
+{
+    return (hash & ~(uint32_t)(keys->slot_count - 1)) | (number + 1);
+}
+
 /* The slot that holds `key`, or the empty one where it belongs. */
 static inline uint32_t *keys_probe(const struct keys *keys, const uint64_t *key, size_t words,
-                                   size_t home)
+                                   uint32_t hash)
 {
-    for (size_t at = home;; at = (at + 1) & (keys->slot_count - 1)) {
+    for (size_t at = keys_home(keys, hash);; at = (at + 1) & (keys->slot_count - 1)) {
         uint32_t *slot = &keys->slots[at];
         if (*slot == 0)
             return slot;
-        const uint64_t *held = keys->word + (*slot - 1) * words;
+        if ((*slot ^ hash) >= keys->slot_count)
+            continue;
+        const uint64_t *held = keys->word + keys_number(keys, *slot) * words;
         size_t same = 0;
         while (same < words && held[same] == key[same])
             same++;
@@ -73,12 +88,17 @@ static inline uint32_t *keys_probe(const struct keys *keys, const uint64_t *key,
     }
 }
 
-/* Puts a key into its empty slot, once keys_reserve has made room. */
-static inline void keys_insert(struct keys *keys, const uint64_t *key, size_t words, uint32_t *slot)
+/* The number of `key`, which is copied if new, once keys_reserve has made room. */
+static inline uint32_t keys_insert(struct keys *keys, const uint64_t *key, size_t words,
+                                   uint32_t hash)
 {
+    uint32_t *slot = keys_probe(keys, key, words, hash);
+    if (*slot != 0)
+        return keys_number(keys, *slot);
     for (size_t w = 0; w < words; w++)
         keys->word[keys->count * words + w] = key[w];
-    *slot = ++keys->count;
+    *slot = keys_slot(keys, hash, keys->count);
+    return keys->count++;
 }
 
 #endif

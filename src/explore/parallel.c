@@ -6,6 +6,7 @@
  * next. A marking that a task cannot fire, for an error or for a field that is too narrow, ends the
  * task, and is expanded again on its own. */
 #include "base/settings.h"
+#include "base/speed.h"
 #include "base/threads.h"
 #include "explore/space.h"
 
@@ -18,7 +19,7 @@ enum {
     TASK_EDGES = 1024,
     TASK_MARKINGS = 256,
     MOST_TASK_EDGES = 1 << 16,
-    SLOT_AHEAD = 16, /* edges; and half as many for the key in that slot */
+    SLOT_AHEAD = 32, /* edges; and half as many for the key in that slot */
 };
 
 struct fired {
@@ -56,8 +57,8 @@ struct search {
     bool out_of_memory, is_stuck;
 };
 
-static inline bool list_edges(struct cursor *cursor, const struct exits *exits, struct task *task,
-                              size_t first, size_t words)
+SPECIALIZED bool list_edges(struct cursor *cursor, const struct exits *exits, struct task *task,
+                            size_t first, size_t words)
 {
     uint64_t *key = task->keys + first * words;
     struct fired_edge *edge = task->edges + first;
@@ -97,7 +98,7 @@ static bool append_row(struct search *s, struct failure failure)
                                                     .failure = failure});
 }
 
-static inline bool number_task(struct search *s, const struct task *task, size_t words)
+SPECIALIZED bool number_task(struct search *s, const struct task *task, size_t words)
 {
     struct keys *keys = &s->space->markings.keys;
     struct row_builder *row = &s->space->row;
@@ -112,13 +113,10 @@ static inline bool number_task(struct search *s, const struct task *task, size_t
             if (e + SLOT_AHEAD < count) {
                 __builtin_prefetch(&keys->slots[keys_home(keys, edges[e + SLOT_AHEAD].hash)]);
                 uint32_t held = keys->slots[keys_home(keys, edges[e + SLOT_AHEAD / 2].hash)];
-                __builtin_prefetch(keys->word + (held - (held > 0)) * words);
+                __builtin_prefetch(keys->word + (held ? keys_number(keys, held) : 0) * words);
             }
-            const uint64_t *key = task->keys + e * words;
-            uint32_t *slot = keys_probe(keys, key, words, keys_home(keys, edges[e].hash));
-            if (*slot == 0)
-                keys_insert(keys, key, words, slot);
-            row_add(row, *slot - 1, edges[e].rate);
+            row_add(row, keys_insert(keys, task->keys + e * words, words, edges[e].hash),
+                    edges[e].rate);
         }
         if (!append_row(s, task->fired[i].failure))
             return false;

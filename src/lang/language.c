@@ -1,6 +1,7 @@
 #include "lang/language.h"
 
-static const struct language *const languages[] = {&mspn_language, &prism_language, &galileo_language};
+static const struct language *const languages[] = {&mspn_language, &prism_language,
+                                                   &galileo_language};
 
 const struct language *language_of(const struct text *text)
 {

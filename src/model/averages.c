@@ -13,6 +13,7 @@
 struct limit {
     const struct chain *chain;
     struct generator g;
+    struct scc components;
     bool *is_recurrent;
     double *probability;
     double relative; /* the error of each */
@@ -20,11 +21,11 @@ struct limit {
 
 static mgre_status find_classes(struct averages *a, struct limit *limit, mgre_error *err)
 {
-    const struct generator *g = &limit->g;
-    struct pool pool = {0};
-    struct scc components;
-    bool found = scc_find(g, &pool, &components);
-    for (uint32_t c = 0; found && c < components.count; c++) {
+    struct generator *g = &limit->g;
+    if (!scc_find(g, &g->pool, &limit->components))
+        return NO_MEMORY(err);
+    const struct scc components = limit->components;
+    for (uint32_t c = 0; c < components.count; c++) {
         if (!scc_is_closed(g, &components, c))
             continue;
         a->classes++;
@@ -34,8 +35,7 @@ static mgre_status find_classes(struct averages *a, struct limit *limit, mgre_er
             a->ever_up |= !limit->chain->down || !limit->chain->down[g->origin[i]];
         }
     }
-    pool_release(&pool);
-    return found ? MGRE_OK : NO_MEMORY(err);
+    return MGRE_OK;
 }
 
 static mgre_estimate average(const struct limit *limit, const struct measure *measure)
@@ -71,7 +71,8 @@ static mgre_status find_limit(struct averages *a, struct limit *limit,
         return MGRE_OK;
     if (!(limit->probability = POOL_NEW(&g->pool, double, g->states)))
         return NO_MEMORY(err);
-    TRY(linear_long_run(g, settings, limit->probability, &a->failed.value, &limit->relative, err));
+    TRY(linear_long_run(g, &limit->components, settings, limit->probability, &a->failed.value,
+                        &limit->relative, err));
     if (limit->relative > settings->tolerance) {
         char reached[NUMBER_SIZE];
         number_format_digits(reached, limit->relative, 2);

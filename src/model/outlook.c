@@ -14,7 +14,7 @@ static mgre_status find_limit(const mgre_settings *settings, struct generator *g
     if (!probability)
         return NO_MEMORY(err);
     mgre_point *limit = &outlook->limit;
-    TRY(linear_long_run(g, settings, probability, &limit->unreliability, &limit->error, err));
+    TRY(linear_long_run(g, NULL, settings, probability, &limit->unreliability, &limit->error, err));
     for (uint32_t i = 0; i < g->states; i++) {
         limit->reliability += probability[i];
         outlook->time = fmin(outlook->time, 1 / g->exit[i]);

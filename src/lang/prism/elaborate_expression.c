@@ -124,8 +124,10 @@ static struct typed apply(struct prism_elaborator *e, const struct prism_functio
     switch (function->kind) {
     case FUNCTION_MIN:
     case FUNCTION_MAX:
-        result = arguments->count == 1 ? x[0] : expr_make(store, EXPR_ARITHMETIC, function->kind == FUNCTION_MIN ? OP_MIN : OP_MAX,
-                           x, arguments->count);
+        result = arguments->count == 1 ? x[0]
+                                       : expr_make(store, EXPR_ARITHMETIC,
+                                                   function->kind == FUNCTION_MIN ? OP_MIN : OP_MAX,
+                                                   x, arguments->count);
         break;
     case FUNCTION_FLOOR:
         result = EXPR(store, EXPR_ARITHMETIC, OP_FLOOR, x[0]);

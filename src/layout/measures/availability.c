@@ -17,7 +17,7 @@ static mgre_status find_steady(const struct chain *chain, const struct generator
         return NO_MEMORY(err);
     double left;
     double error;
-    TRY(linear_long_run(generator, settings, chance, &left, &error, err));
+    TRY(linear_long_run(generator, NULL, settings, chance, &left, &error, err));
     double sum[2] = {0, 0};
     for (uint32_t i = 0; i < generator->states; i++)
         sum[chain->down && chain->down[generator->origin[i]]] += chance[i];

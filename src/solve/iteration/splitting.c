@@ -6,12 +6,17 @@
  * nothing. */
 #include "solve/iteration/splitting.h"
 
+#include "base/speed.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
-/* Compiled anew for each caller's constant arguments. */
-#define SPECIALIZED static inline __attribute__((always_inline))
+/* How far ahead a sweep asks for memory, in bytes. */
+enum {
+    EDGES_AHEAD = 1024,
+    ENTRIES_AHEAD = 256
+};
 
 enum side {
     LOWER,
@@ -28,6 +33,19 @@ SPECIALIZED double rate_of(struct form form, const struct adjacency *a, size_t e
     return a->rate[form.coded ? a->code[edge] : edge];
 }
 
+/* A sweep skips half of each row, and reaches states far from its own, so the processor does not
+ * foresee what it needs. Later rows mostly lead just beyond where this one does. */
+SPECIALIZED void fetch_rows(struct form form, const struct adjacency *a, uint32_t i, enum side side,
+                            const double *x)
+{
+    ptrdiff_t way = (side == LOWER) == form.backward ? 1 : -1;
+    size_t first = a->row[i], end = a->row[i + 1];
+    fetch_ahead(a->target + first, way * 2 * EDGES_AHEAD);
+    fetch_ahead(form.coded ? (const void *)(a->code + first) : a->rate + first, way * EDGES_AHEAD);
+    if (first < end)
+        fetch_ahead(x + a->target[side == LOWER ? first : end - 1], way * ENTRIES_AHEAD);
+}
+
 /* The nearest state comes last, since its entry has only just been found. */
 SPECIALIZED double gather(struct form form, const struct triangles *t, uint32_t i, enum side side,
                           const double *x)
@@ -35,6 +53,7 @@ SPECIALIZED double gather(struct form form, const struct triangles *t, uint32_t 
     const struct adjacency *a = &t->edges;
     size_t middle = a->row[i] + t->lower[i];
     double sum = 0;
+    fetch_rows(form, a, i, side, x);
     if (side == LOWER)
         for (size_t e = a->row[i]; e < middle; e++)
             sum += rate_of(form, a, e) * x[a->target[e]];
@@ -50,6 +69,7 @@ SPECIALIZED void scatter(struct form form, const struct triangles *t, uint32_t i
 {
     const struct adjacency *a = &t->edges;
     size_t middle = a->row[i] + t->lower[i];
+    fetch_rows(form, a, i, side, x);
     if (side == LOWER)
         for (size_t e = middle; e-- > a->row[i];)
             x[a->target[e]] += rate_of(form, a, e) * value;

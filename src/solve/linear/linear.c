@@ -48,11 +48,15 @@ struct solver {
     struct pool pool;
 };
 
+/* Finds the components, unless they are `known`. */
 static mgre_status solver_start(struct solver *s, const struct generator *g,
-                                const mgre_settings *settings, double *x, mgre_error *err)
+                                const struct scc *known, const mgre_settings *settings, double *x,
+                                mgre_error *err)
 {
     *s = (struct solver){.g = g, .settings = settings, .x = x};
-    if (!scc_find(g, &s->pool, &s->components))
+    if (known)
+        s->components = *known;
+    else if (!scc_find(g, &s->pool, &s->components))
         return NO_MEMORY(err);
     s->error = POOL_NEW(&s->pool, double, s->components.count);
     if (s->components.count > 1 && s->components.count < g->states) {
@@ -234,7 +238,7 @@ mgre_status linear_occupancy(const struct generator *generator, const double *st
                              mgre_error *err)
 {
     struct solver s;
-    mgre_status status = solver_start(&s, generator, settings, time, err);
+    mgre_status status = solver_start(&s, generator, NULL, settings, time, err);
     if (status == MGRE_OK)
         status = spread(&s, start, err);
     for (uint32_t c = 0; status == MGRE_OK && c < s.components.count; c++)
@@ -273,7 +277,7 @@ mgre_status linear_life(const struct generator *generator, const double *gain,
                         mgre_error *err)
 {
     struct solver s;
-    mgre_status status = solver_start(&s, generator, settings, life, err);
+    mgre_status status = solver_start(&s, generator, NULL, settings, life, err);
     for (uint32_t c = s.components.count; status == MGRE_OK && c-- > 0;) {
         if (!collect_gain(&s, c, gain))
             fill_component(&s, c, INFINITY);
@@ -315,12 +319,12 @@ static mgre_status find_ends(struct solver *s, double *left, mgre_error *err)
     return MGRE_OK;
 }
 
-mgre_status linear_long_run(const struct generator *generator, const mgre_settings *settings,
-                            double *probability, double *left, double *relative_error,
-                            mgre_error *err)
+mgre_status linear_long_run(const struct generator *generator, const struct scc *components,
+                            const mgre_settings *settings, double *probability, double *left,
+                            double *relative_error, mgre_error *err)
 {
     struct solver s;
-    mgre_status status = solver_start(&s, generator, settings, probability, err);
+    mgre_status status = solver_start(&s, generator, components, settings, probability, err);
     if (status == MGRE_OK)
         status = find_ends(&s, left, err);
     for (uint32_t c = 0; status == MGRE_OK && c < s.components.count; c++) {

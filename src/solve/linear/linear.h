@@ -7,7 +7,7 @@
 #ifndef SOLVE_LINEAR_LINEAR_H
 #define SOLVE_LINEAR_LINEAR_H
 
-#include "solve/generator.h"
+#include "solve/linear/scc.h"
 
 /* Besides its relative error, an entry may be off by this share of the largest. */
 #define LINEAR_FLOOR 1e-200
@@ -25,9 +25,10 @@ mgre_status linear_life(const struct generator *generator, const double *gain,
                         mgre_error *err);
 
 /* The limit of the distribution from the initial one. *left is the rest: the chance of having left
- * by `fail` or `cut`, or started there, summed on its own. */
-mgre_status linear_long_run(const struct generator *generator, const mgre_settings *settings,
-                            double *probability, double *left, double *relative_error,
-                            mgre_error *err);
+ * by `fail` or `cut`, or started there, summed on its own. `components` may be NULL; a caller who
+ * has them saves a search. */
+mgre_status linear_long_run(const struct generator *generator, const struct scc *components,
+                            const mgre_settings *settings, double *probability, double *left,
+                            double *relative_error, mgre_error *err);
 
 #endif

@@ -132,7 +132,7 @@ static mgre_status weigh_states(struct timed_system *s, const struct chain *chai
     mgre_status status = !own ? NO_MEMORY(err)
                          : s->problem->span == UNTIL_FAILURE
                              ? linear_occupancy(&g, NULL, s->settings, own, relative, err)
-                             : linear_long_run(&g, s->settings, own, &left, relative, err);
+                             : linear_long_run(&g, NULL, s->settings, own, &left, relative, err);
     for (uint32_t i = 0; status == MGRE_OK && i < g.states; i++)
         weight[g.origin[i]] = alive * own[i];
     weight[chain->states] = alive * left;

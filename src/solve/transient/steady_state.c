@@ -29,7 +29,7 @@ static mgre_status compare(const struct transient_problem *problem, double steps
     const struct generator *g = problem->generator;
     double left;
     double limit_error;
-    TRY(linear_long_run(g, problem->settings, limit, &left, &limit_error, err));
+    TRY(linear_long_run(g, NULL, problem->settings, limit, &left, &limit_error, err));
     struct transient_problem beginning = *problem;
     beginning.times = &(double){steps / g->fastest};
     TRY(uniformization_solve(&beginning, INFINITY, done, err));

@@ -320,7 +320,7 @@ static mgre_status find_stationary(struct whole_chain *w, struct pool *pool, mgr
     struct generator g;
     TRY(generator_build(w->chain, DOWN_GOES_ON, start, 0, &g, err));
     double left, relative;
-    mgre_status status = linear_long_run(&g, w->settings, limit, &left, &relative, err);
+    mgre_status status = linear_long_run(&g, NULL, w->settings, limit, &left, &relative, err);
     for (uint32_t i = 0; i < g.states && status == MGRE_OK; i++)
         w->stationary[g.origin[i]] = limit[i];
     if (status == MGRE_OK)

@@ -100,9 +100,10 @@ TEST(a_system_says_what_synchronises)
 
 TEST(a_copy_renames_inside_formulas_too)
 {
-    mgre_model *model = SM("const double p = 1; const double q = 10; formula idle = x = 0;\n"
-                           "module b = a [x = y, p = q, go = run, min = max] endmodule\n"
-                           "module a x : [0..2]; [go] idle -> p : (x' = min(max(1), 2)); endmodule");
+    mgre_model *model =
+        SM("const double p = 1; const double q = 10; formula idle = x = 0;\n"
+           "module b = a [x = y, p = q, go = run, min = max] endmodule\n"
+           "module a x : [0..2]; [go] idle -> p : (x' = min(max(1), 2)); endmodule");
     assert_property(model, "P=? [ X y = 2 ]", 10.0L / 11);
     assert_property(model, "S=? [ x = 1 & y = 2 & !idle ]", 1);
 }

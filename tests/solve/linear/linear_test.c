@@ -62,7 +62,7 @@ static mgre_status find_occupancy(struct sample *s, const double *start)
 static double find_long_run(struct sample *s)
 {
     double left;
-    assert_ok(linear_long_run(&s->g, &s->settings, s->x, &left, &s->error, &test_error));
+    assert_ok(linear_long_run(&s->g, NULL, &s->settings, s->x, &left, &s->error, &test_error));
     return left;
 }
 

@@ -25,6 +25,15 @@ static mgre_status check_growth(void *context, bool *enough, mgre_error *err)
     return MGRE_OK;
 }
 
+/* Since state 0 leads to every other, such an edge shows a cycle without a search. */
+static bool returns_to_start(const struct chain *chain)
+{
+    for (size_t e = 0; !chain->initial && e < chain->row[chain->states]; e++)
+        if (chain->target[e] == 0)
+            return true;
+    return false;
+}
+
 /* The states are sorted, except that the first initial marking stays first. */
 static mgre_status sort_states(struct space *space, struct chain *chain, mgre_error *err)
 {
@@ -38,7 +47,9 @@ static mgre_status sort_states(struct space *space, struct chain *chain, mgre_er
     space->markings = (struct markings){0};
     mgre_status status = sorted ? chain_renumber(chain, order, chain->states, err) : NO_MEMORY(err);
     memory_free(order);
-    return status == MGRE_OK && !chain->ordered ? chain_order(chain, 0, err) : status;
+    if (status != MGRE_OK || chain->ordered || returns_to_start(chain))
+        return status;
+    return chain_order(chain, 0, err);
 }
 
 mgre_status explore_whole(struct machine *machine, const mgre_settings *settings, double coverage,

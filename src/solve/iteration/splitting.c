@@ -63,19 +63,27 @@ SPECIALIZED double gather(struct form form, const struct triangles *t, uint32_t 
     return sum;
 }
 
-/* The nearest state comes first, since its entry is needed next. */
-SPECIALIZED void scatter(struct form form, const struct triangles *t, uint32_t i, enum side side,
-                         double value, double *x)
+/* Returns the flow into the next state of the sweep, and adds the rest to x. That state needs it at
+ * once, and would wait for it to pass through memory. */
+SPECIALIZED double scatter(struct form form, const struct triangles *t, uint32_t i, enum side side,
+                           double value, double *x)
 {
     const struct adjacency *a = &t->edges;
-    size_t middle = a->row[i] + t->lower[i];
+    size_t e = a->row[i] + t->lower[i];
+    double next = 0;
     fetch_rows(form, a, i, side, x);
-    if (side == LOWER)
-        for (size_t e = middle; e-- > a->row[i];)
+    if (side == LOWER) {
+        if (e > a->row[i] && a->target[e - 1] == i - 1)
+            next = rate_of(form, a, --e) * value;
+        while (e-- > a->row[i])
             x[a->target[e]] += rate_of(form, a, e) * value;
-    else
-        for (size_t e = middle, end = a->row[i + 1]; e < end; e++)
+    } else {
+        if (e < a->row[i + 1] && a->target[e] == i + 1)
+            next = rate_of(form, a, e++) * value;
+        for (size_t end = a->row[i + 1]; e < end; e++)
             x[a->target[e]] += rate_of(form, a, e) * value;
+    }
+    return next;
 }
 
 /* The side of its row that a sweep reads. */
@@ -91,20 +99,22 @@ SPECIALIZED void sweep(struct form form, const struct splitting *s, struct trian
     uint32_t n = s->system->states;
     uint32_t fixed = s->system->regeneration;
     double *inflow = rising ? v : s->spare;
+    double sum = 0;
     for (uint32_t k = 0; k < n; k++) {
         uint32_t i = rising ? k : n - 1 - k;
         double holding = i == fixed ? 0 : 1 / t.pivot[i];
-        double sum = form.backward ? gather(form, &t, i, side_of(form, rising), v) : 0;
+        if (form.backward)
+            sum = gather(form, &t, i, side_of(form, rising), v);
         if (rising) {
             v[i] = (v[i] + sum) * holding;
         } else if (form.backward) {
             v[i] += sum * holding;
         } else {
-            v[i] += inflow[i] * holding;
+            v[i] += (inflow[i] + sum) * holding;
             inflow[i] = 0;
         }
         if (!form.backward)
-            scatter(form, &t, i, side_of(form, rising), v[i], inflow);
+            sum = scatter(form, &t, i, side_of(form, rising), v[i], inflow);
     }
 }
 
@@ -115,20 +125,23 @@ SPECIALIZED void apply_gauss_seidel(struct form form, const struct splitting *s,
     const double *exit = t.pivot;
     uint32_t fixed = s->system->regeneration;
     double *upper = s->spare; /* U after v */
+    double next = 0;
     for (uint32_t i = t.edges.states; i-- > 0;) {
         double holding = i == fixed ? 0 : 1 / exit[i];
-        upper[i] = holding * (form.backward ? gather(form, &t, i, UPPER, product) : upper[i]);
+        upper[i] =
+            holding * (form.backward ? gather(form, &t, i, UPPER, product) : upper[i] + next);
         product[i] = form.backward ? v[i] + upper[i] : 0;
         if (!form.backward)
-            scatter(form, &t, i, LOWER, v[i] + upper[i], upper);
+            next = scatter(form, &t, i, LOWER, v[i] + upper[i], upper);
     }
     for (uint32_t i = 0; i < t.edges.states; i++) {
         double holding = i == fixed ? 0 : 1 / exit[i];
-        product[i] = holding * (form.backward ? gather(form, &t, i, LOWER, upper) : product[i]);
+        product[i] =
+            holding * (form.backward ? gather(form, &t, i, LOWER, upper) : product[i] + next);
         double sum = upper[i] + product[i];
         upper[i] = form.backward ? sum : 0;
         if (!form.backward)
-            scatter(form, &t, i, UPPER, sum, product);
+            next = scatter(form, &t, i, UPPER, sum, product);
     }
 }
 

@@ -97,7 +97,7 @@ static struct enclosure logic(const struct expr *e, const struct enclosure *valu
     if (e->kind == EXPR_NOT)
         return (struct enclosure){1 - x.high, 1 - x.low};
     if (e->kind == EXPR_IF)
-        return enclosure_is_point(x) ? value[operand[x.low ? 1 : 2]]
+        return enclosure_is_point(x) ? value[operand[x.low != 0 ? 1 : 2]]
                                      : enclosure_hull(value[operand[1]], value[operand[2]]);
     for (uint32_t i = 1; i < e->count; i++)
         x = arithmetic(e->kind == EXPR_AND ? OP_MIN : OP_MAX, x,

@@ -79,7 +79,7 @@ static struct pick either(struct exprs *store, struct pick a, struct pick b)
 {
     double count = a.count + b.count;
     if (a.count == 0 || b.count == 0)
-        return a.count ? a : b;
+        return a.count > 0 ? a : b;
     return (struct pick){count, EXPR(store, EXPR_CHANCE, 0, expr_number(store, a.count / count),
                                      expr_number(store, b.count / count), a.body, b.body)};
 }

@@ -122,13 +122,13 @@ TEST(filters_reduce_and_list)
 
 TEST(a_net_has_places_params_labels_and_failure)
 {
-    mgre_model *m = net_model(NULL, "param n = 2; place S = n; place U[i in 1..2] = 1\n"
+    mgre_model *m = net_model(NULL, "param n = 2; place S = n; place U[i in 1..2] = 1; place X[i in 1..2] = i\n"
                                     "transition wear at S when S > 0 { S -= 1 }\n"
                                     "transition crash at 3 { fail }\n"
                                     "down S == 0; label whole = S == n; reward left = S");
     assert_both_ways(m, "P=? [ F<=1 \"failed\" ]", 1 - expl(-3));
     assert_both_ways(m, "P=? [ G<=1 !\"down\" ]", expl(-3) * (2 * expl(-1) - expl(-2)));
-    assert_both_ways(m, "P=? [ F<=1 S < n & U[2] = 1 ]", 0.4L * (1 - expl(-5)));
+    assert_both_ways(m, "P=? [ F<=1 S < n & U[2] = X[1] ]", 0.4L * (1 - expl(-5)));
     assert_both_ways(m, "P=? [ F=1 !\"whole\" ]", 1 - expl(-5));
     assert_both_ways(m, "P=? [ \"whole\" U \"failed\" ]", 0.6L);
     assert_both_ways(m, "P=? [ S_ > 0 U[1,1] \"down\" ]", 0);

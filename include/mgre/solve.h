@@ -21,9 +21,10 @@ typedef struct {
     double error; /* absolute, of the smaller of the two */
 } mgre_point;
 
-/* Each call meets the model's tolerance or returns MGRE_EACCURACY, with two exceptions that show
- * in the error: the MTTF of a huge net that declares no `life` is a lower bound, and a chain that
- * was stored pruned is solved as well as it allows, unless a tolerance was set. */
+/* Each call meets the model's tolerance or returns MGRE_EACCURACY, with exceptions that show in
+ * the error. The MTTF of a huge net that declares no `life` may be a lower bound. And unless a
+ * tolerance was set, a chain that was stored pruned, or a net too large for the limits, is solved
+ * as well as it allows. */
 
 /* The mean time until a failed or down state is first entered; INFINITY if that may never be. */
 MGRE_API mgre_status mgre_model_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err);
@@ -38,6 +39,10 @@ MGRE_API mgre_status mgre_model_reliability(mgre_model *model, const double *tim
 /* The table of `mgre solve`. `measures` is NULL or a list such as "hazard,reward:processors". */
 MGRE_API mgre_status mgre_model_solve(mgre_model *model, const double *times, size_t count,
                                       const char *measures, mgre_table **table, mgre_error *err);
+
+/* The same without the MTTF, which may cost more than the curves. */
+MGRE_API mgre_status mgre_model_curves(mgre_model *model, const double *times, size_t count,
+                                       const char *measures, mgre_table **table, mgre_error *err);
 
 /* The table of `mgre states`: the mean time in each state before failure, and unless `time` is NULL
  * the probability of each at *time. It generates the whole chain. */

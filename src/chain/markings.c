@@ -131,6 +131,6 @@ bool markings_select(const struct markings *markings, const uint32_t *order, siz
         return false;
     for (size_t i = 0; i < count; i++)
         for (size_t w = 0; w < words; w++)
-            selected->keys.word[i * words + w] = markings_key(markings, order[i])[w];
+            selected->keys.word[i * words + w] = markings_key(markings, order ? order[i] : i)[w];
     return true;
 }

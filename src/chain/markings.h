@@ -33,7 +33,7 @@ void markings_lay_out(struct markings *markings);
 /* Widens fields, repacking the list, until `tokens` fits. The keys lose their table. */
 bool markings_make_room(struct markings *markings, const int64_t *tokens);
 
-/* A new list of markings[order[0]], markings[order[1]], ... */
+/* A new list of markings[order[0]], markings[order[1]], ...; a NULL order copies. */
 bool markings_select(const struct markings *markings, const uint32_t *order, size_t count,
                      struct markings *selected);
 

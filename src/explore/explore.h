@@ -12,6 +12,10 @@ mgre_status explore_whole(struct machine *machine, const mgre_settings *settings
 mgre_status explore_describe(struct machine *machine, double coverage, struct chain *chain,
                              mgre_error *err);
 
+/* The rate of each reward in the machine's marking. */
+mgre_status explore_rewards(struct machine *machine, double coverage, double *rates,
+                            mgre_error *err);
+
 /* For a net without cycles. Explores by the flow of probability, and remembers each marking that it
  * has expanded. */
 struct pruner;

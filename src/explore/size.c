@@ -3,15 +3,24 @@
  * A huge or unbounded net would take a minute and gigabytes to reach the limits, so some of its
  * markings are first counted with nothing stored, by nested loops. Each loop has a place, and a
  * transition that moves it one way while the places of the outer loops stay. So no marking comes
- * twice. */
+ * twice.
+ *
+ * Quicker still is to follow random branches of the loops. The product of the numbers of choices on
+ * the way has the count as its mean (Knuth, 1975). So if there are at most N markings, the product
+ * of such estimates over N ever reaches K with a chance below 1/K (Ville, 1939). */
 #include "explore/size.h"
 
 #include "base/settings.h"
+#include "math/random.h"
 
 #include <string.h>
 
+#define CERTAIN_ODDS 1e12
+
 enum {
-    LOOK_AHEAD_SHARE = 5, /* --max-states over the edges at which to look ahead */
+    PROBES = 48,
+    LONGEST_PROBED = 1024, /* steps of one loop */
+    LOOK_AHEAD_SHARE = 5,  /* --max-states over the edges at which to look ahead */
     MOST_LOOPS = 128,
     MOST_TRIES = 1 << 16,   /* to find them */
     LEAST_STATE_BYTES = 24, /* beside its key */
@@ -26,6 +35,7 @@ struct counting_loop {
 struct count {
     struct machine *machine;
     double coverage;
+    bool probes;                            /* instead of counting */
     bool weighs;                            /* the chances of the steps matter */
     struct counting_loop loops[MOST_LOOPS]; /* the outermost first */
     size_t loop_count;
@@ -160,9 +170,8 @@ static void shorten_undo(struct count *c, size_t first, size_t older)
 
 static void undo_to(struct count *c, size_t first)
 {
-    if (c->undo_count > first)
-        machine_change(c->machine, c->undo + first, c->undo_count - first);
-    c->undo_count = first;
+    while (c->undo_count > first)
+        machine_change(c->machine, &c->undo[--c->undo_count], 1);
 }
 
 /* Takes each place that can be moved from the loaded marking, the way it went to reach `latest`. */
@@ -208,6 +217,38 @@ static mgre_status run_loops(struct count *c, size_t w, double odds)
     return MGRE_OK;
 }
 
+/* Takes at most `most` steps of a loop, and says how many. */
+static mgre_status take_steps(struct count *c, size_t w, size_t most, size_t *taken)
+{
+    double chance = 1;
+    for (*taken = 0; *taken < most; ++*taken) {
+        TRY(step(c, w, &chance));
+        if (chance == 0)
+            break;
+    }
+    return MGRE_OK;
+}
+
+static mgre_status probe_loops(struct count *c)
+{
+    struct random random = random_new(0, 0);
+    double odds = 1;
+    for (int probe = 0; probe < PROBES && odds < CERTAIN_ODDS && odds > 1 / CERTAIN_ODDS; probe++) {
+        odds /= (double)c->most;
+        for (size_t w = 0; w < c->loop_count && odds < CERTAIN_ODDS; w++) {
+            size_t first = c->undo_count;
+            size_t length;
+            TRY(take_steps(c, w, LONGEST_PROBED, &length));
+            undo_to(c, first);
+            odds *= (double)length + 1;
+            TRY(take_steps(c, w, random_bits(&random) % (length + 1), &length));
+        }
+        undo_to(c, 0);
+    }
+    c->counted = odds < CERTAIN_ODDS ? 1 : c->most + 1;
+    return MGRE_OK;
+}
+
 static mgre_status count_from(struct space *space, uint32_t marking, struct count *c, double odds)
 {
     c->machine = space->machine;
@@ -218,7 +259,7 @@ static mgre_status count_from(struct space *space, uint32_t marking, struct coun
             ? choose_loops(c, latest_marking(space))
             : NO_MEMORY(c->err);
     if (status == MGRE_OK)
-        status = run_loops(c, 0, odds);
+        status = c->probes ? probe_loops(c) : run_loops(c, 0, odds);
     cursor_forget(&space->cursor);
     memory_free(c->loop_of);
     memory_free(c->undo);
@@ -234,8 +275,8 @@ mgre_status size_check_likely(struct space *space, uint32_t marking, double cove
     return size_check(space, c.counted, what, err);
 }
 
-mgre_status size_check_ahead(struct space *space, double edges_each, const char *what,
-                             mgre_error *err)
+mgre_status size_check_ahead(struct space *space, double edges_each, bool is_thorough,
+                             const char *what, mgre_error *err)
 {
     const struct keys *keys = &space->markings.keys;
     double bytes = LEAST_STATE_BYTES + (double)(keys->words * sizeof(uint64_t)) +
@@ -243,8 +284,8 @@ mgre_status size_check_ahead(struct space *space, double edges_each, const char 
     double most = fmin((double)space->settings->max_states, keys->count + memory_room() / bytes);
     bool seems_endless =
         overgrown_place(machine_net(space->machine), latest_marking(space)) != SIZE_MAX;
-    struct count c = {.coverage = 1, .most = (size_t)most + 1, .err = err};
+    struct count c = {.coverage = 1, .probes = !is_thorough, .most = (size_t)most + 1, .err = err};
     TRY(count_from(space, seems_endless ? keys->count - 1 : 0, &c, INFINITY));
     TRY(size_check(space, c.counted, what, err));
-    return memory_check(((double)c.counted - keys->count) * bytes, what, err);
+    return c.counted > c.most ? memory_check(INFINITY, what, err) : MGRE_OK;
 }

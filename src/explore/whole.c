@@ -4,11 +4,15 @@
 #include "explore/explore.h"
 #include "explore/size.h"
 
+enum {
+    WORTH_PROBING = 1 << 17 /* edges */
+};
+
 struct growth {
     struct space *space;
     const struct chain *chain;
     size_t most_edges;
-    bool to_estimate;
+    bool to_estimate, is_probed;
 };
 
 static mgre_status check_growth(void *context, bool *enough, mgre_error *err)
@@ -18,7 +22,11 @@ static mgre_status check_growth(void *context, bool *enough, mgre_error *err)
     TRY(size_check(g->space, g->space->markings.keys.count, "the net", err));
     if (g->to_estimate && size_is_large(g->space, edges)) {
         g->to_estimate = false;
-        TRY(size_check_ahead(g->space, (double)edges / g->chain->states, "the net", err));
+        TRY(size_check_ahead(g->space, (double)edges / g->chain->states, true, "the net", err));
+    }
+    if (!g->is_probed && edges > WORTH_PROBING) {
+        g->is_probed = true;
+        TRY(size_check_ahead(g->space, (double)edges / g->chain->states, false, "the net", err));
     }
     settings_progress(g->space->settings, "generating states", g->chain->states, 0);
     *enough = edges > g->most_edges;
@@ -57,7 +65,7 @@ mgre_status explore_whole(struct machine *machine, const mgre_settings *settings
 {
     struct chain *fresh = chain_new(0, 0);
     struct space space = {0};
-    struct growth growth = {&space, fresh, most_edges, most_edges == SIZE_MAX};
+    struct growth growth = {&space, fresh, most_edges, most_edges == SIZE_MAX, false};
     mgre_status status = fresh ? space_init(&space, machine, settings, err) : NO_MEMORY(err);
     if (status == MGRE_OK)
         status = space_expand_all(&space, fresh, check_growth, &growth, err);

@@ -3,6 +3,7 @@
 #include "base/settings.h"
 #include "model/split/split.h"
 #include "model/timed/timed.h"
+#include "model/truncated/truncated.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
 #include "solve/linear/scc.h"
@@ -132,15 +133,9 @@ static mgre_status is_plainly_mortal(mgre_model *model, bool *mortal, mgre_error
     return MGRE_OK;
 }
 
-mgre_status model_averages(mgre_model *model, struct averages *averages, mgre_error *err)
+static mgre_status solve_chain(mgre_model *model, void *question, mgre_error *err)
 {
-    TRY(model_doubt(model, TOPIC_ANY, err));
-    bool done;
-    TRY(split_averages(model, averages, &done, err));
-    if (done)
-        return MGRE_OK;
-    if (model_is_timed(model))
-        return timed_averages(model, averages, err);
+    struct averages *averages = question;
     bool mortal;
     TRY(is_plainly_mortal(model, &mortal, err));
     if (mortal) {
@@ -157,4 +152,16 @@ mgre_status model_averages(mgre_model *model, struct averages *averages, mgre_er
                     "the long run of a pruned chain is unknown: generate it without --prune, or "
                     "use 'mgre mttf'");
     return chain_averages(chain, &model->settings, averages, err);
+}
+
+mgre_status model_averages(mgre_model *model, struct averages *averages, mgre_error *err)
+{
+    TRY(model_doubt(model, TOPIC_ANY, err));
+    bool done;
+    TRY(split_averages(model, averages, &done, err));
+    if (done)
+        return MGRE_OK;
+    if (model_is_timed(model))
+        return timed_averages(model, averages, err);
+    return truncated_averages(model, averages, solve_chain, err);
 }

@@ -13,7 +13,7 @@ void model_enter(mgre_model *model)
         return;
     model->callers_account = account_switch(model->account);
     model->estimated = false;
-    model->shortfall = 0;
+    model->shortfall = model->states_needed = 0;
 }
 
 mgre_status model_leave(mgre_model *model, mgre_status status)
@@ -29,6 +29,7 @@ void model_report_to_original(mgre_model *clone)
     pthread_mutex_lock(&original->lock);
     original->estimated |= clone->estimated;
     original->shortfall = fmax(original->shortfall, clone->shortfall);
+    original->states_needed = fmax(original->states_needed, clone->states_needed);
     original->notes_lost |= clone->notes_lost;
     for (uint32_t i = 0; i < clone->notes.said.count; i++)
         original->notes_lost |=
@@ -62,10 +63,20 @@ static void explain_shortfall(const mgre_model *model, double reached, mgre_erro
 {
     char error[NUMBER_SIZE];
     number_format_digits(error, reached, 2);
-    error_append(text, "the relative error may reach %s", error);
+    error_append(text,
+                 reached < 1 ? "the relative error may reach " : "some figure is only bounded");
+    if (reached < 1)
+        error_append(text, "%s", error);
     if (model->outgrown_nodes)
         error_append(text, ", since the decision diagram of the parts outgrew %zu nodes",
                      model->outgrown_nodes);
+    if (model->states_needed == 0)
+        return;
+    number_format_digits(error, model->states_needed, 1);
+    if (isfinite(model->states_needed))
+        error_append(text, ". The tolerance seems to need about %s states", error);
+    error_append(text, ". A --tolerance that is given is pursued up to --max-states and "
+                       "--max-memory, and 'mgre simulate' needs no states");
 }
 
 mgre_status model_fall_short(mgre_model *model, double reached, mgre_error *err)

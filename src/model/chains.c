@@ -4,7 +4,7 @@
 #include "base/settings.h"
 #include "explore/timed/timed.h"
 #include "model/split/split.h"
-
+#include "model/truncated/truncated.h"
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
 
@@ -152,12 +152,14 @@ mgre_status model_small_chain(mgre_model *model, enum down_role role, size_t mos
     }
     struct generated *g;
     TRY(markovian_for(model, role, &g, err));
-    if (!g->whole) {
+    if (!g->whole && most_edges > g->least_edges) {
         TRY(explore_whole(g->machine, &model->settings, model_coverage(model), most_edges,
                           &g->whole, err));
         if (g->whole)
             settings_log(&model->settings, "generated the whole chain: %u states",
                          g->whole->states);
+        else
+            g->least_edges = most_edges;
     }
     return hand_out(
         model, g->whole && g->whole->row[g->whole->states] <= most_edges ? g->whole : NULL, chain);
@@ -187,14 +189,26 @@ void model_forget_pruned(mgre_model *model)
     }
 }
 
+void model_forget_chains(mgre_model *model)
+{
+    for (struct generated *g = model->generated; g < model->generated + COUNT_OF(model->generated);
+         g++) {
+        forget(&g->first);
+        forget(&g->refined);
+        pruner_free(g->pruner);
+        chain_free(g->whole);
+        g->pruner = NULL;
+        g->whole = NULL;
+    }
+}
+
 void model_forget_generated(mgre_model *model)
 {
     model_forget_pruned(model);
+    model_forget_chains(model);
     for (struct generated *g = model->generated; g < model->generated + COUNT_OF(model->generated);
          g++) {
-        pruner_free(g->pruner);
         machine_free(g->machine);
-        chain_free(g->whole);
         *g = (struct generated){0};
     }
     chain_free(model->outline);
@@ -285,8 +299,22 @@ mgre_status model_first_chain(mgre_model *model, enum down_role role, const stru
     return model_chain(model, role, first_threshold(&model->settings), INFINITY, chain, err);
 }
 
+/* A net that passes a limit here is large too, and truncation is all that may be left. */
+mgre_status model_is_large_and_cyclic(mgre_model *model, enum down_role role, size_t few_edges,
+                                      bool *is_large, mgre_error *err)
+{
+    const struct chain *chain = NULL;
+    mgre_status status =
+        prune(model, role, first_threshold(&model->settings), INFINITY, &chain, err);
+    if (status == MGRE_OK && !chain)
+        status = model_small_chain(model, role, few_edges, &chain, err);
+    *is_large = !chain;
+    return status == MGRE_ELIMIT ? MGRE_OK : status;
+}
+
+/* *own is set too if the chain is the caller's to free. */
 static mgre_status prune_to(mgre_model *model, double most_cut, const struct chain **chain,
-                            mgre_error *err)
+                            struct chain **own, mgre_error *err)
 {
     if (!(most_cut > 0 && most_cut < 1))
         return FAIL(err, MGRE_EARGUMENT, "--prune must lie between 0 and 1, not %s",
@@ -295,8 +323,11 @@ static mgre_status prune_to(mgre_model *model, double most_cut, const struct cha
         return FAIL(err, MGRE_EARGUMENT, "--prune applies to a net, and this model is a chain");
     for (double threshold = most_cut * FIRST_SHARE; threshold > LEAST_THRESHOLD;) {
         TRY(prune(model, DOWN_GOES_ON, threshold, INFINITY, chain, err));
-        if (!*chain)
-            return FAIL(err, MGRE_EARGUMENT, "--prune cannot apply: the net has cycles");
+        if (!*chain) {
+            TRY(truncated_chain(model, most_cut, own, err));
+            *chain = *own;
+            return MGRE_OK;
+        }
         double cut;
         TRY(chance_of_cut(*chain, &cut, err));
         if (cut <= most_cut)
@@ -319,12 +350,15 @@ static mgre_status write_chain(mgre_model *model, const mgre_write_options *opti
 {
     const struct chain *chain;
     if (options && options->prune != 0) {
-        TRY(prune_to(model, options->prune, &chain, err));
-        return write_with_unit(model, chain, options, out, err);
+        struct chain *own = NULL;
+        TRY(prune_to(model, options->prune, &chain, &own, err));
+        mgre_status status = write_with_unit(model, chain, options, out, err);
+        chain_free(own);
+        return status;
     }
     mgre_status status = model_whole_chain(model, &chain, err);
     if (status == MGRE_ELIMIT && model_is_net(model))
-        error_append(err, "\nif the net has no cycle, --prune 1e-15 stores only its likely states");
+        error_append(err, "\n--prune 1e-9 stores only its likely states");
     return status == MGRE_OK ? write_with_unit(model, chain, options, out, err) : status;
 }
 

@@ -35,6 +35,7 @@ struct generated {
     struct pruner *pruner;
     struct pruned first, refined; /* each solution starts from the first */
     struct chain *whole;
+    size_t least_edges;      /* the whole chain has more */
     struct timed_net *timed; /* instead of all those, if the net is no Markov chain */
     struct split *split;     /* the plan for the latest question */
 };
@@ -45,11 +46,13 @@ struct mgre_model {
     double coverage;         /* NaN for the model's own */
     const struct unit *unit; /* of time; NULL if the model has none */
 
-    struct notes notes;  /* on doubtful input; every result carries them */
-    uint32_t read_notes; /* so many of them came from reading it, and outlast a change of inputs */
-    enum topic doubted;  /* how far the net was checked. A clone's changes of input are not */
-    bool estimated;      /* an error in the result at hand is an estimate, not a bound */
-    double shortfall;    /* its worst relative error, if that misses the default tolerance */
+    struct notes notes;   /* on doubtful input; every result carries them */
+    uint32_t read_notes;  /* so many of them came from reading it, and outlast a change of inputs */
+    enum topic doubted;   /* how far the net was checked. A clone's changes of input are not */
+    bool estimated;       /* an error in the result at hand is an estimate, not a bound */
+    double shortfall;     /* its worst relative error, if that misses the default tolerance */
+    double states_needed; /* about so many would meet that; 0 or infinite if it is not known */
+    bool is_hurried;      /* the figure at hand was not asked for, and may have fewer digits */
     size_t outgrown_nodes; /* a split was given up, since its diagram passed this size */
 
     /* For call.c */
@@ -149,10 +152,15 @@ mgre_status model_chain(mgre_model *model, enum down_role role, double threshold
 mgre_status model_first_chain(mgre_model *model, enum down_role role, const struct chain **chain,
                               mgre_error *err);
 
+/* Whether a net has more than `few_edges` edges, and cycles among its likely markings. */
+mgre_status model_is_large_and_cyclic(mgre_model *model, enum down_role role, size_t few_edges,
+                                      bool *is_large, mgre_error *err);
+
 /* How the model pruned this chain; all zero if it did not. */
 struct pruned model_pruning_of(const mgre_model *model, const struct chain *chain);
 
-/* Frees what depends on the coverage, or on any input. */
+/* Frees the chains of a net, what depends on the coverage, or what depends on any input. */
+void model_forget_chains(mgre_model *model);
 void model_forget_pruned(mgre_model *model);
 void model_forget_generated(mgre_model *model);
 

@@ -5,6 +5,7 @@
 #include "model/doubts.h"
 #include "model/split/split.h"
 #include "model/timed/timed.h"
+#include "model/truncated/truncated.h"
 #include "report/table/table.h"
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
@@ -89,11 +90,26 @@ static mgre_status refuse(const mgre_model *model, mgre_estimate mttf, const cha
                 NUMBER(model->settings.tolerance), cause, reached);
 }
 
+static mgre_status solve_chain(mgre_model *model, void *context, mgre_error *err)
+{
+    struct mttf_question *question = context;
+    const struct ctmc_header *header = model->reader ? ctmc_header(model->reader) : NULL;
+    struct lifetime lifetime;
+    if (header && header->ordered && !(header->pruned && model->settings.no_prune))
+        TRY(stream(model, &lifetime, err));
+    else
+        TRY(tighten(model, &lifetime, &question->chain, err));
+    if (lifetime.overflows)
+        return FAIL(err, MGRE_EACCURACY, "the MTTF is finite, but too large for a double");
+    question->mttf = estimate(lifetime);
+    if (lifetime.rounding > model->settings.tolerance * lifetime.mttf)
+        return refuse(model, (mgre_estimate){lifetime.mttf, lifetime.rounding}, "rounding", err);
+    return MGRE_OK;
+}
+
 mgre_status model_mttf(mgre_model *model, mgre_estimate *mttf, const struct chain **chain,
                        mgre_error *err)
 {
-    const struct ctmc_header *header = model->reader ? ctmc_header(model->reader) : NULL;
-    struct lifetime lifetime;
     bool done;
     *chain = NULL;
     TRY(model_doubt(model, TOPIC_ANY, err));
@@ -102,15 +118,10 @@ mgre_status model_mttf(mgre_model *model, mgre_estimate *mttf, const struct chai
         return MGRE_OK;
     if (model_is_timed(model))
         return timed_mttf(model, mttf, err);
-    if (header && header->ordered && !(header->pruned && model->settings.no_prune))
-        TRY(stream(model, &lifetime, err));
-    else
-        TRY(tighten(model, &lifetime, chain, err));
-    if (lifetime.overflows)
-        return FAIL(err, MGRE_EACCURACY, "the MTTF is finite, but too large for a double");
-    *mttf = estimate(lifetime);
-    if (lifetime.rounding > model->settings.tolerance * lifetime.mttf)
-        return refuse(model, (mgre_estimate){lifetime.mttf, lifetime.rounding}, "rounding", err);
+    struct mttf_question question = {0};
+    TRY(truncated_mttf(model, &question, solve_chain, err));
+    *mttf = question.mttf;
+    *chain = question.chain;
     return MGRE_OK;
 }
 
@@ -143,7 +154,7 @@ void model_note_mttf(const mgre_model *model, mgre_estimate mttf, mgre_table *ta
     else if (model_is_timed(model) &&
              mttf.error > fmax(model->settings.tolerance, TIMED_TOLERANCE) * mttf.value)
         table_note(table, "the net's timing is too intricate for the usual tolerance of the MTTF");
-    else if (!model_is_timed(model) && !meets_tolerance(model, mttf))
+    else if (!model_is_net(model) && !meets_tolerance(model, mttf))
         table_note(table, "the chain is pruned, so the MTTF is only known to lie between %s and %s",
                    NUMBER(mttf.value - mttf.error), NUMBER(mttf.value + mttf.error));
 }

@@ -4,6 +4,7 @@
 #include "model/split/split.h"
 #include "model/timed/sawtooth.h"
 #include "model/timed/timed.h"
+#include "model/truncated/truncated.h"
 #include "report/plot/plot.h"
 
 struct refinement {
@@ -18,16 +19,9 @@ static mgre_status refine(void *context, double threshold, double horizon,
     return model_chain(r->model, r->role, threshold, horizon, chain, err);
 }
 
-mgre_status model_transient(mgre_model *model, struct transient *problem, mgre_error *err)
+static mgre_status solve_chain(mgre_model *model, void *question, mgre_error *err)
 {
-    TRY(check_times(problem->times, problem->count, err));
-    TRY(model_doubt(model, TOPIC_ANY, err));
-    bool done;
-    TRY(split_transient(model, problem, &done, err));
-    if (done)
-        return MGRE_OK;
-    if (model_is_timed(model))
-        return timed_transient(model, problem, err);
+    struct transient *problem = question;
     TRY(model_first_chain(model, problem->role, &problem->chain, err));
     struct refinement refinement = {model, problem->role};
     problem->refine = model_is_net(model) ? refine : NULL;
@@ -43,6 +37,19 @@ mgre_status model_transient(mgre_model *model, struct transient *problem, mgre_e
     return MGRE_OK;
 }
 
+mgre_status model_transient(mgre_model *model, struct transient *problem, mgre_error *err)
+{
+    TRY(check_times(problem->times, problem->count, err));
+    TRY(model_doubt(model, TOPIC_ANY, err));
+    bool done;
+    TRY(split_transient(model, problem, &done, err));
+    if (done)
+        return MGRE_OK;
+    if (model_is_timed(model))
+        return timed_transient(model, problem, err);
+    return truncated_transient(model, problem, solve_chain, err);
+}
+
 mgre_status mgre_model_reliability(mgre_model *model, const double *times, size_t count,
                                    mgre_point *points, mgre_error *err)
 {
@@ -52,15 +59,46 @@ mgre_status mgre_model_reliability(mgre_model *model, const double *times, size_
     return model_leave(model, status == MGRE_OK ? model_transient(model, &problem, err) : status);
 }
 
-static void add_summary(const mgre_model *model, const mgre_estimate *mttf, mgre_table *table)
+/* The MTTF beside a curve. */
+struct aside {
+    mgre_status status;
+    mgre_error reason;
+    mgre_estimate mttf;
+    bool estimated;
+};
+
+/* No curve depends on the MTTF, so that is given little time, and has its own kind of error. */
+static mgre_status find_aside(mgre_model *model, struct aside *aside, mgre_error *err)
+{
+    bool estimated = model->estimated;
+    model->estimated = false;
+    model->is_hurried = true;
+    aside->status = model_mttf(model, &aside->mttf, &(const struct chain *){NULL}, &aside->reason);
+    model->is_hurried = false;
+    aside->estimated = model->estimated;
+    model->estimated = estimated;
+    if (aside->status == MGRE_OK || aside->status == MGRE_EACCURACY || aside->status == MGRE_ELIMIT)
+        return MGRE_OK;
+    return FAIL(err, aside->status, "%s", aside->reason.message);
+}
+
+static void add_summary(const mgre_model *model, const struct aside *aside, mgre_table *table)
 {
     table_summary(table, "states", cell_count(model->largest.states));
     table_summary(table, "transitions", cell_count(model->largest.transitions));
     table_summary(table, "pruned", cell_flag(model->largest.pruned));
-    table_summary(table, "mttf", mttf ? cell_estimate(mttf->value, mttf->error) : cell_empty());
-    table_summary(table, "mttf_error", mttf ? cell_error(mttf->error) : cell_empty());
-    if (mttf)
-        model_note_mttf(model, *mttf, table);
+    if (!aside)
+        return;
+    bool is_known = aside->status == MGRE_OK;
+    table_summary(table, "mttf",
+                  is_known ? cell_estimate(aside->mttf.value, aside->mttf.error) : cell_empty());
+    table_summary(table, "mttf_error", is_known ? cell_error(aside->mttf.error) : cell_empty());
+    if (!is_known)
+        table_note(table, "the MTTF is left out: %s", aside->reason.message);
+    else if (aside->estimated)
+        table_summary(table, "mttf_error_kind", cell_text("estimate"));
+    if (is_known)
+        model_note_mttf(model, aside->mttf, table);
 }
 
 static void add_rows(const struct curves *curves, bool is_timed, mgre_table *table)
@@ -100,25 +138,19 @@ static void add_rows(const struct curves *curves, bool is_timed, mgre_table *tab
 }
 
 static mgre_status solve(mgre_model *model, struct curves *curves, const char *measures,
-                         mgre_table **result, mgre_error *err)
+                         bool with_mttf, mgre_table **result, mgre_error *err)
 {
     TRY(check_times(curves->times, curves->count, err));
     model->largest = (struct chain_size){0};
     TRY(curves_choose(curves, model, measures, err));
-    mgre_estimate mttf;
-    mgre_error reason;
-    const struct chain *chain;
-    mgre_status status = model_mttf(model, &mttf, &chain, &reason);
-    bool is_endless = status == MGRE_ELIMIT && model_is_timed(model); /* though not up to a time */
-    if (status != MGRE_OK && status != MGRE_EACCURACY && !is_endless) /* no curve depends on it */
-        return FAIL(err, status, "%s", reason.message);
+    struct aside aside;
     TRY(curves_solve(curves, model, err));
+    if (with_mttf)
+        TRY(find_aside(model, &aside, err));
     mgre_table *table = table_new();
-    add_summary(model, status == MGRE_OK ? &mttf : NULL, table);
-    if (status != MGRE_OK)
-        table_note(table, "the MTTF is left out: %s", reason.message);
+    add_summary(model, with_mttf ? &aside : NULL, table);
     add_rows(curves, model_is_timed(model), table);
-    status = sawtooth_add(model, curves, measures, table, err);
+    mgre_status status = sawtooth_add(model, curves, measures, table, err);
     if (status != MGRE_OK) {
         mgre_table_free(table);
         return status;
@@ -126,12 +158,25 @@ static mgre_status solve(mgre_model *model, struct curves *curves, const char *m
     return table_finish(table, result, err);
 }
 
+static mgre_status solve_table(mgre_model *model, struct curves curves, const char *measures,
+                               bool with_mttf, mgre_table **table, mgre_error *err)
+{
+    mgre_status status =
+        MODEL_RESULT(model, solve(model, &curves, measures, with_mttf, table, err), table, err);
+    pool_release(&curves.pool);
+    return status;
+}
+
 mgre_status mgre_model_solve(mgre_model *model, const double *times, size_t count,
                              const char *measures, mgre_table **table, mgre_error *err)
 {
-    struct curves curves = {.times = times, .count = count};
-    mgre_status status =
-        MODEL_RESULT(model, solve(model, &curves, measures, table, err), table, err);
-    pool_release(&curves.pool);
-    return status;
+    return solve_table(model, (struct curves){.times = times, .count = count}, measures, true,
+                       table, err);
+}
+
+mgre_status mgre_model_curves(mgre_model *model, const double *times, size_t count,
+                              const char *measures, mgre_table **table, mgre_error *err)
+{
+    return solve_table(model, (struct curves){.times = times, .count = count}, measures, false,
+                       table, err);
 }

@@ -133,6 +133,18 @@ unsigned net_features(const struct net *net)
     return features;
 }
 
+bool net_may_fail(const struct net *net, enum down_role role, double coverage)
+{
+    unsigned ways =
+        NET_FAILED | (role == DOWN_IS_FAILURE ? NET_DOWN : 0U) | (coverage < 1 ? NET_COVERED : 0U);
+    bool may_fail = net_features(net) & ways;
+    for (size_t i = 0; i < net->transitions.count; i++)
+        may_fail |= (net->transitions.item[i].body->traits & MAY_FAIL) != 0;
+    for (size_t i = 0; i < net->actions.count; i++)
+        may_fail |= (net->actions.item[i].body->traits & MAY_FAIL) != 0;
+    return may_fail;
+}
+
 bool net_describe(const struct net *net, struct chain *chain)
 {
     chain->coverage = net->coverage ? net->coverage->value : 1;

@@ -168,6 +168,9 @@ enum {
 };
 unsigned net_features(const struct net *net);
 
+/* Whether it has any way to fail, other than a place that runs short. */
+bool net_may_fail(const struct net *net, enum down_role role, double coverage);
+
 /* Gives a chain the net's name, unit, inputs and variables, and a zeroed column for each reward
  * and label. False if memory runs out. */
 bool net_describe(const struct net *net, struct chain *chain);

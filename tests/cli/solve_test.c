@@ -121,13 +121,11 @@ TEST(bad_input_gets_its_cause_and_no_number)
         {"mgre gen --scheme sre -n 100 --max-states 1000", 3, "--prune"},
         {"mgre gen --scheme sre --prune 0", 2, "between 0 and 1"},
         {"mgre gen --scheme sre --prune 2", 2, "between 0 and 1"},
-        {"mgre gen loop.mspn --prune 1e-9", 2, "has cycles"},
         {"mgre gen --scheme sre --format prism", 2, "-o NAME.tra"},
         {"mgre mttf grow.mspn --max-states 1000", 3, "unbounded"},
         {"mgre solve --scheme sre --times -1", 2, "negative"},
         {"mgre solve --scheme sre --times 1 --tolerance 1e-25", 3, "beyond double precision"},
     };
-    write_file("loop.mspn", "place P = 0\ntransition t at 1 { P = 1 - P }\n");
     write_file("grow.mspn", "place P = 0\ntransition t at 1 { P += 1 }\n");
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_fails(cases[i].line, cases[i].status, cases[i].words);

@@ -16,7 +16,9 @@ static const struct option options[] = {
 static mgre_status run(struct call *call, mgre_error *err)
 {
     TRY(model_open(call, err));
-    return mgre_model_solve(call->model, times.values, times.count, measures, &call->table, err);
+    bool prints_summary = call->format != MGRE_FORMAT_CSV && call->format != MGRE_FORMAT_TSV;
+    return (prints_summary ? mgre_model_solve : mgre_model_curves)(
+        call->model, times.values, times.count, measures, &call->table, err);
 }
 
 const struct command solve_command = {

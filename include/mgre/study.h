@@ -50,6 +50,12 @@ MGRE_API mgre_status mgre_model_sweep(mgre_model *model, const mgre_sweep_option
 MGRE_API mgre_status mgre_model_sensitivity(mgre_model *model, const double *time,
                                             mgre_table **table, mgre_error *err);
 
+/* The same for any measure: one of mgre_model_solve at *time, or else a summary field of
+ * mgre_model_steady. It may also be "mttf", "reliability", "unreliability" or NULL. */
+MGRE_API mgre_status mgre_model_sensitivity_of(mgre_model *model, const char *measure,
+                                               const double *time, mgre_table **table,
+                                               mgre_error *err);
+
 typedef struct {
     const double *time; /* count only the failures up to *time */
     size_t paths;       /* list so many paths instead of the causes; they take no time */

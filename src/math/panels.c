@@ -193,6 +193,31 @@ static void add_up(struct panels *p, const double *ends, size_t count, mgre_esti
     }
 }
 
+bool panel_rule_new(struct panel_rule *rule, size_t count)
+{
+    double *both = memory_array(2 * count, sizeof *both);
+    *rule = both ? (struct panel_rule){both, both + count, count} : (struct panel_rule){0};
+    return both;
+}
+
+void panel_rule_release(struct panel_rule *rule)
+{
+    memory_free(rule->time);
+    *rule = (struct panel_rule){0};
+}
+
+static mgre_status give_rule(const struct panels *p, struct panel_rule *rule, mgre_error *err)
+{
+    if (!panel_rule_new(rule, p->count * POINTS))
+        return NO_MEMORY(err);
+    for (size_t k = 0; k < rule->count; k++) {
+        const struct panel *at = &p->item[k / POINTS];
+        rule->time[k] = at->low + (at->high - at->low) * p->node[k % POINTS];
+        rule->weight[k] = (at->high - at->low) * p->weight[k % POINTS];
+    }
+    return MGRE_OK;
+}
+
 mgre_status panels_integrate(const struct integrand *f, const double *ends, size_t count,
                              double tolerance, mgre_estimate *integrals, mgre_error *err)
 {
@@ -202,6 +227,8 @@ mgre_status panels_integrate(const struct integrand *f, const double *ends, size
     mgre_status status = refine(&p, tolerance, err);
     if (status == MGRE_OK)
         add_up(&p, ends, count, integrals);
+    if (status == MGRE_OK && f->rule)
+        status = give_rule(&p, f->rule, err);
     memory_free(p.item);
     pool_release(&p.pool);
     return status;

@@ -5,6 +5,16 @@
 
 #include <mgre/solve.h>
 
+/* The integral is the sum of weight[i] f(time[i]). The times rise. */
+struct panel_rule {
+    double *time, *weight;
+    size_t count;
+};
+
+/* False if memory runs out. */
+bool panel_rule_new(struct panel_rule *rule, size_t count);
+void panel_rule_release(struct panel_rule *rule);
+
 struct integrand {
     size_t width; /* the number of functions */
     double scale; /* of the quickest change near time 0 */
@@ -13,6 +23,8 @@ struct integrand {
     mgre_status (*at)(void *context, const double *times, size_t count, mgre_estimate *values,
                       mgre_error *err);
     void *context;
+
+    struct panel_rule *rule; /* if not NULL, it gets the rule that was used up to the last end */
 };
 
 /* integrals[t * width + j] is that of function j over [0, ends[t]]. The ends may come in any order.

@@ -13,7 +13,7 @@ enum {
 
 struct tracer {
     const struct net *net;
-    size_t input;
+    size_t first, end;
     uint8_t *known;     /* by id, of expressions without locals */
     uint8_t *locals;    /* by level */
     uint8_t *arguments; /* by action and level */
@@ -22,6 +22,11 @@ struct tracer {
 };
 
 static unsigned trace(struct tracer *t, const struct expr *expr);
+
+static bool is_traced(const struct tracer *t, size_t input)
+{
+    return input >= t->first && input < t->end;
+}
 
 static unsigned in_steps(unsigned how)
 {
@@ -51,7 +56,7 @@ static uint32_t stepping_operands(const struct expr *expr)
 
 static unsigned trace_operands(struct tracer *t, const struct expr *expr)
 {
-    unsigned how = expr->kind == EXPR_INPUT && expr->index == t->input ? SMOOTHLY : 0;
+    unsigned how = expr->kind == EXPR_INPUT && is_traced(t, expr->index) ? SMOOTHLY : 0;
     uint32_t stepping = stepping_operands(expr);
     uint8_t *counter = expr->kind == EXPR_LOOP ? &t->locals[expr->operand[0]->index] : NULL;
     uint8_t outer = counter ? *counter : 0;
@@ -138,28 +143,32 @@ static void trace_net(struct tracer *t)
 
     struct influence *found = t->found;
     record(t, trace(t, net->coverage), &found->coverage);
-    if (net->inputs.item[t->input].is_whole)
-        found->structure = found->counts = true;
+    for (size_t i = t->first; i < t->end; i++)
+        if (net->inputs.item[i].is_whole)
+            found->structure = found->counts = true;
     for (size_t i = 0; i < net->conditions.count; i++)
         record(t, trace(t, net->conditions.item[i].holds), &found->structure);
     for (size_t i = 0; i < net->store->decisive.count; i++)
-        record(t, trace(t, net->store->decisive.item[i]), &found->structure);
+        found->decides |= trace(t, net->store->decisive.item[i]) != 0;
     for (size_t i = 0; i < net->rewards.count; i++)
         found->rewards |= trace(t, net->rewards.item[i].value) != 0;
+    for (size_t i = 0; i < net->labels.count; i++)
+        found->labels |= trace(t, net->labels.item[i].value) != 0;
     for (size_t i = 0; i < net->impulses.count; i++)
         found->rewards |= trace(t, net->impulses.item[i].value) != 0;
     for (size_t i = 0; i < net->inputs.count; i++)
-        found->inputs[i] = i != t->input && trace(t, net->inputs.item[i].expr);
+        found->inputs[i] = !is_traced(t, i) && trace(t, net->inputs.item[i].expr);
 }
 
-bool net_influence(const struct net *net, size_t input, struct pool *pool,
+bool net_influence(const struct net *net, size_t first, size_t end, struct pool *pool,
                    struct influence *influence)
 {
     *influence = (struct influence){.transitions = POOL_NEW(pool, bool, net->transitions.count),
                                     .inputs = POOL_NEW(pool, bool, net->inputs.count)};
     struct pool scratch = {0};
     struct tracer t = {.net = net,
-                       .input = input,
+                       .first = first,
+                       .end = end,
                        .known = POOL_NEW(&scratch, uint8_t, (size_t)net->store->count + 1),
                        .locals = POOL_NEW(&scratch, uint8_t, net->store->levels),
                        .arguments = pool_array(&scratch, net->actions.count, net->store->levels),

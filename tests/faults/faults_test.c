@@ -167,6 +167,8 @@ static const char *const commands[] = {
     "sweep repair.mspn --vary rate.UP=1 --measure mut,cycle_reward --times 1",
     "sensitivity repair.mspn --plot out/a.svg",
     "sensitivity typed.csv --time 1",
+    "sensitivity repair.mspn --measure mdt",
+    "sensitivity parts.mspn --threads 1 --measure unavailability",
     "causes repair.mspn --time 1 --plot out/a.svg",
     "causes repair.mspn --paths 3",
     "causes endings.csv",
@@ -253,6 +255,10 @@ static void prepare_inputs(void)
     write_file("actions.lab", "0=\"init\"\n0: 0\n");
     write_file("actions1.trew", "2 1\n0 1 1\n");
     write_file("actions1.tra", "3 0\n");
+    write_file("parts.mspn", "param mu = 1\nplace U[i in 1..2] = 23\n"
+                             "transition f[i in 1..2] at 1 when U[i] { U[i] -= 1 }\n"
+                             "transition r[i in 1..2] at mu when U[i] == 0 { U[i] = 23 }\n"
+                             "down U[1] == 0 and U[2] == 0\n");
     write_file("endings.csv", "up,fire,1\nup,flood,2\n");
     write_file("typed.csv", "from,to,rate\na,b,1\nb,a,2\nb,c,3\n");
     run_ok("mkdir -p out && ln -sfn \"$ROOT/examples\" examples && mgre gen --scheme sre -n 2 -o "

@@ -2,6 +2,7 @@
  * the moves between them are read off the part's chain. */
 #include "model/split/plan.h"
 
+#include "net/inputs.h"
 #include "text/number.h"
 
 #include <string.h>
@@ -159,7 +160,8 @@ static mgre_status generate(const struct split *s, const struct net *net, size_t
     return status;
 }
 
-static mgre_status keep_net(struct split *s, struct part_class *c, struct net *net, mgre_error *err)
+mgre_status class_model(const struct split *s, const struct part_class *c, struct net *net,
+                        mgre_model **model, mgre_error *err)
 {
     struct expr_list atoms = {0};
     for (size_t i = c->rewards; i < net->rewards.count; i++)
@@ -171,7 +173,7 @@ static mgre_status keep_net(struct split *s, struct part_class *c, struct net *n
         NET_ADD(net, labels, label);
     }
     memory_free(atoms.item);
-    TRY(model_from_part(s->model, net, NULL, &c->model, err));
+    TRY(model_from_part(s->model, net, NULL, model, err));
     return net_check(net, err);
 }
 
@@ -196,7 +198,7 @@ static mgre_status make_class(struct split *s, struct part_class *c, struct net 
     s->applies &= status == MGRE_OK && c->values.count > 0 && c->values.count <= MOST_OUTCOMES;
     if (s->applies && (!chain || (c->features & NET_TIMED_BY_CLOCK))) {
         chain_free(chain);
-        return keep_net(s, c, net, err);
+        return class_model(s, c, net, &c->model, err);
     }
     net_free(net);
     if (s->applies)
@@ -230,6 +232,8 @@ static mgre_status classify(struct split *s, struct extractor *e, uint32_t numbe
     struct signature signature = {0};
     e->net = NULL;
     mgre_status status = split_extract(s, e, number, err);
+    if (status == MGRE_OK && e->net->store->keeps_inputs)
+        net_bind_inputs(e->net, NO_NAME, 0);
     if (status == MGRE_OK && (!net_signature(e->net, part->atoms.count, &signature) ||
                               (part->class = find_class(s, &signature)) == NO_KEY))
         status = NO_MEMORY(err);

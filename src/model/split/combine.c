@@ -20,6 +20,8 @@ struct batch {
     size_t count;
     size_t *first;          /* by class: the number of its first figure */
     mgre_estimate *figures; /* each has `count` values in a row */
+    void (*visit)(void *context);
+    void *context;
 };
 
 static struct measure measure_of(const struct split *s, const struct part_class *c, uint32_t figure)
@@ -106,6 +108,8 @@ static void run_circuit(const struct batch *b, size_t t, mgre_estimate *results)
     flush_end(mode);
     for (size_t j = 0; j < b->width; j++)
         results[j] = s->circuit.slot[b->slots[j]];
+    if (b->visit)
+        b->visit(b->context);
 }
 
 static mgre_status run_batches(struct batch *b, size_t count, mgre_estimate *results,
@@ -124,13 +128,10 @@ static mgre_status run_batches(struct batch *b, size_t count, mgre_estimate *res
     return MGRE_OK;
 }
 
-mgre_status split_evaluate(struct split *s, const uint32_t *slots, size_t width,
-                           const double *times, size_t count, mgre_estimate *results,
-                           mgre_error *err)
+static mgre_status evaluate(struct batch b, size_t count, mgre_estimate *results, mgre_error *err)
 {
-    struct batch b = {s, slots, width, times,
-                      .first = memory_array(s->classes.count + 1, sizeof *b.first)};
-    if (!b.first)
+    const struct split *s = b.s;
+    if (!(b.first = memory_array(s->classes.count + 1, sizeof *b.first)))
         return NO_MEMORY(err);
     for (size_t i = 0; i < s->classes.count; i++)
         b.first[i + 1] =
@@ -142,4 +143,18 @@ mgre_status split_evaluate(struct split *s, const uint32_t *slots, size_t width,
     memory_free(b.figures);
     memory_free(b.first);
     return status;
+}
+
+mgre_status split_evaluate(struct split *s, const uint32_t *slots, size_t width,
+                           const double *times, size_t count, mgre_estimate *results,
+                           mgre_error *err)
+{
+    return evaluate((struct batch){s, slots, width, .times = times}, count, results, err);
+}
+
+mgre_status split_visit(struct split *s, const double *times, size_t count,
+                        void (*visit)(void *context), void *context, mgre_error *err)
+{
+    return evaluate((struct batch){s, .times = times, .visit = visit, .context = context}, count,
+                    &(mgre_estimate){0}, err);
 }

@@ -6,6 +6,7 @@
 #define MODEL_SPLIT_PLAN_H
 
 #include "math/circuit.h"
+#include "math/panels.h"
 #include "model/split/split.h"
 #include "net/split/structure.h"
 
@@ -124,6 +125,10 @@ mgre_status split_extract(struct split *s, struct extractor *e, uint32_t part, m
  */
 mgre_status split_classify(struct split *s, mgre_error *err);
 
+/* A model for class_solve, from a net of split_extract. Takes that over, even if this fails. */
+mgre_status class_model(const struct split *s, const struct part_class *c, struct net *net,
+                        mgre_model **model, mgre_error *err);
+
 /* That these atoms have their values of an outcome. */
 const struct expr *outcome_condition(struct exprs *store, const struct part_class *c,
                                      uint32_t outcome, const struct expr *const *atoms,
@@ -147,5 +152,19 @@ mgre_status class_solve(const struct split *s, const struct part_class *c, mgre_
 mgre_status split_evaluate(struct split *s, const uint32_t *slots, size_t width,
                            const double *times, size_t count, mgre_estimate *results,
                            mgre_error *err);
+
+/* Calls `visit` for each time in turn, while the circuit has its values of that time. */
+mgre_status split_visit(struct split *s, const double *times, size_t count,
+                        void (*visit)(void *context), void *context, mgre_error *err);
+
+/* split.c */
+
+/* What the parts that are solved have, as in net_features. */
+unsigned split_features(const struct split *s);
+
+/* A rule that integrates a slot up to *end, or for NULL over the whole life. It is empty if the
+ * curves are not smooth, or the life has no end. */
+mgre_status split_rule(struct split *s, uint32_t slot, const double *end, struct panel_rule *rule,
+                       mgre_error *err);
 
 #endif

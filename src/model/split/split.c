@@ -24,7 +24,7 @@ static size_t width_of(const struct split *s)
     return FIRST_MEASURE + s->measure_count;
 }
 
-static unsigned features_of(const struct split *s)
+unsigned split_features(const struct split *s)
 {
     unsigned features = 0;
     for (const struct part_class *c = s->classes.item; c < s->classes.item + s->classes.count; c++)
@@ -71,7 +71,7 @@ static mgre_status answer(struct split *s, question *ask, void *context, bool *d
     }
     bool is_met = worst <= tolerance;
     *done = status == MGRE_OK &&
-            (is_met || s->states > SOLVABLE_STATES || (features_of(s) & NET_TIMED_BY_CLOCK));
+            (is_met || s->states > SOLVABLE_STATES || (split_features(s) & NET_TIMED_BY_CLOCK));
     if (!*done)
         s->model->estimated = was_estimated;
     if (*done && !is_met)
@@ -122,6 +122,7 @@ struct selection {
     struct split *s;
     const uint32_t *outputs;
     size_t count;
+    struct panel_rule *rule; /* may be NULL */
 };
 
 static mgre_status evaluate_selected(void *context, const double *times, size_t count,
@@ -134,7 +135,7 @@ static mgre_status evaluate_selected(void *context, const double *times, size_t 
 static mgre_status integrate(struct selection chosen, double scale, const double *ends,
                              size_t count, mgre_estimate *integrals, mgre_error *err)
 {
-    struct integrand f = {chosen.count, scale, evaluate_selected, &chosen};
+    struct integrand f = {chosen.count, scale, evaluate_selected, &chosen, chosen.rule};
     chosen.s->model->estimated = true;
     return panels_integrate(&f, ends, count, chosen.s->model->settings.tolerance, integrals, err);
 }
@@ -150,7 +151,7 @@ static mgre_status find_curves(struct split *s, const struct transient *problem,
     uint32_t *cumulative = POOL_NEW(pool, uint32_t, width);
     if (pool->failed)
         return NO_MEMORY(err);
-    struct selection chosen = {s, cumulative, 0};
+    struct selection chosen = {s, cumulative, .count = 0};
     for (size_t j = 0; j < s->measure_count; j++)
         if (problem->measures[j].cumulative)
             cumulative[chosen.count++] = s->outputs[FIRST_MEASURE + j];
@@ -185,7 +186,7 @@ static mgre_status ask_curves(struct split *s, void *problem, double *worst, mgr
 /* Events and fixed delays put jumps and kinks into the curves. */
 static bool is_smooth(const struct split *s)
 {
-    return !(features_of(s) & (NET_EVENT | NET_FIXED));
+    return !(split_features(s) & (NET_EVENT | NET_FIXED));
 }
 
 mgre_status split_transient(mgre_model *model, struct transient *problem, bool *done,
@@ -227,7 +228,7 @@ mgre_status split_averages(mgre_model *model, struct averages *averages, bool *d
     *done = false;
     if (averages->listing != WITH_STATES)
         TRY(split_plan(model, DOWN_GOES_ON, averages->measures, averages->measure_count, &s, err));
-    if (!s || (features_of(s) & NET_TIMED_BY_CLOCK) ||
+    if (!s || (split_features(s) & NET_TIMED_BY_CLOCK) ||
         (averages->listing == WITH_FEW_STATES && s->states <= MOST_LISTED_STATES))
         return MGRE_OK;
     return answer(s, ask_averages, averages, done, err);
@@ -240,7 +241,7 @@ static mgre_status find_limit(struct split *s, mgre_point *limit, mgre_error *er
 {
     mgre_estimate row[FIRST_MEASURE];
     *limit = (mgre_point){0, 1, 0};
-    if (features_of(s) & NET_TIMED_BY_CLOCK)
+    if (split_features(s) & NET_TIMED_BY_CLOCK)
         return MGRE_OK;
     TRY(split_evaluate(s, s->outputs, FIRST_MEASURE, NULL, 1, row, err));
     *limit = point_of(row, &(double){0});
@@ -321,8 +322,8 @@ static mgre_status ask_mttf(struct split *s, void *context, double *worst, mgre_
     if (scan.levels_off)
         mttf = (mgre_estimate){INFINITY, 0};
     else if (scan.first > 0)
-        TRY(integrate((struct selection){s, &s->outputs[OUTPUT_ALIVE], 1}, scan.first, &scan.end, 1,
-                      &mttf, err));
+        TRY(integrate((struct selection){s, &s->outputs[OUTPUT_ALIVE], .count = 1}, scan.first,
+                      &scan.end, 1, &mttf, err));
     mttf.error += scan.levels_off ? 0 : scan.tail;
     *worst = 0;
     *(mgre_estimate *)context = isinf(mttf.error) ? mttf : judge(mttf, worst);
@@ -335,6 +336,24 @@ mgre_status split_mttf(mgre_model *model, mgre_estimate *mttf, bool *done, mgre_
     *done = false;
     TRY(split_plan(model, DOWN_IS_FAILURE, NULL, 0, &s, err));
     return s && (is_smooth(s) || only_mortal(s)) ? answer(s, ask_mttf, mttf, done, err) : MGRE_OK;
+}
+
+mgre_status split_rule(struct split *s, uint32_t slot, const double *end, struct panel_rule *rule,
+                       mgre_error *err)
+{
+    struct scan scan = {.first = shortest_time(s), .end = end ? *end : 0};
+    s->tolerance = s->model->settings.tolerance;
+    if (!is_smooth(s))
+        return MGRE_OK;
+    if (!end)
+        TRY(find_early(s, &scan.first, err));
+    if (!end && scan.first > 0)
+        TRY(scan_reliability(s, &scan, err));
+    if (scan.levels_off || scan.end == 0)
+        return MGRE_OK;
+    return integrate((struct selection){s, &slot, 1, rule},
+                     scan.first > 0 ? scan.first : scan.end * 1e-6, &scan.end, 1,
+                     &(mgre_estimate){0}, err);
 }
 
 /* The limit of a large part may be out of reach. */

@@ -1,4 +1,4 @@
-/* Two ways to fill in the integrals of a gradient that has its generator and its value of failure.
+/* Ways to fill in the integrals of a gradient that has its generator and its final values.
  * Each may drop probabilities up to `negligible`. Costs are in dense multiplications, and infinite
  * where a way is barred. */
 #ifndef SOLVE_ADJOINT_ADJOINT_H
@@ -15,5 +15,9 @@ mgre_status adjoint_by_steps(struct gradient *gradient, double time, double negl
 double adjoint_squaring_cost(const struct generator *generator, double time, double negligible);
 mgre_status adjoint_by_squaring(struct gradient *gradient, double time, double negligible,
                                 const mgre_settings *settings, mgre_error *err);
+
+mgre_status adjoint_of_long_run(struct gradient *gradient, const struct measure *measures,
+                                const double *weights, size_t count, const mgre_settings *settings,
+                                mgre_error *err);
 
 #endif

@@ -35,13 +35,14 @@ double adjoint_squaring_cost(const struct generator *generator, double time, dou
 }
 
 /* In uniformized steps, W is the sum over a and b of w_(a+b+1) (P^b v) (p(0) P^a) step. */
-static void begin(struct integrals *in, double failed, double *v, double *next)
+static void begin(struct integrals *in, const struct gradient *gradient, double *v, double *next)
 {
     struct exponential *e = &in->e;
     const struct generator *g = e->generator;
+    double failed = gradient->failed;
     for (uint32_t i = 0; i < g->states; i++) {
         in->initial[i] = generator_initial(g, i);
-        v[i] = 1 - failed;
+        v[i] = gradient->final[i];
     }
     exponential_expand(e, in->initial);
     exponential_weigh(e, e->interval, 2 * e->terms);
@@ -80,8 +81,7 @@ static void report(const struct integrals *in, int doublings, struct gradient *g
     const struct exponential *e = &in->e;
     const struct generator *g = e->generator;
     const double *lost = e->matrix + g->states + LOST_COLUMN;
-    double alive = 0;
-    double failed = 0;
+    double figure = 0;
     for (uint32_t i = 0; i < g->states; i++) {
         double time = gradient->time[i] = in->time[i];
         gradient->stay[i] = (mgre_estimate){in->w[i * e->size + i], time * lost[i * e->size]};
@@ -89,12 +89,13 @@ static void report(const struct integrals *in, int doublings, struct gradient *g
             size_t row = g->edges.target[edge] * e->size;
             gradient->through[edge] = (mgre_estimate){in->w[row + i], time * lost[row]};
         }
-        failed += in->initial[i] * e->matrix[i * e->size + g->states + FAILED_COLUMN];
+        figure +=
+            gradient->failed * in->initial[i] * e->matrix[i * e->size + g->states + FAILED_COLUMN];
         for (uint32_t j = 0; in->initial[i] > 0 && j < g->states; j++)
-            alive += in->initial[i] * e->matrix[i * e->size + j];
+            figure += gradient->final[j] * in->initial[i] * e->matrix[i * e->size + j];
     }
     gradient->lost += ldexp(e->left_out, doublings);
-    gradient->rounding = exponential_rounding(e, doublings, gradient->failed > 0 ? failed : alive);
+    gradient->rounding = exponential_rounding(e, doublings, figure);
 }
 
 static mgre_status integrate(struct integrals *in, int doublings, struct gradient *gradient,
@@ -111,7 +112,7 @@ static mgre_status integrate(struct integrals *in, int doublings, struct gradien
     double *next = sliced_vector(&in->backward, &e->pool, NULL, 0);
     if (e->pool.failed)
         return NO_MEMORY(err);
-    begin(in, gradient->failed, v, next);
+    begin(in, gradient, v, next);
     for (int k = 0; k < doublings; k++) {
         double_integrals(in);
         settings_progress(settings, "differentiating", k + 1, doublings);

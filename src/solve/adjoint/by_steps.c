@@ -144,7 +144,7 @@ static void step_back(struct pass *pass, size_t k, const struct snapshot *at, st
     double failed = pass->gradient->failed;
     double leaving = pass->weight_left * pass->step;
     for (size_t i = at->first * LANES; i < at->end * LANES && i < g->states; i++) {
-        pass->now.value[i] += weight * (1 - failed) + g->fail[i] * failed * leaving;
+        pass->now.value[i] += weight * pass->gradient->final[i] + g->fail[i] * failed * leaving;
         pass->now.error[i] += g->cut[i] * leaving;
         if (at->p[i] > SKIPPED_SHARE * pass->negligible)
             add_to_integrals(pass, (uint32_t)i, at->p[i]);

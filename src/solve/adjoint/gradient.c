@@ -6,19 +6,22 @@
 #include "base/error.h"
 #include "base/settings.h"
 #include "solve/adjoint/adjoint.h"
+#include "solve/kernel/products.h"
 #include "solve/linear/linear.h"
+#include "solve/transient/methods.h"
 
 #include <math.h>
 
 #define MOST_WORK 1e12 /* dense multiplications, about a minute; then differences take over */
+#define DEAR_WORK 1e10 /* about a second */
 #define SUBSTITUTION_ERROR (3 * UNIT_ROUNDOFF) /* relative, for one state */
 
-static mgre_status begin(const struct chain *chain, double negligible, struct gradient *gradient,
-                         mgre_error *err)
+static mgre_status begin(const struct chain *chain, enum down_role role, double negligible,
+                         struct gradient *gradient, mgre_error *err)
 {
-    *gradient = (struct gradient){.chain = chain};
+    *gradient = (struct gradient){.chain = chain, .role = role};
     struct generator *g = &gradient->g;
-    TRY(generator_build(chain, DOWN_IS_FAILURE, NULL, negligible, g, err));
+    TRY(generator_build(chain, role, NULL, negligible, g, err));
     gradient->number = POOL_NEW(&g->pool, uint32_t, chain->states);
     gradient->time = POOL_NEW(&g->pool, double, g->states);
     gradient->stay = POOL_NEW(&g->pool, mgre_estimate, g->states);
@@ -63,7 +66,7 @@ static void add_cut(struct gradient *gradient)
 mgre_status gradient_of_mttf(const struct chain *chain, const mgre_settings *settings,
                              struct gradient *gradient, mgre_error *err)
 {
-    TRY(begin(chain, 0, gradient, err));
+    TRY(begin(chain, DOWN_IS_FAILURE, 0, gradient, err));
     struct generator *g = &gradient->g;
     double *life = POOL_NEW(&g->pool, double, g->states);
     double *error = POOL_NEW(&g->pool, double, g->states);
@@ -88,21 +91,62 @@ mgre_status gradient_of_mttf(const struct chain *chain, const mgre_settings *set
     return MGRE_OK;
 }
 
-mgre_status gradient_at_time(const struct chain *chain, double time, bool of_failure,
-                             double negligible, const mgre_settings *settings,
+/* A chain that is soon quasi-stationary is solved in a few steps, but the adjoint takes them all.
+ */
+static mgre_status settles_soon(struct gradient *gradient, double time, double most_work,
+                                const mgre_settings *settings, bool *settles, mgre_error *err)
+{
+    struct generator *g = &gradient->g;
+    double *start = POOL_NEW(&g->pool, double, g->states);
+    if (!start)
+        return NO_MEMORY(err);
+    for (uint32_t i = 0; i < g->states; i++)
+        start[i] = generator_initial(g, i);
+    struct transient_problem problem = {g,
+                                        kernel_get(0),
+                                        settings,
+                                        start,
+                                        &time,
+                                        1,
+                                        settings->tolerance * SMALLEST_PROMISED,
+                                        .points = &(struct transient_point){0}};
+    mgre_status status = quasi_stationary_solve(&problem, most_work / step_cost(g), settles, err);
+    *settles &= status == MGRE_OK;
+    return status == MGRE_ENOMEM ? status : MGRE_OK;
+}
+
+mgre_status gradient_at_time(const struct chain *chain, enum down_role role,
+                             const struct measure *measure, double time, double negligible,
+                             double solutions, const mgre_settings *settings,
                              struct gradient *gradient, mgre_error *err)
 {
-    TRY(begin(chain, negligible, gradient, err));
-    gradient->failed = of_failure;
+    TRY(begin(chain, role, negligible, gradient, err));
+    if (!(gradient->final = POOL_NEW(&gradient->g.pool, double, gradient->g.states)))
+        return NO_MEMORY(err);
+    for (uint32_t i = 0; i < gradient->g.states; i++)
+        gradient->final[i] = measure_in(chain, measure, gradient->g.origin[i]);
+    gradient->failed = measure_in(chain, measure, FAILURE_STATE);
     gradient->largest = 1;
     double by_steps = adjoint_steps_cost(&gradient->g, time);
     double by_squaring = adjoint_squaring_cost(&gradient->g, time, negligible);
-    if (fmin(by_steps, by_squaring) > MOST_WORK)
+    double work = fmin(by_steps, by_squaring);
+    bool settles = false;
+    if (work > DEAR_WORK && work <= MOST_WORK && !gradient->g.ordered)
+        TRY(settles_soon(gradient, time, work / fmax(solutions, 1), settings, &settles, err));
+    if (work > MOST_WORK || settles)
         return FAIL(err, MGRE_ELIMIT, "the time is too many steps away to go there and back");
     TRY((by_squaring < by_steps ? adjoint_by_squaring
                                 : adjoint_by_steps)(gradient, time, negligible, settings, err));
     add_cut(gradient);
     return MGRE_OK;
+}
+
+mgre_status gradient_of_long_run(const struct chain *chain, const struct measure *measures,
+                                 const double *weights, size_t count, const mgre_settings *settings,
+                                 struct gradient *gradient, mgre_error *err)
+{
+    TRY(begin(chain, DOWN_GOES_ON, 0, gradient, err));
+    return adjoint_of_long_run(gradient, measures, weights, count, settings, err);
 }
 
 void gradient_release(struct gradient *gradient)
@@ -121,10 +165,11 @@ void gradient_leave(struct gradient *gradient, uint32_t state)
 static mgre_estimate half_into(const struct gradient *gradient, uint32_t to)
 {
     const struct generator *g = &gradient->g;
-    const bool *down = gradient->chain->down;
+    const bool *down = gradient->role == DOWN_IS_FAILURE ? gradient->chain->down : NULL;
     double time = gradient->time[gradient->from];
     if (to == FAILURE_STATE || (to != NO_STATE && down && down[to]))
-        return (mgre_estimate){time * gradient->failed, 0};
+        return isnan(gradient->failed) ? (mgre_estimate){0, INFINITY}
+                                       : (mgre_estimate){time * gradient->failed, 0};
     uint32_t j = to == NO_STATE ? NO_STATE : gradient->number[to];
     size_t e = j == NO_STATE ? SIZE_MAX : g->edges.row[gradient->from] + gradient->place_in_row[j];
     if (e < g->edges.row[gradient->from + 1] && g->edges.target[e] == j)
@@ -134,13 +179,13 @@ static mgre_estimate half_into(const struct gradient *gradient, uint32_t to)
 
 void gradient_add(const struct gradient *gradient, uint32_t to, double rate, mgre_estimate *sum)
 {
-    if (to == gradient->g.origin[gradient->from])
+    if (to == gradient->g.origin[gradient->from] || rate == 0)
         return;
     mgre_estimate into = half_into(gradient, to);
     mgre_estimate stay = gradient->stay[gradient->from];
     sum->value += rate * (into.value - stay.value);
-    sum->error +=
-        fabs(rate) * (into.error + stay.error + gradient->rounding * (into.value + stay.value));
+    sum->error += fabs(rate) * (into.error + stay.error +
+                                gradient->rounding * (fabs(into.value) + fabs(stay.value)));
 }
 
 mgre_estimate gradient_by_coverage(struct gradient *gradient)

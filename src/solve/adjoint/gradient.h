@@ -7,17 +7,20 @@
 #define SOLVE_ADJOINT_GRADIENT_H
 
 #include "solve/generator.h"
+#include "solve/measure.h"
 
 #include <mgre/solve.h>
 
 struct gradient {
     const struct chain *chain;
+    enum down_role role;
     struct generator g;     /* its pool holds the arrays below */
     uint32_t *number;       /* of each chain state in `g`, or NO_STATE */
     double *time;           /* the integral of p_i */
     mgre_estimate *stay;    /* of p_i v_i */
     mgre_estimate *through; /* of p_i v_j, for each edge of `g` */
-    double failed;          /* v in the failure state */
+    double *final;          /* v at the time asked for */
+    double failed;          /* v in the failure state; NaN if it has none */
     double largest;         /* v anywhere */
     double rounding;        /* relative */
     double lost;            /* the probability that p lacks, having been dropped or cut off */
@@ -32,11 +35,18 @@ struct gradient {
 mgre_status gradient_of_mttf(const struct chain *chain, const mgre_settings *settings,
                              struct gradient *gradient, mgre_error *err);
 
-/* Of 1 - R(time) if `of_failure`, and else of R(time). Probabilities up to `negligible` are
- * dropped. MGRE_ELIMIT if the time is too many steps away. */
-mgre_status gradient_at_time(const struct chain *chain, double time, bool of_failure,
-                             double negligible, const mgre_settings *settings,
+/* Of a measure that is a probability. Probabilities up to `negligible` are dropped. MGRE_ELIMIT if
+ * the time is too many steps away, or so many `solutions` would be less work. */
+mgre_status gradient_at_time(const struct chain *chain, enum down_role role,
+                             const struct measure *measure, double time, double negligible,
+                             double solutions, const mgre_settings *settings,
                              struct gradient *gradient, mgre_error *err);
+
+/* Of a weighted sum of long-run averages. MGRE_ELIMIT unless the chain stays in one closed class.
+ */
+mgre_status gradient_of_long_run(const struct chain *chain, const struct measure *measures,
+                                 const double *weights, size_t count, const mgre_settings *settings,
+                                 struct gradient *gradient, mgre_error *err);
 
 void gradient_release(struct gradient *gradient);
 

@@ -1,6 +1,7 @@
-/* Both ways take differences. Those of the firings are of the rates' formulas alone, so they are
- * cheap, and exact where a formula is linear. Solving is the way out where the gradient fails: for
- * chances, for new markings, and where fast repair makes its two halves cancel. */
+/* All three ways take differences. Those of the firings are of the rates' formulas alone, so they
+ * are cheap, and exact where a formula is linear. Those of the parts are of small models. Solving
+ * is the way out where the gradient fails: for chances, for new markings, and where fast repair
+ * makes its two halves cancel. */
 #include "base/memory.h"
 #include "study/sensitivity/factor.h"
 
@@ -16,6 +17,10 @@
 #define TIGHT_TOLERANCE 1e-12
 #define WORTH_POLISHING 1e-2 /* relative error */
 #define KINK 1e-5            /* a relative gap between the slopes of the two sides */
+
+enum {
+    FEW_STATES = 200 /* a chain of so few is as quickly solved tightly */
+};
 
 struct probe {
     const struct subject *subject;
@@ -47,6 +52,17 @@ static int outside_unless_fatal(mgre_status status, struct difference *d)
     return status == MGRE_ENOMEM;
 }
 
+/* A net that another value has shaped otherwise cannot be compared with the first. */
+static mgre_status check_shape(const struct net *first, const struct net *net)
+{
+    const struct expr_list *a = &first->store->decisive;
+    const struct expr_list *b = &net->store->decisive;
+    bool same = a->count >= b->count && first->transitions.count == net->transitions.count;
+    for (size_t i = 0; same && i < b->count; i++)
+        same = a->item[i]->value == b->item[i]->value;
+    return same ? MGRE_OK : MGRE_EINPUT;
+}
+
 static int compare_firings(void *context, struct difference *d)
 {
     struct probe *p = context;
@@ -56,12 +72,15 @@ static int compare_firings(void *context, struct difference *d)
         return 0;
     struct net *net = NULL;
     struct machine *other = NULL;
-    mgre_status status = values_set(&p->given, p->factor->name, value)
-                             ? document_elaborate(model->document, &p->given, false,
-                                                  &model->settings, &net, &p->error)
-                             : NO_MEMORY(&p->error);
+    mgre_status status =
+        values_set(&p->given, p->factor->name, value)
+            ? document_elaborate(model->document, &p->given, p->factor->influence.decides,
+                                 &model->settings, &net, &p->error)
+            : NO_MEMORY(&p->error);
     if (status == MGRE_OK)
-        status = machine_new(net, DOWN_IS_FAILURE, &model->settings, &other, &p->error);
+        status = check_shape(p->subject->traced->net, net);
+    if (status == MGRE_OK)
+        status = machine_new(net, p->subject->figure.role, &model->settings, &other, &p->error);
     if (status != MGRE_OK) {
         net_free(net);
         return outside_unless_fatal(status, d);
@@ -83,10 +102,25 @@ static int compare_firings(void *context, struct difference *d)
     return outside_unless_fatal(status, d);
 }
 
-/* 1/MTTF or -ln R. Unlike the figure itself, these stay nearly linear in a rate or a coverage. */
+static int compare_parts(void *context, struct difference *d)
+{
+    struct probe *p = context;
+    double value = take_step(p->factor->value, d);
+    if (d->step == 0 || (p->factor->kind == FACTOR_RATE && value < 0) || isinf(p->doubt))
+        return 0;
+    double doubt = d->change = 0;
+    mgre_status status = parts_compare(p->subject->parts, value, d, &doubt, &p->error);
+    p->doubt = status == MGRE_OK ? doubt / fabs(d->step) : p->doubt;
+    return outside_unless_fatal(status, d);
+}
+
+/* A measure, or else 1/MTTF or -ln R, which stay nearly linear in a rate or a coverage. */
 static mgre_status solve_hazard(struct probe *p, mgre_estimate *hazard)
 {
-    const double *time = p->subject->time;
+    const struct figure *figure = &p->subject->figure;
+    const double *time = figure->time;
+    if (figure->count)
+        return figure_solve(figure, p->model, (mgre_estimate[2]){{0}}, hazard, &p->error);
     if (time) {
         mgre_point point;
         TRY(mgre_model_reliability(p->model, time, 1, &point, &p->error));
@@ -109,7 +143,7 @@ static mgre_status solve_tightly(struct probe *p, mgre_estimate *hazard)
     double asked = p->subject->model->settings.tolerance;
     double *tolerance = &p->model->settings.tolerance;
     mgre_status status = solve_hazard(p, hazard);
-    while (status == MGRE_EACCURACY && *tolerance < asked) {
+    while ((status == MGRE_EACCURACY || status == MGRE_ELIMIT) && *tolerance < asked) {
         *tolerance = fmin(*tolerance * 32, asked);
         status = solve_hazard(p, hazard);
     }
@@ -232,6 +266,23 @@ mgre_status factor_by_firings(const struct subject *subject, struct factor *fact
         return NO_MEMORY(err);
     slope.error += p.doubt + factor->unseen;
     offer(factor, slope, subject->sign);
+    if (factor->slope.kind == DERIVATIVE_NONE && isfinite(p.doubt))
+        factor->slope.error = 0;
+    return MGRE_OK;
+}
+
+mgre_status factor_by_parts(const struct subject *subject, struct factor *factor, mgre_error *err)
+{
+    struct probe p = {.subject = subject, .factor = factor};
+    struct derivative slope;
+    mgre_status status = parts_choose(subject->parts, factor->index, err);
+    if (status != MGRE_OK)
+        return status == MGRE_ENOMEM ? status : MGRE_OK;
+    if (!differentiate(compare_parts, &p, &slope))
+        return NO_MEMORY(err);
+    slope.error += p.doubt;
+    if (isfinite(p.doubt))
+        offer(factor, slope, subject->sign);
     return MGRE_OK;
 }
 
@@ -257,27 +308,49 @@ static bool own_edge(struct probe *p, struct pool *pool)
     return true;
 }
 
-static mgre_status solve_around(struct probe *p, struct factor *factor, struct pool *pool)
+static mgre_status solve_around(struct probe *p, struct factor *factor, double tolerance)
 {
-    const struct subject *subject = p->subject;
-    TRY(model_clone(subject->model, &p->model, &p->error));
-    p->model->settings.tolerance = fmin(p->model->settings.tolerance, TIGHT_TOLERANCE);
-    if (factor->kind >= FACTOR_EDGE && !own_edge(p, pool))
-        return NO_MEMORY(&p->error);
+    p->model->settings.tolerance = tolerance;
+    if (p->edge)
+        *p->edge = factor->value;
+    else
+        TRY(mgre_model_set(p->model, factor->name, factor->value, &p->error));
     TRY(solve_tightly(p, &p->base));
     struct derivative slope;
     if (!differentiate(compare_solutions, p, &slope) || !polish(p, &slope))
         return NO_MEMORY(&p->error);
-    double figure = subject->figure;
-    offer(factor, slope, subject->time ? -figure : -figure * figure);
+    offer(factor, slope, p->subject->per_hazard);
     return MGRE_OK;
+}
+
+/* Most solutions are far better than their tolerance, and a tighter one may bar the quick methods.
+ * A split that misses it must not fall back on a huge chain. */
+static mgre_status solve_twice(struct probe *p, struct factor *factor, struct pool *pool)
+{
+    const struct subject *subject = p->subject;
+    double tolerance = subject->model->settings.tolerance;
+    TRY(model_clone(subject->model, &p->model, &p->error));
+    if (factor->kind >= FACTOR_EDGE && !own_edge(p, pool))
+        return NO_MEMORY(&p->error);
+    size_t states = subject->model->largest.states;
+    if (states > FEW_STATES || subject->parts || tolerance <= TIGHT_TOLERANCE) {
+        TRY(solve_around(p, factor, tolerance));
+        if (!factor_is_rough(factor) || factor->slope.kind != DERIVATIVE_FOUND ||
+            tolerance <= TIGHT_TOLERANCE)
+            return MGRE_OK;
+    }
+    if (subject->parts && p->model->settings.max_states > FEW_STATES + states)
+        p->model->settings.max_states = FEW_STATES + states;
+    return solve_around(p, factor, TIGHT_TOLERANCE);
 }
 
 mgre_status factor_by_solving(const struct subject *subject, struct factor *factor, mgre_error *err)
 {
     struct pool pool = {0};
     struct probe p = {.subject = subject, .factor = factor};
-    mgre_status status = solve_around(&p, factor, &pool);
+    mgre_status status = solve_twice(&p, factor, &pool);
+    if (p.model) /* the slope has an error of its own */
+        p.model->shortfall = 0;
     mgre_model_free(p.model);
     pool_release(&pool);
     return status == MGRE_OK ? status : FAIL(err, status, "%s", p.error.message);

@@ -1,32 +1,35 @@
-/* The quantities of a model that a figure can be differentiated by, and two ways to do that. */
+/* The quantities of a model that a figure can be differentiated by, and three ways to do that. */
 #ifndef STUDY_SENSITIVITY_FACTOR_H
 #define STUDY_SENSITIVITY_FACTOR_H
 
 #include "model/model.h"
 #include "net/influence.h"
 #include "study/sensitivity/firings.h"
+#include "study/sensitivity/parts.h"
+
+#include <math.h>
 
 #define PROMISED_SLOPE 1e-6 /* relative error of a derivative */
+#define TYPICAL_FAULTS 16.0 /* of one kind in a life, for the scale of a rate */
 
-/* The figure is the MTTF if `time` is NULL, and else R(*time). */
 struct subject {
     mgre_model *model;
-    const double *time;
-    const struct chain *chain;
-    double figure;
+    struct figure figure;
+    double value;
+    double horizon;     /* about the time over which the rates act on the figure */
+    double sign;        /* -1 if the gradient is that of 1 minus the figure */
+    double per_hazard;  /* its derivative by what factor_by_solving takes differences of */
+    bool is_still;      /* no input has any effect, as at time 0 */
+    mgre_model *traced; /* of the flat net with its inputs; NULL for a chain */
 
+    /* A split net has `parts`. Another model may have a chain, and that a gradient. */
+    struct parts *parts;
+    const struct chain *chain;
     bool has_gradient; /* and so the rest */
-    double sign;       /* -1 if the gradient is that of 1 - R */
     struct gradient gradient;
     struct firings firings;
     mgre_estimate by_coverage; /* from the gradient */
 };
-
-/* At time 0, or if the model starts failed, no rate has any effect. */
-static inline bool is_still(const struct subject *subject)
-{
-    return subject->figure == 0 || (subject->time && *subject->time == 0);
-}
 
 struct factor {
     const char *name;
@@ -42,14 +45,20 @@ struct factor {
     double scale;  /* a change that is large, but leaves the model tractable */
     double unseen; /* about how much of the derivative lies in states that the gradient lacks */
     struct influence influence;
+    bool is_observed; /* the figure reads it, as a reward may */
+    bool is_local;    /* it acts only on the figures of the parts that it is in */
     struct derivative slope;
     bool derived; /* a rate that is counted in those it is made of, so that elasticities add up */
 };
 
-/* Start from the subject; at the end, free `traced` and `all`, and release `pool`. */
+static inline bool factor_is_rough(const struct factor *factor)
+{
+    return !factor->derived && factor->slope.error > PROMISED_SLOPE * fabs(factor->slope.value);
+}
+
+/* Start from the subject; at the end, free `all` and release `pool`. */
 struct factors {
     struct subject *subject;
-    struct net *traced; /* the flat net with its inputs; NULL for a chain */
     struct factor *all;
     size_t count, capacity;
     struct pool pool;
@@ -58,7 +67,11 @@ struct factors {
 /* A slope that is still unknown has an infinite error. */
 mgre_status factors_find(struct factors *factors, mgre_error *err);
 
-/* Each replaces factor->slope if it can do better. Several threads may call them at once. */
+/* Each replaces factor->slope if it can do better. Several threads may call the last two at once.
+ */
+
+/* From the subject's parts, for an input that is local. */
+mgre_status factor_by_parts(const struct subject *subject, struct factor *factor, mgre_error *err);
 
 /* From the subject's firings, for an input that moves only rates and coverage. */
 mgre_status factor_by_firings(const struct subject *subject, struct factor *factor,

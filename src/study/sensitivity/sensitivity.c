@@ -2,6 +2,8 @@
 #include "base/jobs.h"
 #include "base/memory.h"
 #include "base/settings.h"
+#include "model/split/plan.h"
+#include "model/timed/timed.h"
 #include "report/plot/plot.h"
 #include "study/sensitivity/factor.h"
 #include "text/number.h"
@@ -15,16 +17,20 @@
 #define NEAR_ROUNDING 1e-13 /* an MTTF less exact than this is pruned too far for small effects */
 #define DEEPER 1e-4         /* then the threshold falls by this factor */
 #define USUAL_FIGURE 1e-3   /* the least probability that the first threshold suits */
+#define TIE 0x1p-30         /* relative */
 
 enum {
     FEW_FACTORS = 100, /* so few that each may as well be solved for */
+    SOLUTIONS = 10,    /* about so many for each */
     MOST_SOLVED = 5000,
     MOST_NAMED = 8 /* in a note */
 };
 
 struct study {
     struct subject subject;
-    double smaller; /* the MTTF, or the smaller of R and 1 - R */
+    double smaller;    /* the size of the figure, or of 1 minus a probability if that is less */
+    double weights[2]; /* as from figure_weights */
+    bool of_failure;   /* the gradient is that of 1 - R */
     double negligible;
 
     struct factors factors;
@@ -52,27 +58,25 @@ static void note_listing(struct study *s, const char *words, const struct listin
         table_note(s->table, "%s: %s", words, listing->text.message);
 }
 
-/* The figure and its gradient */
+/* The figure */
 
 static mgre_status solve_mttf(struct study *s, mgre_error *err)
 {
     struct subject *subject = &s->subject;
     mgre_model *model = subject->model;
     mgre_estimate mttf;
-    TRY(model_first_chain(model, DOWN_IS_FAILURE, &subject->chain, err));
     TRY(model_mttf(model, &mttf, &subject->chain, err));
-    if (!subject->chain)
-        TRY(model_first_chain(model, DOWN_IS_FAILURE, &subject->chain, err));
-    subject->figure = s->smaller = mttf.value;
+    subject->value = subject->horizon = s->smaller = mttf.value;
+    subject->per_hazard = -mttf.value * mttf.value;
     s->negligible = model_pruning_of(model, subject->chain).threshold;
-    if (isinf(subject->figure))
+    if (isinf(mttf.value))
         return FAIL(err, MGRE_EINPUT,
                     "the system may never fail, so its MTTF is infinite and has no derivative; "
                     "give --time T for those of R(T)");
 
-    table_summary(s->table, "mttf", cell_estimate(subject->figure, mttf.error));
+    table_summary(s->table, "mttf", cell_estimate(mttf.value, mttf.error));
     model_note_mttf(model, mttf, s->table);
-    if (s->negligible == 0 || mttf.error <= NEAR_ROUNDING * subject->figure)
+    if (s->negligible == 0 || mttf.error <= NEAR_ROUNDING * mttf.value)
         return MGRE_OK;
     s->negligible = fmax(s->negligible * DEEPER, LEAST_THRESHOLD);
     return model_chain(model, DOWN_IS_FAILURE, s->negligible, INFINITY, &subject->chain, err);
@@ -81,33 +85,139 @@ static mgre_status solve_mttf(struct study *s, mgre_error *err)
 static mgre_status solve_reliability(struct study *s, mgre_error *err)
 {
     struct subject *subject = &s->subject;
+    const double *time = subject->figure.time;
     mgre_point point;
-    TRY(mgre_model_reliability(subject->model, subject->time, 1, &point, err));
-    subject->figure = point.reliability;
-    s->smaller = fmin(point.reliability, point.unreliability);
-    if (subject->figure < SMALLEST_PROMISED && point.error > 0)
+    TRY(mgre_model_reliability(subject->model, time, 1, &point, err));
+    if (point.reliability < SMALLEST_PROMISED && point.error > 0)
         return FAIL(err, MGRE_EACCURACY, "R(%s) is below %s, too small to differentiate",
-                    NUMBER(*subject->time), NUMBER(SMALLEST_PROMISED));
-    subject->sign = point.unreliability < point.reliability ? -1 : 1;
-    s->negligible = first_threshold(&subject->model->settings) *
-                    fmin(fmax(s->smaller, SMALLEST_PROMISED) / USUAL_FIGURE, 1);
-    table_summary(s->table, "time", cell_number(*subject->time));
+                    NUMBER(*time), NUMBER(SMALLEST_PROMISED));
+    bool wants_failure = subject->figure.kind == FIGURE_UNRELIABILITY;
+    s->of_failure = point.unreliability < point.reliability;
+    s->smaller = fmin(point.reliability, point.unreliability);
+    subject->value = wants_failure ? point.unreliability : point.reliability;
+    subject->sign = s->of_failure == wants_failure ? 1 : -1;
+    subject->per_hazard = wants_failure ? point.reliability : -point.reliability;
+    subject->is_still = point.reliability == 0;
     table_summary(s->table, "reliability", cell_probability(point.reliability, point.error));
     table_summary(s->table, "unreliability", cell_probability(point.unreliability, point.error));
-    if (s->smaller >= USUAL_FIGURE || subject->figure == 0 || *subject->time == 0)
-        return model_first_chain(subject->model, DOWN_IS_FAILURE, &subject->chain, err);
-    return model_chain(subject->model, DOWN_IS_FAILURE, s->negligible, *subject->time,
-                       &subject->chain, err);
+    return MGRE_OK;
+}
+
+/* Of the chances of being up and down, the smaller has the digits. */
+static mgre_status solve_measure(struct study *s, mgre_error *err)
+{
+    struct subject *subject = &s->subject;
+    struct figure *f = &subject->figure;
+    struct measure *first = &f->measure[0];
+    bool is_up = first->kind == MEASURE_UP;
+    bool has_complement =
+        f->kind == FIGURE_MEASURE && f->count == 1 && (is_up || first->kind == MEASURE_DOWN);
+    mgre_estimate terms[2];
+    mgre_estimate x;
+    first->kind = has_complement ? MEASURE_DOWN : first->kind;
+    TRY(figure_solve(f, subject->model, terms, &x, err));
+    if (has_complement && x.value > 0.5) {
+        first->kind = MEASURE_UP;
+        TRY(figure_solve(f, subject->model, terms, &x, err));
+    }
+    figure_weights(f, terms, s->weights);
+    s->smaller = fabs(x.value);
+    subject->sign = subject->per_hazard = is_up == (first->kind == MEASURE_UP) ? 1 : -1;
+    subject->value = subject->sign < 0 ? 1 - x.value : x.value;
+    table_summary(s->table, f->name,
+                  has_complement || first->kind == MEASURE_LABEL
+                      ? cell_probability(subject->value, x.error)
+                      : cell_estimate(x.value, x.error));
+    return MGRE_OK;
+}
+
+static mgre_status solve_figure(struct study *s, mgre_error *err)
+{
+    struct subject *subject = &s->subject;
+    const struct figure *f = &subject->figure;
+    if (f->time) {
+        subject->horizon = *f->time;
+        table_summary(s->table, "time", cell_number(*f->time));
+    }
+    TRY(f->count  ? solve_measure(s, err)
+        : f->time ? solve_reliability(s, err)
+                  : solve_mttf(s, err));
+    const struct net *net = subject->model->net;
+    subject->is_still |= !f->count && subject->horizon == 0 &&
+                         !(net && (net_features(net) & (NET_START | NET_IMMEDIATE | NET_EVENT)));
+    subject->horizon = subject->horizon > 0 ? subject->horizon : TYPICAL_FAULTS;
+    return MGRE_OK;
+}
+
+/* Its gradient */
+
+static mgre_status find_parts(struct study *s, mgre_error *err)
+{
+    struct subject *subject = &s->subject;
+    mgre_model *model = subject->model;
+    const struct figure *f = &subject->figure;
+    struct net *net;
+    struct split *split;
+    TRY(document_elaborate(model->document, &model->given, true, &model->settings, &net, err));
+    TRY(model_from_net(model, net, &subject->traced, err));
+    if (subject->chain || subject->is_still || f->kind == FIGURE_RIF)
+        return MGRE_OK;
+    TRY(split_plan(model, f->role, f->measure, f->count, &split, err));
+    return split ? parts_weigh(subject->traced, f, s->of_failure, s->weights, &subject->parts, err)
+                 : MGRE_OK;
+}
+
+static mgre_status find_chain(struct study *s, mgre_error *err)
+{
+    struct subject *subject = &s->subject;
+    mgre_model *model = subject->model;
+    const struct figure *f = &subject->figure;
+    if (subject->chain)
+        return MGRE_OK;
+    if (figure_is_long_run(f))
+        return model_whole_chain(model, &subject->chain, err);
+    s->negligible = first_threshold(&model->settings) *
+                    fmin(fmax(s->smaller, SMALLEST_PROMISED) / USUAL_FIGURE, 1);
+    if (s->smaller >= USUAL_FIGURE || subject->is_still || !f->time || *f->time == 0)
+        return model_first_chain(model, f->role, &subject->chain, err);
+    return model_chain(model, f->role, s->negligible, *f->time, &subject->chain, err);
+}
+
+/* MGRE_ELIMIT if the adjoint does not serve this figure. */
+static mgre_status solve_adjoint(struct study *s, mgre_error *err)
+{
+    struct subject *subject = &s->subject;
+    const struct figure *f = &subject->figure;
+    const struct net *net = subject->model->net;
+    mgre_settings settings = subject->model->settings;
+    if (f->kind == FIGURE_MTTF)
+        return gradient_of_mttf(subject->chain, &settings, &subject->gradient, err);
+    if (figure_is_long_run(f) && !(figure_has_reward(f) && net && net->impulses.count))
+        return gradient_of_long_run(subject->chain, f->measure, s->weights, f->count, &settings,
+                                    &subject->gradient, err);
+    struct measure measure =
+        f->count ? f->measure[0]
+                 : (struct measure){.kind = s->of_failure ? MEASURE_DOWN : MEASURE_UP};
+    if (!f->time || *f->time == 0 || f->kind == FIGURE_RIF || figure_has_reward(f) ||
+        measure.cumulative || measure.kind == MEASURE_FAILURE_RATE ||
+        measure.kind == MEASURE_FAILURES)
+        return MGRE_ELIMIT;
+    double factors = (double)(net ? net->inputs.count : chain_transitions(subject->chain));
+    return gradient_at_time(subject->chain, f->role, &measure, *f->time, s->negligible,
+                            SOLUTIONS * factors, &settings, &subject->gradient, err);
 }
 
 static mgre_status find_gradient(struct study *s, mgre_error *err)
 {
     struct subject *subject = &s->subject;
     mgre_model *model = subject->model;
+    if (model->document)
+        TRY(find_parts(s, err));
+    if (subject->parts || model_is_timed(model))
+        return MGRE_OK;
+    TRY(find_chain(s, err));
     mgre_status status =
-        subject->time ? gradient_at_time(subject->chain, *subject->time, subject->sign < 0,
-                                         s->negligible, &model->settings, &subject->gradient, err)
-                      : gradient_of_mttf(subject->chain, &model->settings, &subject->gradient, err);
+        subject->is_still || subject->chain->states == 0 ? MGRE_ELIMIT : solve_adjoint(s, err);
     if (status == MGRE_ELIMIT || status == MGRE_EACCURACY)
         return MGRE_OK;
     TRY(status);
@@ -116,16 +226,11 @@ static mgre_status find_gradient(struct study *s, mgre_error *err)
     if (!model->net)
         return MGRE_OK;
     struct machine *machine;
-    TRY(model_machine(model, DOWN_IS_FAILURE, &machine, err));
+    TRY(model_machine(model, subject->figure.role, &machine, err));
     return firings_weigh(&subject->firings, &subject->gradient, machine, s->negligible / 100, err);
 }
 
 /* Their derivatives */
-
-static bool is_rough(const struct factor *factor)
-{
-    return !factor->derived && factor->slope.error > PROMISED_SLOPE * fabs(factor->slope.value);
-}
 
 static mgre_status differentiate(void *context, unsigned worker, size_t job, mgre_error *err)
 {
@@ -133,9 +238,9 @@ static mgre_status differentiate(void *context, unsigned worker, size_t job, mgr
     const struct study *s = context;
     struct factor *factor = s->unsolved[job];
     if (s->subject.has_gradient && factor->kind <= FACTOR_RATE && !factor->influence.chances &&
-        !factor->influence.structure)
+        !factor->influence.structure && !factor->is_observed)
         TRY(factor_by_firings(&s->subject, factor, err));
-    return is_rough(factor) ? factor_by_solving(&s->subject, factor, err) : MGRE_OK;
+    return factor_is_rough(factor) ? factor_by_solving(&s->subject, factor, err) : MGRE_OK;
 }
 
 static mgre_status differentiate_all(struct study *s, mgre_error *err)
@@ -146,8 +251,15 @@ static mgre_status differentiate_all(struct study *s, mgre_error *err)
         return NO_MEMORY(err);
     for (struct factor *factor = s->factors.all; factor < s->factors.all + s->factors.count;
          factor++) {
+        if (factor->is_local && factor_is_rough(factor)) {
+            TRY(factor_by_parts(&s->subject, factor, err));
+            settings_progress(&s->subject.model->settings, "differentiating the parts",
+                              (double)(factor - s->factors.all), (double)s->factors.count);
+            if (isfinite(factor->slope.error) || factor->slope.kind == DERIVATIVE_NONE)
+                continue;
+        }
         bool minute = factor->slope.error * factor->value < SOLVING_FLOOR * s->smaller;
-        if (is_rough(factor) &&
+        if (factor_is_rough(factor) &&
             !(minute && s->factors.count > FEW_FACTORS && factor->kind >= FACTOR_EDGE))
             s->unsolved[jobs.count++] = factor;
     }
@@ -161,14 +273,22 @@ static mgre_status differentiate_all(struct study *s, mgre_error *err)
 
 /* The table */
 
+/* Rounded, so that parts that are alike tie. */
+static double size_of(double x)
+{
+    int exponent;
+    double fraction = frexp(fabs(x), &exponent);
+    return ldexp(round(fraction / TIE), exponent);
+}
+
 /* By elasticity. Where that is 0 for want of a value, by derivative; then as declared. */
 static int by_effect(const void *a, const void *b)
 {
     const struct factor *x = *(const struct factor *const *)a;
     const struct factor *y = *(const struct factor *const *)b;
-    double gap = fabs(y->value * y->slope.value) - fabs(x->value * x->slope.value);
+    double gap = size_of(y->value * y->slope.value) - size_of(x->value * x->slope.value);
     if (gap == 0)
-        gap = fabs(y->slope.value) - fabs(x->slope.value);
+        gap = size_of(y->slope.value) - size_of(x->slope.value);
     return gap != 0 ? (gap > 0) - (gap < 0) : (x > y) - (x < y);
 }
 
@@ -189,7 +309,7 @@ static size_t rank_factors(struct study *s)
             list_name(&smoothless, factor->name);
             continue;
         }
-        if (is_rough(factor))
+        if (factor_is_rough(factor))
             list_name(&rough, factor->name);
         if (fabs(factor->slope.value) <= factor->slope.error)
             factor->slope.value = 0;
@@ -205,18 +325,22 @@ static size_t rank_factors(struct study *s)
     return count;
 }
 
-static void add_rows(struct study *s)
+static void add_rows(struct study *s, const struct chain *outline)
 {
     mgre_table *table = s->table;
     char title[TITLE_SIZE];
+    const struct figure *f = &s->subject.figure;
     mgre_error label = {"elasticity of the MTTF"};
-    if (s->subject.time)
-        error_set(&label, "elasticity of R(%s)", NUMBER(*s->subject.time));
+    if (f->kind == FIGURE_RELIABILITY)
+        error_set(&label, "elasticity of R(%s)", NUMBER(*f->time));
+    else if (f->kind != FIGURE_MTTF)
+        error_set(&label, "elasticity of %s%s%s", f->name,
+                  f->time ? " at time " : " in the long run", f->time ? NUMBER(*f->time) : "");
     table_column(table, "parameter");
     table_column(table, "value");
     table_column(table, "derivative");
     table_column(table, "elasticity");
-    table_plot(table, PLOT_BARS, chain_title(s->subject.chain, title), NULL, label.message);
+    table_plot(table, PLOT_BARS, chain_title(outline, title), NULL, label.message);
     table_plot_column(table, "parameter", PLOT_X);
     table_plot_column(table, "elasticity", PLOT_Y);
     double least_error = s->subject.model->settings.tolerance;
@@ -224,11 +348,11 @@ static void add_rows(struct study *s)
         const struct factor *factor = s->unsolved[i];
         double derivative = factor->slope.value;
         double error = factor->slope.error + least_error * fabs(derivative);
-        double ratio = factor->value / s->subject.figure;
+        double ratio = factor->value / s->subject.value;
         table_add(table, cell_text(factor->name));
         table_add(table, cell_number(factor->value));
         table_add(table, cell_estimate(derivative, error));
-        table_add(table, s->subject.figure > 0
+        table_add(table, s->subject.value != 0
                              ? cell_estimate(derivative * ratio + 0, error * fabs(ratio))
                              : cell_empty());
     }
@@ -236,30 +360,36 @@ static void add_rows(struct study *s)
 
 static mgre_status study(struct study *s, mgre_error *err)
 {
-    TRY(s->subject.time ? solve_reliability(s, err) : solve_mttf(s, err));
-    if (!is_still(&s->subject))
-        TRY(find_gradient(s, err));
-    if (!s->subject.model->net && chain_has_coverage(s->subject.chain))
+    mgre_model *model = s->subject.model;
+    const struct chain *outline;
+    TRY(figure_choose(&s->subject.figure, model, err));
+    TRY(model_doubt(model, s->subject.figure.topic, err));
+    TRY(model_outline(model, &outline, err));
+    model->largest = (struct chain_size){0};
+    TRY(solve_figure(s, err));
+    TRY(find_gradient(s, err));
+    if (!model->net && chain_has_coverage(s->subject.chain))
         table_note(s->table,
                    "only the coverage of this chain can vary; give its net for the rates");
     s->factors.subject = &s->subject;
     TRY(factors_find(&s->factors, err));
     TRY(differentiate_all(s, err));
-    add_rows(s);
+    add_rows(s, outline);
     return MGRE_OK;
 }
 
-mgre_status mgre_model_sensitivity(mgre_model *model, const double *time, mgre_table **table,
-                                   mgre_error *err)
+mgre_status mgre_model_sensitivity_of(mgre_model *model, const char *measure, const double *time,
+                                      mgre_table **table, mgre_error *err)
 {
     model_enter(model);
-    struct study s = {.subject = {.model = model, .time = time, .sign = 1}, .table = table_new()};
-    mgre_status status = model_doubt(model, TOPIC_RELIABILITY, err);
-    if (status == MGRE_OK)
-        status = study(&s, err);
+    struct study s = {.subject = {model, {.name = measure, .time = time}, .sign = 1},
+                      .table = table_new()};
+    mgre_status status = study(&s, err);
     firings_release(&s.subject.firings);
     gradient_release(&s.subject.gradient);
-    net_free(s.factors.traced);
+    parts_free(s.subject.parts);
+    mgre_model_free(s.subject.traced);
+    pool_release(&s.subject.figure.pool);
     memory_free(s.factors.all);
     pool_release(&s.factors.pool);
     if (status == MGRE_OK)
@@ -267,4 +397,10 @@ mgre_status mgre_model_sensitivity(mgre_model *model, const double *time, mgre_t
     else
         mgre_table_free(s.table);
     return model_leave_with(model, status, table, err);
+}
+
+mgre_status mgre_model_sensitivity(mgre_model *model, const double *time, mgre_table **table,
+                                   mgre_error *err)
+{
+    return mgre_model_sensitivity_of(model, NULL, time, table, err);
 }

@@ -77,8 +77,10 @@ TEST(both_adjoints_give_the_density_for_a_common_factor)
         double expected = time * density.value * (of_failure ? 1 : -1);
 
         struct gradient gradient;
-        assert_ok(gradient_at_time(chain, time, of_failure, NEGLIGIBLE, &settings, &gradient,
-                                   &test_error));
+        assert_ok(
+            gradient_at_time(chain, DOWN_IS_FAILURE,
+                             &(struct measure){.kind = of_failure ? MEASURE_DOWN : MEASURE_UP},
+                             time, NEGLIGIBLE, INFINITY, &settings, &gradient, &test_error));
         for (int squares = 0; squares < 2; squares++) {
             clear_integrals(&gradient);
             assert_ok((squares ? adjoint_by_squaring : adjoint_by_steps)(
@@ -115,7 +117,8 @@ TEST(a_stiff_pair_has_its_derivative_after_1e10_steps)
 {
     struct chain *chain = pair(1e-3, 100);
     struct gradient gradient;
-    assert_ok(gradient_at_time(chain, 1e8, false, NEGLIGIBLE, &settings, &gradient, &test_error));
+    assert_ok(gradient_at_time(chain, DOWN_IS_FAILURE, &(struct measure){.kind = MEASURE_UP}, 1e8,
+                               NEGLIGIBLE, INFINITY, &settings, &gradient, &test_error));
     mgre_estimate by_repair = {0};
     gradient_leave(&gradient, 1);
     gradient_add(&gradient, 0, 1, &by_repair);

@@ -126,6 +126,7 @@ TEST(bad_input_gets_its_cause_and_no_number)
         {"mgre solve --scheme sre --times -1", 2, "negative"},
         {"mgre solve --scheme sre --times 1 --tolerance 1e-25", 3, "beyond double precision"},
     };
+    write_file("loop.mspn", "place P = 0\ntransition t at 1 { P = 1 - P }\n");
     write_file("grow.mspn", "place P = 0\ntransition t at 1 { P += 1 }\n");
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_fails(cases[i].line, cases[i].status, cases[i].words);

@@ -1,5 +1,7 @@
 #include "chain/calendar.h"
 
+#include <stdlib.h>
+
 #define MOST_MULTIPLE 1e6
 
 /* The greatest k for which first + k step is not after `time`. */
@@ -80,4 +82,21 @@ double calendar_period(const struct calendar *calendar, double time)
         if (event_repeats_from(e, time))
             period = period > 0 ? common_period(period, e->period) : e->period;
     return period;
+}
+
+static int by_time(const void *a, const void *b)
+{
+    double first = **(const double *const *)a;
+    double second = **(const double *const *)b;
+    return (first > second) - (first < second);
+}
+
+const double **times_rising(const double *times, size_t count, struct pool *pool)
+{
+    const double **rising = POOL_NEW(pool, const double *, count);
+    for (size_t t = 0; rising && t < count; t++)
+        rising[t] = &times[t];
+    if (rising)
+        qsort(rising, count, sizeof *rising, by_time);
+    return rising;
 }

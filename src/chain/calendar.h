@@ -3,6 +3,8 @@
 #ifndef CHAIN_CALENDAR_H
 #define CHAIN_CALENDAR_H
 
+#include "base/memory.h"
+
 #include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -63,5 +65,8 @@ double common_period(double a, double b);
 
 /* That of the events that repeat from `time` on; 0 if there are none. */
 double calendar_period(const struct calendar *calendar, double time);
+
+/* Pointers to these times, from the earliest on. NULL if memory runs out. */
+const double **times_rising(const double *times, size_t count, struct pool *pool);
 
 #endif

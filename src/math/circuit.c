@@ -84,3 +84,10 @@ void circuit_differentiate(const struct circuit *c, double *weight)
             weight[p->b] += weight[i] * c->slot[p->a].value;
         }
 }
+
+void circuit_mark_inputs(const struct circuit *c, bool *needed)
+{
+    for (size_t i = c->count - 1; i > 0; i--)
+        for (uint32_t k = c->end[i - 1]; needed[i] && k < c->end[i]; k++)
+            needed[c->products[k].a] = needed[c->products[k].b] = true;
+}

@@ -43,4 +43,7 @@ void circuit_evaluate(struct circuit *c);
  * slots, and gets the derivative of that sum by each input. */
 void circuit_differentiate(const struct circuit *c, double *weight);
 
+/* `needed` has an entry for each slot. Marks also those that the marked ones are made of. */
+void circuit_mark_inputs(const struct circuit *c, bool *needed);
+
 #endif

@@ -151,7 +151,7 @@ void model_note_mttf(const mgre_model *model, mgre_estimate mttf, mgre_table *ta
         table_note(table,
                    "the MTTF is only a lower bound: states were pruned, and the net declares "
                    "no valid 'life' to bound the time spent in them");
-    else if (model_is_timed(model) &&
+    else if (model_is_timed(model) && model->shortfall == 0 &&
              mttf.error > fmax(model->settings.tolerance, TIMED_TOLERANCE) * mttf.value)
         table_note(table, "the net's timing is too intricate for the usual tolerance of the MTTF");
     else if (!model_is_net(model) && !meets_tolerance(model, mttf))

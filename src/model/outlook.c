@@ -1,10 +1,13 @@
 #include "model/outlook.h"
 
 #include "model/split/split.h"
+#include "model/timed/timed.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"
 
 #include <math.h>
+
+#define FOR_EVER 1e100
 
 /* For a chain that may never fail. Its time is the shortest mean stay in a state. */
 static mgre_status find_limit(const mgre_settings *settings, struct generator *g,
@@ -23,12 +26,27 @@ static mgre_status find_limit(const mgre_settings *settings, struct generator *g
     return MGRE_OK;
 }
 
+/* The search can do without either figure, unless a target is out of reach. */
+static mgre_status find_timed(mgre_model *model, struct outlook *outlook, mgre_error *err)
+{
+    mgre_estimate mttf = {1, 0};
+    mgre_point limit = {0, 1, 0};
+    struct transient late = {.times = &(double){FOR_EVER}, .count = 1, .points = &limit};
+    mgre_status status = timed_mttf(model, &mttf, err);
+    if (status == MGRE_OK && isinf(mttf.value))
+        status = timed_transient(model, &late, err);
+    *outlook = (struct outlook){isinf(mttf.value) ? 1 : mttf.value, limit};
+    return status == MGRE_EACCURACY || status == MGRE_ELIMIT ? MGRE_OK : status;
+}
+
 mgre_status model_outlook(mgre_model *model, struct outlook *outlook, mgre_error *err)
 {
     bool done;
     TRY(split_outlook(model, outlook, &done, err));
     if (done)
         return MGRE_OK;
+    if (model_is_timed(model))
+        return find_timed(model, outlook, err);
     const struct chain *chain;
     struct lifetime lifetime;
     TRY(model_first_chain(model, DOWN_IS_FAILURE, &chain, err));

@@ -27,6 +27,8 @@ static mgre_table *begin_table(const struct long_run *run)
                    run->averages.classes);
     if (!is_zero(run->averages.failed))
         table_note(table, "the system may also fail for good, and that counts as time down");
+    if (isnan(figure[STEADY_FREQUENCY].value))
+        table_note(table, "the frequency is left out, since several parts go down at set times");
     if (isinf(figure[STEADY_MUT].error))
         table_note(table, "failures are too rare to be counted, so the means are lower bounds");
     return table;

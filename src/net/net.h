@@ -6,6 +6,7 @@
 #ifndef NET_NET_H
 #define NET_NET_H
 
+#include "chain/calendar.h"
 #include "chain/chain.h"
 #include "net/expr.h"
 #include "text/units.h"
@@ -41,6 +42,12 @@ struct transition {
     bool covered;      /* it fails instead with the chance 1 - coverage */
     bool has_own_rate; /* one that need not vanish with the tokens that it takes */
 };
+
+/* The times of a TRANSITION_EVENT. */
+static inline struct event transition_event(const struct transition *t)
+{
+    return (struct event){t->delay->value, .period = t->period ? t->period->value : INFINITY};
+}
 
 /* A body that only EXPR_FIRE runs. Its arguments are the first locals. */
 struct action {

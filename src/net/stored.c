@@ -64,7 +64,8 @@ mgre_status net_observe(const struct net *net, const struct chain *chain, const 
 {
     TRY(net_check(net, err));
     struct observable observed = {"this value", expr->at, expr};
-    struct net view = {.store = net->store, .variables = net->variables, .rewards = {&observed, 1, 1}};
+    struct net view = {
+        .store = net->store, .variables = net->variables, .rewards = {&observed, 1, 1}};
     uint32_t own = own_variables(chain);
     struct machine *machine;
     TRY(machine_new(&view, DOWN_GOES_ON, settings, &machine, err));

@@ -1,8 +1,11 @@
 /* Mission times. The cumulative hazard H = -ln R grows like a power of t, so Newton's method on
- * ln H against ln t converges in a few rounds, and one solution per round serves all targets. */
+ * ln H against ln t converges in a few rounds, and one solution per round serves all targets.
+ * Where R jumps or wavers with a calendar, bisection takes over. */
 #include "base/settings.h"
+#include "chain/calendar.h"
 #include "math/distributions.h"
 #include "model/outlook.h"
+#include "model/timed/timed.h"
 #include "report/table/table.h"
 #include "text/number.h"
 
@@ -21,6 +24,7 @@ struct search {
     double hazard;    /* the H to reach */
     double low, high; /* R is above the target at one, and not at the other */
     double reach;     /* the largest factor of the next move outside any bracket */
+    double last_step; /* in ln t */
     mgre_estimate time;
     bool done;
 };
@@ -43,8 +47,10 @@ static double cumulative_hazard(double reliability, double unreliability)
 static double safeguard(struct search *s, double proposed)
 {
     bool inside = proposed > s->low && proposed < s->high;
-    if (s->low > 0 && isfinite(s->high))
+    if (s->low > 0 && isfinite(s->high)) {
+        inside &= fabs(log(proposed / s->time.value)) < s->last_step / 2;
         return inside ? proposed : sqrt(s->low) * sqrt(s->high);
+    }
     double farthest = s->low > 0 ? s->low * s->reach : s->high / s->reach;
     if (inside && (s->low == 0 || proposed < farthest))
         return proposed;
@@ -64,6 +70,16 @@ static void advance(struct search *s, mgre_point point, double density, double t
     s->done = known && isfinite(step) && fabs(step) <= CLOSE_ENOUGH * tolerance + doubt;
     s->time = s->done ? (mgre_estimate){t * exp(step), t * (fabs(step) + doubt)}
                       : (mgre_estimate){safeguard(s, t * exp(step)), INFINITY};
+    s->last_step = fabs(log(s->time.value / t));
+}
+
+/* R jumps past the target within so narrow a bracket. */
+static void close_bracket(struct search *s, double tolerance)
+{
+    if (s->done || s->high - s->low > fmax(CLOSE_ENOUGH * tolerance, TIME_ROUNDING) * s->low)
+        return;
+    s->time = (mgre_estimate){s->high, s->high - s->low + TIME_ROUNDING * s->high};
+    s->done = true;
 }
 
 static mgre_status refuse_search(const struct mission *m, mgre_error *err)
@@ -99,6 +115,8 @@ static mgre_status run_rounds(struct mission *m, mgre_error *err)
             if (!m->searches[i].done) {
                 advance(&m->searches[i], points[open], density.result[open].value,
                         m->model->settings.tolerance);
+                if (model_is_timed(m->model))
+                    close_bracket(&m->searches[i], m->model->settings.tolerance);
                 open++;
             }
     }
@@ -139,12 +157,14 @@ static mgre_status tabulate(const struct mission *m, mgre_table **result, mgre_e
     table_column(table, "time");
     bool never = false;
     bool rough = false;
+    double promised =
+        fmax(m->model->settings.tolerance, model_is_timed(m->model) ? TIMED_TOLERANCE : 0);
     for (size_t i = 0; i < m->count; i++) {
         mgre_estimate time = m->searches[i].time;
         table_add(table, cell_probability(m->targets[i], 0));
         table_add(table, cell_estimate(time.value, time.error));
         never |= isinf(time.value);
-        rough |= time.error > 10 * m->model->settings.tolerance * time.value;
+        rough |= time.error > 10 * promised * time.value;
     }
     char limit[NUMBER_SIZE];
     number_format_digits(limit, m->least_reliability, 9);

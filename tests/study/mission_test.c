@@ -70,6 +70,26 @@ TEST(targets_outside_the_open_interval_are_refused)
                    MGRE_EACCURACY, "below 1e-100");
 }
 
+TEST(a_calendar_may_take_the_reliability_past_a_target_at_once)
+{
+    mgre_model *model = net_model(NULL, "place P = 0\nevent e every 2 { survive 0.5 }");
+    assert_close(mission(model, 0.99), 2, 1e-11);
+    assert_close(mission(model, 0.1), 8, 1e-11);
+    model =
+        net_model(NULL, "place P = 1 rate 0.1\ntransition t on P { fail }\nevent e at 2 { P = 0 }");
+    assert_close(mission(model, 0.9), -10 * log(0.9), 1e-9);
+    assert_true(isinf(mission(model, 0.5)));
+}
+
+TEST(events_delays_and_ageing_have_mission_times)
+{
+    assert_close(mission(example_model("wear-out", ""), 1 - 8.96602904312e-3), 2000, 1e-8);
+    assert_close(mission(example_model("erasure-code", ""), 0.9999999999709218), 8760, 1e-5);
+    mgre_model *model = example_model("proof-test", "");
+    for (size_t i = 0; i < COUNT_OF(targets); i++)
+        assert_close(point_at(model, mission(model, targets[i])).reliability, targets[i], 1e-9);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -77,6 +97,8 @@ int main(void)
         cmocka_unit_test(solving_at_the_mission_time_gives_the_target),
         cmocka_unit_test(a_target_that_is_never_reached_is_said_to_be_so),
         cmocka_unit_test(targets_outside_the_open_interval_are_refused),
+        cmocka_unit_test(a_calendar_may_take_the_reliability_past_a_target_at_once),
+        cmocka_unit_test(events_delays_and_ageing_have_mission_times),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
     mgre_table_free(table);

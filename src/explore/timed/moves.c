@@ -245,9 +245,10 @@ static mgre_status make_view(struct timed_search *s, mgre_error *err)
         s->transition_of[++chain->jumps] = i;
         if (t->kind == TRANSITION_FIXED)
             TRY(add_clock(s, t, chain->jumps, has_immediates, err));
-        else
-            chain->calendar.event[chain->calendar.count++] = (struct event){
-                t->delay->value, t->period ? t->period->value : INFINITY, .move = chain->jumps};
+        else {
+            chain->calendar.event[chain->calendar.count] = transition_event(t);
+            chain->calendar.event[chain->calendar.count++].move = chain->jumps;
+        }
     }
     return MGRE_OK;
 }

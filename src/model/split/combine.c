@@ -55,28 +55,38 @@ static void complete(mgre_estimate *chances, uint32_t arity, size_t stride)
         *likeliest = (mgre_estimate){1 - rest.value, error};
 }
 
-mgre_status class_solve(const struct split *s, const struct part_class *c, mgre_model *model,
-                        const double *times, size_t count, mgre_estimate *figures, mgre_error *err)
+mgre_status class_solve_some(const struct split *s, const struct part_class *c, mgre_model *model,
+                             struct class_question q, mgre_estimate *figures, mgre_error *err)
 {
-    uint32_t wanted = figure_count(s, c);
-    struct measure *measures = memory_array(wanted, sizeof *measures);
+    struct measure *measures = memory_array(figure_count(s, c), sizeof *measures);
     if (!measures)
         return NO_MEMORY(err);
-    for (uint32_t f = 0; f < wanted; f++) {
-        measures[f] = measure_of(s, c, f);
-        measures[f].result = figures + f * count;
+    uint32_t wanted = 0;
+    for (uint32_t f = 0; f < figure_count(s, c); f++) {
+        if (q.is_wanted && !q.is_wanted[f] && f >= class_arity(c))
+            continue;
+        measures[wanted] = measure_of(s, c, f);
+        measures[wanted].cumulative = q.cumulative;
+        measures[wanted++].result = figures + f * q.count;
     }
     model->settings.tolerance = s->tolerance;
     struct transient problem = {
-        .times = times, .count = count, .measures = measures, .measure_count = wanted};
+        .times = q.times, .count = q.count, .measures = measures, .measure_count = wanted};
     struct averages averages = {.measures = measures, .measure_count = wanted};
     mgre_status status =
-        times ? model_transient(model, &problem, err) : model_averages(model, &averages, err);
+        q.times ? model_transient(model, &problem, err) : model_averages(model, &averages, err);
     pool_release(&averages.pool);
     memory_free(measures);
-    for (size_t t = 0; t < count && status == MGRE_OK; t++)
-        complete(figures + t, class_arity(c), count);
+    for (size_t t = 0; t < q.count && status == MGRE_OK && !q.cumulative; t++)
+        complete(figures + t, class_arity(c), q.count);
     return status;
+}
+
+mgre_status class_solve(const struct split *s, const struct part_class *c, mgre_model *model,
+                        const double *times, size_t count, mgre_estimate *figures, mgre_error *err)
+{
+    return class_solve_some(s, c, model, (struct class_question){times, .count = count}, figures,
+                            err);
 }
 
 static mgre_status solve_classes(void *context, unsigned worker, size_t job, mgre_error *err)

@@ -6,6 +6,8 @@
 
 enum {
     FEW_STATES = 512, /* a net of so few is quickly solved whole, and then every error is proven */
+    FEW_EVENTS = 3,
+    FEW_PERIODS = 1000, /* in a common multiple */
     NODES_PER_PART = 64,
     BYTES_PER_NODE = 256 /* with the table of results and the circuit */
 };
@@ -115,6 +117,23 @@ static bool build_diagrams(struct split *s)
     return false;
 }
 
+/* A whole net must stop at each event of so many periods, however few its states. */
+static bool has_many_periods(const struct net *net)
+{
+    double period = 0;
+    double longest = 0;
+    size_t count = 0;
+    for (const struct transition *t = net->transitions.item;
+         t < net->transitions.item + net->transitions.count; t++)
+        if (t->period) {
+            count++;
+            longest = fmax(longest, t->period->value);
+            if (isfinite(period))
+                period = period > 0 ? common_period(period, t->period->value) : t->period->value;
+        }
+    return count > FEW_EVENTS && period > FEW_PERIODS * longest;
+}
+
 static mgre_status find_parts(struct split *s, mgre_error *err)
 {
     for (;;) {
@@ -125,7 +144,7 @@ static mgre_status find_parts(struct split *s, mgre_error *err)
         TRY(net_check(s->partition.net, err));
         if (!s->atoms.joined && s->applies) {
             TRY(split_classify(s, err));
-            s->applies &= s->states > FEW_STATES;
+            s->applies &= s->states > FEW_STATES || has_many_periods(s->partition.net);
             if (!s->applies || !build_diagrams(s))
                 return net_check(s->partition.net, err);
         }

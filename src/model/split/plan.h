@@ -91,6 +91,7 @@ struct split {
     struct circuit circuit;
     uint32_t *outputs; /* slots */
     double tolerance;  /* for the parts */
+    bool is_sampled;   /* the latest answer, which finer parts would not improve */
 };
 
 static inline struct part_class *class_of(const struct split *s, uint32_t part)
@@ -148,6 +149,17 @@ void split_wire(struct split *s);
 mgre_status class_solve(const struct split *s, const struct part_class *c, mgre_model *model,
                         const double *times, size_t count, mgre_estimate *figures, mgre_error *err);
 
+struct class_question {
+    const double *times;
+    size_t count;
+    bool cumulative;       /* the integrals up to each time, with what jumps at set times */
+    const bool *is_wanted; /* by figure; NULL for all. The chances always are */
+};
+
+mgre_status class_solve_some(const struct split *s, const struct part_class *c, mgre_model *model,
+                             struct class_question question, mgre_estimate *figures,
+                             mgre_error *err);
+
 /* results[t * width + j] is the value of the circuit's slots[j]. */
 mgre_status split_evaluate(struct split *s, const uint32_t *slots, size_t width,
                            const double *times, size_t count, mgre_estimate *results,
@@ -166,5 +178,17 @@ unsigned split_features(const struct split *s);
  * curves are not smooth, or the life has no end. */
 mgre_status split_rule(struct split *s, uint32_t slot, const double *end, struct panel_rule *rule,
                        mgre_error *err);
+
+/* periodic.c. For parts with events or fixed delays, whose curves jump and bend. */
+
+/* integrals[t * width + j] is that of outputs[j] up to ends[t]. */
+mgre_status periodic_integrate(struct split *s, const uint32_t *outputs, size_t width,
+                               const double *ends, size_t count, mgre_estimate *integrals,
+                               mgre_error *err);
+mgre_status periodic_long_run(struct split *s, const uint32_t *outputs, size_t width,
+                              mgre_estimate *results, mgre_error *err);
+
+/* The reliability must be negligible from the horizon on. */
+mgre_status periodic_mttf(struct split *s, double horizon, mgre_estimate *mttf, mgre_error *err);
 
 #endif

@@ -4,14 +4,19 @@
 #include "base/settings.h"
 #include "math/panels.h"
 #include "model/split/plan.h"
+#include "model/timed/timed.h"
 
 #define LEAST_TOLERANCE 1e-13  /* that is asked of a part */
 #define SOLVABLE_STATES 0x1p21 /* the whole chain is a fair second try */
 #define TAIL_SHARE 1e-4 /* of the tolerance, for the time at which the MTTF's integral ends */
+#define ROUGH_TOLERANCE                                                                            \
+    1e-3 /* for an integral that ignores the events; it is mostly far better                       \
+          */
 #define SCAN_STEP 4.0
 #define LATEST 1e290
 
 enum {
+    FEW_TIMED_STATES = 4096, /* so many are quickly followed whole, event by event */
     STEPS_PER_SCAN = 2,
     SCANS_TO_LIMIT = 6 /* then it is time to ask whether R levels off */
 };
@@ -60,18 +65,26 @@ static mgre_status answer(struct split *s, question *ask, void *context, bool *d
                           mgre_error *err)
 {
     double tolerance = s->tolerance = s->model->settings.tolerance;
+    bool is_timed = split_features(s) & NET_TIMED_BY_CLOCK;
+    if ((split_features(s) & (NET_FIXED | NET_AGES)) && !s->model->tolerance_given)
+        tolerance = fmax(tolerance, TIMED_TOLERANCE);
+    s->is_sampled = false;
     bool was_estimated = s->model->estimated;
     double worst = 0;
     mgre_status status = ask(s, context, &worst, err);
-    if (!hear_parts(s) && status == MGRE_OK && worst > tolerance && tolerance > LEAST_TOLERANCE) {
+    if (!hear_parts(s) && status == MGRE_OK && worst > tolerance && !s->is_sampled &&
+        tolerance > LEAST_TOLERANCE) {
         s->tolerance = fmax(tolerance * (tolerance / worst) / 4, LEAST_TOLERANCE);
         status = ask(s, context, &worst, err);
         status = status == MGRE_EACCURACY ? MGRE_OK : status;
         hear_parts(s);
     }
     bool is_met = worst <= tolerance;
-    *done = status == MGRE_OK &&
-            (is_met || s->states > SOLVABLE_STATES || (split_features(s) & NET_TIMED_BY_CLOCK));
+    if (status == MGRE_OK && is_timed && !is_met && !(worst <= TIMED_ROUGHEST))
+        status = FAIL(err, MGRE_EACCURACY, "the parts' figures cannot be combined to three digits");
+    *done = status == MGRE_OK && (is_met || s->states > SOLVABLE_STATES || is_timed);
+    if (status == MGRE_EACCURACY && is_timed && s->states > SOLVABLE_STATES)
+        return timed_point_to_simulate(s->model, status, err);
     if (!*done)
         s->model->estimated = was_estimated;
     if (*done && !is_met)
@@ -116,6 +129,12 @@ static double shortest_time(const struct split *s)
     return rate > 0 ? 8 / rate : 0;
 }
 
+/* Events and fixed delays put jumps and kinks into the curves. */
+static bool is_smooth(const struct split *s)
+{
+    return !(split_features(s) & (NET_EVENT | NET_FIXED));
+}
+
 /* Integrals of some outputs */
 
 struct selection {
@@ -132,12 +151,13 @@ static mgre_status evaluate_selected(void *context, const double *times, size_t 
     return split_evaluate(chosen->s, chosen->outputs, chosen->count, times, count, values, err);
 }
 
-static mgre_status integrate(struct selection chosen, double scale, const double *ends,
-                             size_t count, mgre_estimate *integrals, mgre_error *err)
+static mgre_status integrate(struct selection chosen, double scale, double tolerance,
+                             const double *ends, size_t count, mgre_estimate *integrals,
+                             mgre_error *err)
 {
     struct integrand f = {chosen.count, scale, evaluate_selected, &chosen, chosen.rule};
     chosen.s->model->estimated = true;
-    return panels_integrate(&f, ends, count, chosen.s->model->settings.tolerance, integrals, err);
+    return panels_integrate(&f, ends, count, tolerance, integrals, err);
 }
 
 /* Over time */
@@ -159,8 +179,12 @@ static mgre_status find_curves(struct split *s, const struct transient *problem,
     for (size_t t = 0; shortest_time(s) == 0 && t < problem->count; t++)
         scale = fmax(scale, problem->times[t] * 1e-6);
     TRY(split_evaluate(s, s->outputs, width, problem->times, problem->count, rows, err));
-    if (chosen.count)
-        TRY(integrate(chosen, scale, problem->times, problem->count, totals, err));
+    if (chosen.count && !is_smooth(s))
+        TRY(periodic_integrate(s, cumulative, chosen.count, problem->times, problem->count, totals,
+                               err));
+    else if (chosen.count)
+        TRY(integrate(chosen, scale, s->model->settings.tolerance, problem->times, problem->count,
+                      totals, err));
     *worst = 0;
     for (size_t t = 0; t < problem->count; t++, rows += width) {
         if (problem->points)
@@ -183,12 +207,6 @@ static mgre_status ask_curves(struct split *s, void *problem, double *worst, mgr
     return status;
 }
 
-/* Events and fixed delays put jumps and kinks into the curves. */
-static bool is_smooth(const struct split *s)
-{
-    return !(split_features(s) & (NET_EVENT | NET_FIXED));
-}
-
 mgre_status split_transient(mgre_model *model, struct transient *problem, bool *done,
                             mgre_error *err)
 {
@@ -196,20 +214,48 @@ mgre_status split_transient(mgre_model *model, struct transient *problem, bool *
     *done = false;
     if (!problem->start && !problem->distribution)
         TRY(split_plan(model, problem->role, problem->measures, problem->measure_count, &s, err));
-    for (size_t j = 0; s && j < problem->measure_count; j++)
-        if (problem->measures[j].cumulative && !is_smooth(s))
-            return MGRE_OK;
     problem->met = true;
     return s ? answer(s, ask_curves, problem, done, err) : MGRE_OK;
 }
 
 /* The long run */
 
+/* Parts that follow a clock may move in step, and then their averages do not multiply. */
+static bool may_keep_step(const struct split *s)
+{
+    size_t count = 0;
+    for (uint32_t p = 0; p < s->part_count; p++)
+        count += class_of(s, p)->is_used && (class_of(s, p)->features & (NET_EVENT | NET_FIXED));
+    return count > 1;
+}
+
+/* The frequency is NaN where only that cannot be found: the circuit knows no flows that jump. */
+static mgre_status average_in_step(struct split *s, mgre_estimate *row, struct pool *pool,
+                                   mgre_error *err)
+{
+    mgre_status status = periodic_long_run(s, s->outputs, width_of(s), row, err);
+    if (status != MGRE_EACCURACY || !s->has_flows || s->states <= FEW_TIMED_STATES)
+        return status;
+    uint32_t *outputs = POOL_NEW(pool, uint32_t, width_of(s));
+    if (!outputs)
+        return NO_MEMORY(err);
+    for (size_t j = 0; j < width_of(s); j++)
+        if (j < FIRST_MEASURE || s->measures[j - FIRST_MEASURE].kind != MEASURE_FAILURES)
+            outputs[j] = s->outputs[j];
+    TRY(periodic_long_run(s, outputs, width_of(s), row, err));
+    for (size_t j = 0; j < width_of(s); j++)
+        row[j].value = outputs[j] == s->outputs[j] ? row[j].value : NAN;
+    return MGRE_OK;
+}
+
 static mgre_status ask_averages(struct split *s, void *context, double *worst, mgre_error *err)
 {
     struct averages *a = context;
     mgre_estimate *row = POOL_NEW(&a->pool, mgre_estimate, width_of(s));
-    TRY(row ? split_evaluate(s, s->outputs, width_of(s), NULL, 1, row, err) : NO_MEMORY(err));
+    if (!row)
+        return NO_MEMORY(err);
+    TRY(may_keep_step(s) ? average_in_step(s, row, &a->pool, err)
+                         : split_evaluate(s, s->outputs, width_of(s), NULL, 1, row, err));
     *worst = 0;
     a->failed = row[OUTPUT_FAILED];
     a->ever_up = !is_zero(row[OUTPUT_ALIVE]);
@@ -220,7 +266,6 @@ static mgre_status ask_averages(struct split *s, void *context, double *worst, m
     return MGRE_OK;
 }
 
-/* Parts that follow a clock may move in step, and then their averages do not multiply. */
 mgre_status split_averages(mgre_model *model, struct averages *averages, bool *done,
                            mgre_error *err)
 {
@@ -228,8 +273,9 @@ mgre_status split_averages(mgre_model *model, struct averages *averages, bool *d
     *done = false;
     if (averages->listing != WITH_STATES)
         TRY(split_plan(model, DOWN_GOES_ON, averages->measures, averages->measure_count, &s, err));
-    if (!s || (split_features(s) & NET_TIMED_BY_CLOCK) ||
-        (averages->listing == WITH_FEW_STATES && s->states <= MOST_LISTED_STATES))
+    if (!s || (split_features(s) & NET_AGES) ||
+        (averages->listing == WITH_FEW_STATES &&
+         s->states <= (is_smooth(s) ? MOST_LISTED_STATES : MOST_TIMED_STATES_LISTED)))
         return MGRE_OK;
     return answer(s, ask_averages, averages, done, err);
 }
@@ -307,6 +353,22 @@ static mgre_model *only_mortal(const struct split *s)
     return count == 1 && s->mixed.count == 0 ? found : NULL;
 }
 
+/* R only falls, so where its events are too many to follow, they are a small ripple on it. */
+static mgre_status integrate_reliability(struct split *s, const struct scan *scan,
+                                         mgre_estimate *mttf, mgre_error *err)
+{
+    double tolerance = s->model->settings.tolerance;
+    if (!is_smooth(s)) {
+        mgre_status status = periodic_mttf(s, scan->end, mttf, err);
+        if (status != MGRE_EACCURACY || s->states <= FEW_TIMED_STATES)
+            return status;
+        tolerance = fmax(tolerance, ROUGH_TOLERANCE);
+        s->is_sampled = true;
+    }
+    return integrate((struct selection){s, &s->outputs[OUTPUT_ALIVE], .count = 1}, scan->first,
+                     tolerance, &scan->end, 1, mttf, err);
+}
+
 static mgre_status ask_mttf(struct split *s, void *context, double *worst, mgre_error *err)
 {
     mgre_estimate mttf = {0, 0};
@@ -322,8 +384,7 @@ static mgre_status ask_mttf(struct split *s, void *context, double *worst, mgre_
     if (scan.levels_off)
         mttf = (mgre_estimate){INFINITY, 0};
     else if (scan.first > 0)
-        TRY(integrate((struct selection){s, &s->outputs[OUTPUT_ALIVE], .count = 1}, scan.first,
-                      &scan.end, 1, &mttf, err));
+        TRY(integrate_reliability(s, &scan, &mttf, err));
     mttf.error += scan.levels_off ? 0 : scan.tail;
     *worst = 0;
     *(mgre_estimate *)context = isinf(mttf.error) ? mttf : judge(mttf, worst);
@@ -335,7 +396,7 @@ mgre_status split_mttf(mgre_model *model, mgre_estimate *mttf, bool *done, mgre_
     struct split *s;
     *done = false;
     TRY(split_plan(model, DOWN_IS_FAILURE, NULL, 0, &s, err));
-    return s && (is_smooth(s) || only_mortal(s)) ? answer(s, ask_mttf, mttf, done, err) : MGRE_OK;
+    return s ? answer(s, ask_mttf, mttf, done, err) : MGRE_OK;
 }
 
 mgre_status split_rule(struct split *s, uint32_t slot, const double *end, struct panel_rule *rule,
@@ -352,7 +413,7 @@ mgre_status split_rule(struct split *s, uint32_t slot, const double *end, struct
     if (scan.levels_off || scan.end == 0)
         return MGRE_OK;
     return integrate((struct selection){s, &slot, 1, rule},
-                     scan.first > 0 ? scan.first : scan.end * 1e-6, &scan.end, 1,
+                     scan.first > 0 ? scan.first : scan.end * 1e-6, s->tolerance, &scan.end, 1,
                      &(mgre_estimate){0}, err);
 }
 

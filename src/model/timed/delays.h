@@ -53,6 +53,7 @@ uint32_t most_running(const struct timed_net *net);
 /* erlang.c: the fewest stages at which Erlang delays show all that fixed ones do, for a figure at
  * this time or, if it is infinite, for a mean. It may be infinite. */
 struct erlang_doubts {
+    const struct timed_net *net;
     bool has_rhythm;     /* delays may follow each other again and again, with little between */
     bool equal_together; /* two of one length may run at once */
     bool alone;          /* one runs at a time, and there is no event */
@@ -61,5 +62,9 @@ struct erlang_doubts {
 
 bool erlang_find_doubts(const struct timed_net *net, double horizon, struct erlang_doubts *doubts);
 double erlang_least_stages(const struct erlang_doubts *doubts, double time);
+
+/* Whether every state leads to a regeneration at a random time: to a state without clocks, or to an
+ * exponential move that no clock outlasts. False if memory runs out. */
+bool find_regeneration(const struct timed_net *net, bool *found);
 
 #endif

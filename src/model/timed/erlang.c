@@ -2,13 +2,15 @@
  *
  * A delay of k stages has the deviation d / sqrt(k). What is finer than that is smoothed away alike
  * for every k that is tried, and the figures then agree on a wrong limit. That is so of events more
- * frequent than the deviation, of a race between equal delays, and of a rhythm: delays that follow
- * each other with little chance between them keep their phase, but n Erlang delays lose it as
- * exp(-2 pi^2 n / k). */
+ * frequent than the deviation, of a time next to a jump, of a race between equal delays, and of a
+ * rhythm: delays that follow each other with little chance between them keep their phase, but n
+ * Erlang delays lose it as exp(-2 pi^2 n / k). */
 #include "model/timed/delays.h"
 
 #define LIKELY 0.1 /* a rate times the longest delay */
 #define FEWEST_STAGES 32.0
+#define DEVIATIONS 2.0 /* between a time and a jump that its figure must tell apart */
+#define DELAYS_IN_A_ROW 2
 #define STAGES_PER_TURN 8.0 /* of a rhythm */
 
 static bool is_likely(const struct timed_net *net, const struct arc *arc, double longest,
@@ -63,7 +65,8 @@ static bool find_rhythm(const struct timed_net *net, double horizon, struct erla
 bool erlang_find_doubts(const struct timed_net *net, double horizon, struct erlang_doubts *doubts)
 {
     const struct calendar *calendar = &net->chain.calendar;
-    *doubts = (struct erlang_doubts){.alone = calendar->count == 0 && most_running(net) <= 1,
+    *doubts = (struct erlang_doubts){.net = net,
+                                     .alone = calendar->count == 0 && most_running(net) <= 1,
                                      .shortest = INFINITY,
                                      .shortest_period = INFINITY};
     for (size_t e = 0; e < calendar->count; e++)
@@ -80,6 +83,28 @@ bool erlang_find_doubts(const struct timed_net *net, double horizon, struct erla
     return find_rhythm(net, horizon, doubts);
 }
 
+/* From the nearest run of an event, or from the start. */
+static double distance(const struct calendar *calendar, double time)
+{
+    double nearest = fmin(fabs(time), calendar_after(calendar, time) - time);
+    for (size_t e = 0; e < calendar->count; e++)
+        if (event_until(&calendar->event[e], time) >= 0)
+            nearest = fmin(nearest, fabs(time - event_until(&calendar->event[e], time)));
+    return nearest;
+}
+
+/* A curve may jump or bend where delays end that began at a set time. */
+static double stages_to_resolve(const struct timed_net *net, double time)
+{
+    double most = 0;
+    for (const struct clock *c = net->clock; c < net->clock + net->clocks && isfinite(time); c++)
+        for (int n = 1; n <= DELAYS_IN_A_ROW; n++) {
+            double gap = distance(&net->chain.calendar, time - n * c->delay);
+            most = fmax(most, n * pow(DEVIATIONS * c->delay / gap, 2));
+        }
+    return most;
+}
+
 double erlang_least_stages(const struct erlang_doubts *doubts, double time)
 {
     if (doubts->alone && isinf(time))
@@ -88,5 +113,31 @@ double erlang_least_stages(const struct erlang_doubts *doubts, double time)
         return INFINITY;
     double events = doubts->longest / doubts->shortest_period;
     double turns = doubts->has_rhythm ? time / doubts->shortest : 0;
-    return fmax(FEWEST_STAGES, fmax(4 * events * events, STAGES_PER_TURN * turns));
+    return fmax(fmax(FEWEST_STAGES, stages_to_resolve(doubts->net, time)),
+                fmax(4 * events * events, STAGES_PER_TURN * turns));
+}
+
+bool find_regeneration(const struct timed_net *net, bool *found)
+{
+    const struct arcs *arcs = &net->chain.arcs;
+    bool *leads = memory_array(net->chain.states, sizeof *leads);
+    if (!leads)
+        return false;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < net->chain.states; i++)
+        count += leads[i] = !net->running || !net->running[i];
+    for (uint32_t before = UINT32_MAX; count != before;) {
+        before = count;
+        for (size_t k = 0; k < arcs->count; k++) {
+            const struct arc *arc = &arcs->item[k];
+            if (!leads[arc->from])
+                count += leads[arc->from] =
+                    arc->to == FAILURE_STATE || leads[arc->to] ||
+                    (arc->move == CONSTANT_RATES &&
+                     !(net->running[arc->from] & net->running[arc->to] & ~net->restarts[k]));
+        }
+    }
+    memory_free(leads);
+    *found = count == net->chain.states;
+    return true;
 }

@@ -66,10 +66,7 @@ static bool make_grid(const struct net *net, struct curves *fine, struct grid *g
     for (const struct transition *t = net->transitions.item;
          t < net->transitions.item + net->transitions.count; t++)
         if (t->kind == TRANSITION_EVENT)
-            add_jumps(
-                grid,
-                (struct event){t->delay->value, .period = t->period ? t->period->value : INFINITY},
-                each);
+            add_jumps(grid, transition_event(t), each);
     for (int k = 0; k <= EVEN_POINTS; k++) {
         add_time(grid, grid->first + (grid->last - grid->first) * k / EVEN_POINTS);
         if (grid->first > 0 && grid->last > 20 * grid->first) /* the axis may be logarithmic */

@@ -5,16 +5,10 @@
 #include "model/timed/figures.h"
 #include "text/number.h"
 
-#define ROUGHEST 1e-3 /* relative error that is still given, with a note */
-
 /* In about nanoseconds. `solve` finds the MTTF unasked, so a hopeless one must not take long. */
 #define MOST_WORK 1e11
 #define MOST_WORK_FOR_MEANS 3e10
 #define MOST_WORK_TO_OUTLIVE 3e9
-
-enum {
-    MOST_LISTED = 1000 /* states that each have a total of their own */
-};
 
 struct question {
     mgre_model *model;
@@ -35,9 +29,9 @@ static const struct transition *culprit(const struct net *net, unsigned features
     return t;
 }
 
-static mgre_status point_to_simulate(const mgre_model *model, mgre_status status, mgre_error *err)
+mgre_status timed_point_to_simulate(const mgre_model *model, mgre_status status, mgre_error *err)
 {
-    if (status != MGRE_EACCURACY && status != MGRE_ELIMIT)
+    if ((status != MGRE_EACCURACY && status != MGRE_ELIMIT) || model->is_part)
         return status;
     static const struct {
         unsigned feature;
@@ -90,7 +84,7 @@ static mgre_status end(struct question *q, mgre_status status, mgre_error *err)
 {
     memory_free(q->figures.gains.item);
     pool_release(&q->pool);
-    return point_to_simulate(q->model, status, err);
+    return timed_point_to_simulate(q->model, status, err);
 }
 
 static mgre_status judge(struct question *q, mgre_estimate x, size_t row, mgre_error *err)
@@ -100,7 +94,8 @@ static mgre_status judge(struct question *q, mgre_estimate x, size_t row, mgre_e
     bool is_nothing = x.error <= SMALLEST_PROMISED || (x.value == 0 && x.error <= tolerance);
     double relative = is_nothing ? 0 : isinf(x.error) ? INFINITY : x.error / x.value;
     q->is_rough |= relative > fmax(tolerance, TIMED_TOLERANCE);
-    if (relative <= (model->tolerance_given ? tolerance : ROUGHEST))
+    if (relative <= (model->tolerance_given ? tolerance : TIMED_ROUGHEST) ||
+        (model->is_part && isfinite(relative))) /* it may weigh little in the whole */
         return MGRE_OK;
     char reached[NUMBER_SIZE];
     number_format_digits(reached, relative, 2);
@@ -271,10 +266,10 @@ mgre_status timed_totals(mgre_model *model, const struct measure *measures, size
 
 static mgre_status check_listed(const struct timed_net *net, mgre_error *err)
 {
-    if (net->chain.states <= MOST_LISTED)
+    if (net->chain.states <= MOST_TIMED_STATES_LISTED)
         return MGRE_OK;
     return FAIL(err, MGRE_ELIMIT, "of such a net, at most %d states can be listed, and this has %u",
-                MOST_LISTED, net->chain.states);
+                MOST_TIMED_STATES_LISTED, net->chain.states);
 }
 
 static mgre_status find_averages(struct question *q, struct averages *a, mgre_error *err)
@@ -323,4 +318,11 @@ mgre_status timed_averages(mgre_model *model, struct averages *averages, mgre_er
 {
     struct question q = {.model = model};
     return end(&q, find_averages(&q, averages, err), err);
+}
+
+mgre_status timed_forgets_phase(mgre_model *model, bool *forgets, mgre_error *err)
+{
+    struct timed_net *net;
+    TRY(explore(model, DOWN_GOES_ON, INFINITY, &net, err));
+    return find_regeneration(net, forgets) ? MGRE_OK : NO_MEMORY(err);
 }

@@ -6,6 +6,9 @@
 
 /* What fixed delays and ageing promise, unless a tolerance was given. */
 #define TIMED_TOLERANCE 1e-6
+#define TIMED_ROUGHEST 1e-3 /* a relative error that is still given, with a note */
+
+#define MOST_TIMED_STATES_LISTED 1000 /* each has a total of its own */
 
 /* Once the model has its net, if it has one. */
 static inline bool model_is_timed(const mgre_model *model)
@@ -20,5 +23,12 @@ mgre_status timed_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err);
 mgre_status timed_totals(mgre_model *model, const struct measure *measures, size_t count,
                          mgre_error *err); /* until failure */
 mgre_status timed_averages(mgre_model *model, struct averages *averages, mgre_error *err);
+
+/* For a net with fixed delays and no event that repeats: whether its figures tend to limits,
+ * instead of swinging for ever. */
+mgre_status timed_forgets_phase(mgre_model *model, bool *forgets, mgre_error *err);
+
+/* Returns `status`. If that says the net is out of reach, the message gains its constructs. */
+mgre_status timed_point_to_simulate(const mgre_model *model, mgre_status status, mgre_error *err);
 
 #endif

@@ -8,7 +8,6 @@
 #include "solve/timed/walk.h"
 
 #include <float.h>
-#include <stdlib.h>
 #include <string.h>
 
 #define FIRST_TOLERANCE 1e-7 /* of one step */
@@ -36,13 +35,6 @@ struct solution {
     bool is_final;                   /* a pass had no steps that a tolerance would change */
     struct pool pool;
 };
-
-static int by_time(const void *a, const void *b)
-{
-    double first = **(const double *const *)a;
-    double second = **(const double *const *)b;
-    return (first > second) - (first < second);
-}
 
 /* About the most that figure j could be. */
 static double scale_of(const struct solution *s, uint32_t j, double time)
@@ -300,7 +292,8 @@ static bool set_up(struct solution *s)
 {
     const struct timed_problem *problem = s->problem;
     const struct arcs *gains = &problem->chain->gains;
-    s->rising = POOL_NEW(&s->pool, const double *, problem->count);
+    if (problem->span == AT_TIMES)
+        s->rising = times_rising(problem->times, problem->count, &s->pool);
     s->times = POOL_NEW(&s->pool, double, problem->count);
     s->figures = POOL_NEW(&s->pool, mgre_estimate, problem->count * problem->figures);
     s->rate_scale = POOL_NEW(&s->pool, double, problem->figures);
@@ -312,12 +305,7 @@ static bool set_up(struct solution *s)
         double *scale = is_jump ? s->jump_scale : s->rate_scale;
         scale[gain->to] = fmax(scale[gain->to], gain->weight);
     }
-    if (problem->span != AT_TIMES)
-        return true;
-    for (size_t t = 0; t < problem->count; t++)
-        s->rising[t] = &problem->times[t];
-    qsort(s->rising, problem->count, sizeof *s->rising, by_time);
-    for (size_t t = 0; t < problem->count; t++)
+    for (size_t t = 0; s->rising && t < problem->count; t++)
         s->times[t] = *s->rising[t];
     return true;
 }

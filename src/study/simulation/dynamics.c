@@ -105,7 +105,7 @@ static void add_timer(struct dynamics *s, uint32_t transition, unsigned features
     *timer = (struct timer){transition, NULL, NO_NAME};
     if (t->kind == TRANSITION_EVENT) {
         struct event *event = &s->calendar.event[s->calendar.count++];
-        *event = (struct event){t->delay->value, .period = t->period ? t->period->value : INFINITY};
+        *event = transition_event(t);
         timer->event = event;
     } else if (features & NET_IMMEDIATE) {
         timer->running = add_running(s, t);

@@ -122,10 +122,11 @@ TEST(filters_reduce_and_list)
 
 TEST(a_net_has_places_params_labels_and_failure)
 {
-    mgre_model *m = net_model(NULL, "param n = 2; place S = n; place U[i in 1..2] = 1; place X[i in 1..2] = i\n"
-                                    "transition wear at S when S > 0 { S -= 1 }\n"
-                                    "transition crash at 3 { fail }\n"
-                                    "down S == 0; label whole = S == n; reward left = S");
+    mgre_model *m =
+        net_model(NULL, "param n = 2; place S = n; place U[i in 1..2] = 1; place X[i in 1..2] = i\n"
+                        "transition wear at S when S > 0 { S -= 1 }\n"
+                        "transition crash at 3 { fail }\n"
+                        "down S == 0; label whole = S == n; reward left = S");
     assert_both_ways(m, "P=? [ F<=1 \"failed\" ]", 1 - expl(-3));
     assert_both_ways(m, "P=? [ G<=1 !\"down\" ]", expl(-3) * (2 * expl(-1) - expl(-2)));
     assert_both_ways(m, "P=? [ F<=1 S < n & U[2] = X[1] ]", 0.4L * (1 - expl(-5)));

@@ -176,7 +176,7 @@ static mgre_status add_integrals(struct periodic *p, double from, double to, mgr
     };
     double ends[CELLS];
     mgre_estimate *integrals = memory_array(CELLS * p->width, sizeof *integrals);
-    struct integrand f = {p->width, INFINITY, evaluate, p};
+    struct integrand f = {p->width, INFINITY, evaluate, .context = p};
     mgre_status status = integrals ? MGRE_OK : NO_MEMORY(err);
     while (status == MGRE_OK && time_before(from, to)) {
         size_t count = 0;

@@ -12,6 +12,7 @@
 #include <math.h>
 
 #define BAND 4 /* one firing takes the edges whose flows are within this factor of the greatest */
+#define DEEPEST 1e-40 /* of the greatest flow, so that the time until the cut fits a double */
 
 enum {
     PROGRESS_EVERY = 4096,
@@ -102,7 +103,9 @@ static mgre_status add_markings(struct truncation *t, const double *time, size_t
             status = NO_MEMORY(err);
     chain_free(t->chain);
     t->chain = NULL;
-    while (status == MGRE_OK && heap.count > 0 && t->space.markings.keys.count < states)
+    double least = heap.count ? heap.item[0].flow * DEEPEST : 0;
+    while (status == MGRE_OK && heap.count > 0 && heap.item[0].flow >= least &&
+           t->space.markings.keys.count < states)
         status = take_edges(t, &heap, pop(&heap), states, err);
     memory_free(heap.item);
     return status;

@@ -27,6 +27,11 @@ struct measure {
     mgre_estimate *result; /* one for each time */
 };
 
+static inline bool counts_jumps(const struct measure *measure)
+{
+    return measure->kind == MEASURE_FAILURES || measure->kind == MEASURE_FLOW;
+}
+
 /* Its value in a state, at the chain's coverage. For MEASURE_FAILURE_RATE, which depends on the
  * role of the down states, it is the state's exit rate, and so at least that. */
 double measure_in(const struct chain *chain, const struct measure *measure, uint32_t state);

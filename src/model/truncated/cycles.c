@@ -47,7 +47,7 @@ static mgre_estimate ratio(mgre_estimate a, mgre_estimate b)
 static mgre_status follow(struct rounds *r, struct excursions *e, const struct occupancy *o,
                           struct leg *leg, mgre_error *err)
 {
-    e->time = o->time;
+    e->occupancy = o;
     e->mean = leg->mean;
     TRY(excursions_run(e, &r->model->settings, err));
     leg->time = add_beyond(o->total, o->total, o, leg->mean[EXCURSION_TIME]);

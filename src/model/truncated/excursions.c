@@ -17,7 +17,8 @@ enum {
     BATCH_RUNS = 64,
     LEAST_BATCHES = 8, /* that the driver runs */
     MOST_RUNS = 1 << 24,
-    LEAST_JUMPS = 64, /* that an excursion may always take on average */
+    LEAST_JUMPS = 1000, /* before an excursion counts as endless */
+    MOST_RUN_WORK = 1 << 22,
     WORK_PER_JUMP = 4,
     TRANSITIONS_PER_WORK = 16
 };
@@ -38,6 +39,7 @@ struct job {
     struct excursions *e;
     const mgre_settings *settings;
     size_t width;
+    double jump_work, most_jumps;
     double *flow; /* into the cut, summed over the states up to each */
     int64_t *home;
     struct excursion_tally *total;
@@ -87,11 +89,6 @@ static uint32_t draw_source(const struct job *job, struct random *random)
     return low;
 }
 
-static bool counts_jumps(const struct measure *m)
-{
-    return m->kind == MEASURE_FAILURES || m->kind == MEASURE_FLOW;
-}
-
 /* Whether a measure earns in the machine's marking, or counts a jump from it. */
 static mgre_status applies(struct machine *machine, const struct measure *m, bool down, bool *holds,
                            mgre_error *err)
@@ -133,7 +130,7 @@ static mgre_status earn(const struct job *job, struct walker *w, double stay, st
 
 /* The jump into the cut counts here, since the chain does not know where it leads. */
 static mgre_status walk(const struct job *job, struct walker *w, struct batch *batch,
-                        double *jumps_left, mgre_error *err)
+                        mgre_error *err)
 {
     const struct truncation *t = job->e->truncation;
     struct excursion_tally *tally = batch->tally;
@@ -150,11 +147,12 @@ static mgre_status walk(const struct job *job, struct walker *w, struct batch *b
     }
     TRY(truncation_leave(t, source, &w->cursor, w->key, &batch->random, err));
     TRY(trajectory_resume(&path, err));
-    while (!path.failed) {
+    for (double jumps = 0; !path.failed; jumps++) {
+        tally->work += job->jump_work;
         bool is_home = memcmp(machine_marking(w->machine), job->home,
                               t->space.markings.places * sizeof *job->home) == 0;
         tally->gets_stuck |= !is_home && path.exit == 0;
-        tally->is_endless |= tally->gets_stuck || --*jumps_left < 0;
+        tally->is_endless |= tally->gets_stuck || jumps > job->most_jumps;
         if (tally->is_endless)
             return MGRE_OK;
         TRY(earn(job, w, is_home ? 0 : 1 / path.exit, tally->of, err));
@@ -172,19 +170,17 @@ static mgre_status run_batch(void *context, struct batch *batch, mgre_error *err
     const struct truncation *t = job->e->truncation;
     struct walker *w = batch->worker;
     struct excursion_tally *tally = batch->tally;
-    double jump_work =
-        WORK_PER_JUMP + (double)machine_net(w->machine)->transitions.count / TRANSITIONS_PER_WORK;
-    double jumps = fmax(BATCH_RUNS * LEAST_JUMPS, job->e->allowed / jump_work / LEAST_BATCHES);
-    double left = jumps;
-    for (; tally->runs < (double)batch->runs && !tally->is_endless; tally->runs++) {
-        TRY(walk(job, w, batch, &left, err));
+    for (; tally->runs < (double)batch->runs && !tally->is_endless &&
+           tally->work <= job->e->allowed / LEAST_BATCHES;
+         tally->runs++) {
+        TRY(walk(job, w, batch, err));
+        tally->work += t->work / t->chain->states;
         for (size_t k = 0; k < job->width; k++) {
             tally->of[k].sum += w->earned[k];
             tally->of[k].squares += w->earned[k] * w->earned[k];
             tally->of[k].most = fmax(tally->of[k].most, fabs(w->earned[k]));
         }
     }
-    tally->work = (jumps - left) * jump_work + tally->runs * t->work / t->chain->states;
     return MGRE_OK;
 }
 
@@ -245,17 +241,22 @@ mgre_status excursions_run(struct excursions *e, const mgre_settings *settings, 
     struct pool pool = {0};
     size_t width = FIRST_EARNED + e->measure_count;
     size_t tally_size = sizeof(struct excursion_tally) + width * sizeof(struct moments);
+    double transitions = (double)machine_net(e->truncation->space.machine)->transitions.count;
     struct job job = {e,
                       settings,
                       width,
-                      POOL_NEW(&pool, double, chain->states),
-                      POOL_NEW(&pool, int64_t, chain->markings.places),
-                      pool_array(&pool, 1, tally_size)};
+                      WORK_PER_JUMP + transitions / TRANSITIONS_PER_WORK,
+                      .flow = POOL_NEW(&pool, double, chain->states),
+                      .home = POOL_NEW(&pool, int64_t, chain->markings.places),
+                      .total = pool_array(&pool, 1, tally_size)};
+    /* One that outlasts the stay within shows that the truncation is too small. */
+    job.most_jumps = fmax(
+        fmin(e->occupancy->jumps / e->occupancy->cut, MOST_RUN_WORK / job.jump_work), LEAST_JUMPS);
     mgre_status status = pool.failed ? NO_MEMORY(err) : MGRE_OK;
     double flow = 0;
     for (uint32_t i = 0; status == MGRE_OK && i < chain->states; i++) {
         double rate = chain->cut ? rate_at(chain->cut[i].rate, chain->coverage) : 0;
-        job.flow[i] = flow += rate > 0 ? e->time[i] * rate : 0;
+        job.flow[i] = flow += rate > 0 ? e->occupancy->time[i] * rate : 0;
     }
     memset(e->mean, 0, width * sizeof *e->mean);
     if (flow > 0) {

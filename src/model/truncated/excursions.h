@@ -14,7 +14,7 @@ enum { /* the means before those of the measures */
 /* Set the first fields. */
 struct excursions {
     const struct truncation *truncation;
-    const double *time; /* by state; entries are drawn by their flow */
+    const struct occupancy *occupancy; /* entries are drawn by their flow */
     uint32_t home;
     const struct measure *measures;
     size_t measure_count;

@@ -207,12 +207,14 @@ static mgre_status answer(struct rounds *r, plain_method *plain, bool *truncated
         model->largest = largest;
         model_forget_chains(model);
         settings_log(&model->settings, "the chain passes the limits, so it is truncated");
-        r->verdict.has_digits = false; /* the plain method may have overwritten the figures */
-        if (r->states && r->truncation.chain)
-            TRY(r->solve(r, &r->verdict, err));
     }
     TRY(run_rounds(r, false, err));
     *truncated = r->verdict.has_digits;
+    if (model->outgrown_nodes)
+        error_append(
+            &refusal,
+            "\nit was not split, since the decision diagram of its parts outgrew %zu nodes",
+            model->outgrown_nodes);
     return *truncated ? accept(r, err) : FAIL(err, MGRE_ELIMIT, "%s", refusal.message);
 }
 

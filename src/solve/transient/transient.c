@@ -49,6 +49,7 @@ struct attempt {
     double **rewards;
     double *column_scales; /* as `scales`, but 0 for a column of zeros */
     size_t *losses;        /* by measure: that column, or 0 */
+    size_t cut_column;     /* the rate into the cut, if a measure may count those jumps; or 0 */
     size_t columns;
     struct pool pool;
 
@@ -102,11 +103,17 @@ static bool gather_measures(struct attempt *a)
     size_t count = a->columns = a->problem->measure_count;
     a->scales = POOL_NEW(&a->pool, double, count);
     a->losses = POOL_NEW(&a->pool, size_t, count);
-    a->rewards = POOL_NEW(&a->pool, double *, 2 * count);
-    a->column_scales = POOL_NEW(&a->pool, double, 2 * count);
+    a->rewards = POOL_NEW(&a->pool, double *, 2 * count + 1);
+    a->column_scales = POOL_NEW(&a->pool, double, 2 * count + 1);
+    a->cut_column = 0;
     bool done = !a->pool.failed;
     for (size_t j = 0; done && j < count; j++)
         done = gather_measure(a, j);
+    for (size_t j = 0; done && j < count && a->problem->chain->cut && !a->cut_column; j++)
+        if (counts_jumps(&a->problem->measures[j])) {
+            a->rewards[a->cut_column = a->columns++] = a->generator.cut;
+            a->column_scales[a->cut_column] = a->scales[j];
+        }
     return done;
 }
 
@@ -212,6 +219,8 @@ static mgre_estimate make_estimate(struct attempt *a, size_t j, size_t t,
     double scale = a->scales[j] * (measure->cumulative ? a->times[t] : 1);
     if (is_never_earned(a, j))
         return (mgre_estimate){0, 0};
+    if (a->cut_column && counts_jumps(measure) && scale > 0)
+        point.lost += figures[a->cut_column] / scale;
     return (mgre_estimate){value - loss, judge(a, value + loss, scale, point)};
 }
 

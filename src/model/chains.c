@@ -99,7 +99,8 @@ static mgre_status markovian_for(mgre_model *model, enum down_role role,
                                : NULL;
         if (what)
             return BLAME(t->at, err,
-                         "this needs a Markov chain, but '%s' %s, which a chain cannot hold",
+                         "this needs a Markov chain, but '%s' %s, which a chain cannot hold\n"
+                         "'mgre solve', 'mttf' and 'simulate' take the net as it is",
                          t->name, what);
     }
     return MGRE_OK;

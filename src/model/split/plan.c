@@ -162,7 +162,7 @@ static void keep_what_is_used(struct split *s)
         used += !c->is_used && (class_arity(c) > 1 || c->rewards);
         c->is_used = class_arity(c) > 1 || c->rewards;
     }
-    for (struct part_class *c = s->classes.item; c < s->classes.item + s->classes.count; c++)
+    for (struct part_class *c = s->classes.item; c && c < s->classes.item + s->classes.count; c++)
         if (!c->is_used) {
             mgre_model_free(c->model);
             c->model = NULL;

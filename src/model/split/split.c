@@ -42,7 +42,7 @@ static bool hear_parts(struct split *s)
 {
     struct chain_size size = {0};
     bool fell_short = false;
-    for (struct part_class *c = s->classes.item; c < s->classes.item + s->classes.count; c++) {
+    for (struct part_class *c = s->classes.item; c && c < s->classes.item + s->classes.count; c++) {
         if (!c->is_used)
             continue;
         size.states += c->model->largest.states;

@@ -15,4 +15,10 @@ mgre_status gth_solve(struct subsystem *system, enum linear_problem problem,
 mgre_status gth_factorize(const struct subsystem *system, const struct symbolic *plan,
                           const mgre_settings *settings, double *factors, mgre_error *err);
 
+/* The multiplications to eliminate a grid of this width: a guess for any chain that is as wide. */
+static inline double grid_elimination_work(double width)
+{
+    return 10 * width * width * width;
+}
+
 #endif

@@ -125,8 +125,9 @@ static void step_tile(const struct pass *pass, size_t t, size_t s)
     const double *x = products->vector[s];
     double *sums = products->tile_sums + (s * pass->tiles + t) * pass->width;
     kernel->advance(&products->matrix, stride->step, x, products->vector[s + 1], first, end, sums);
+    size_t earning = stride->reward_blocks ? least(end, stride->reward_blocks) : end;
     for (size_t j = 0; j < stride->reward_count; j++)
-        sums[FIXED_SUMS + j] = kernel->dot(x, stride->rewards[j], first, end);
+        sums[FIXED_SUMS + j] = kernel->dot(x, stride->rewards[j], first, earning);
     size_t k = pass->first_step + s;
     if (stride->mixture && k >= stride->first_weighted)
         kernel->add_scaled(stride->weights[k - stride->first_weighted], x, stride->mixture, first,

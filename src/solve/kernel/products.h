@@ -38,6 +38,7 @@ struct stride {
 
     double *const *rewards;
     size_t reward_count;
+    size_t reward_blocks; /* if not 0, all rewards are 0 from this block on */
 
     /* Row k, for k < end, gets the FIXED_SUMS of x_k and then its rewards. May be NULL. */
     double *sums;

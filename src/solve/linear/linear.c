@@ -95,7 +95,7 @@ enum {
 static void plan_turns(const struct subsystem *system, struct turn turns[TURNS])
 {
     double edges = (double)system->out.row[system->states];
-    double guess = 10 * pow(system->width, 3); /* of eliminating a grid of the same width */
+    double guess = grid_elimination_work(system->width);
     bool large = edges > MANY_EDGES && system->width > NARROW;
     bool huge = system->states >= HUGE_SYSTEM && system->width > NARROW;
     bool wide = huge || guess > CHEAP_ELIMINATION + ELIMINATION_SPEED * FEWEST_PASSES * edges;

@@ -36,7 +36,8 @@ struct detection {
     struct products products;
     struct series series;
     double *start;
-    double **vectors; /* for each column of the series; NULL for one that is 0 or 1 throughout */
+    size_t start_blocks; /* hold all of it */
+    double **vectors;    /* for each column of the series; NULL for one that is 0 or 1 throughout */
     struct ratio *ratios;
     struct series column; /* holds the sums of one vector's stride */
     struct pool pool;
@@ -72,6 +73,8 @@ static mgre_status set_up(struct detection *d, mgre_error *err)
         d->vectors[SUM_ALIVE] = sliced_vector(matrix, &d->pool, NULL, 0);
     for (uint32_t i = 0; i < g->states; i++) {
         d->series.origin.alive += problem->start[i];
+        if (problem->start[i] > 0)
+            d->start_blocks = i / LANES + 1;
         if (d->vectors[SUM_ALIVE])
             d->vectors[SUM_ALIVE][i] = 1;
     }
@@ -88,6 +91,7 @@ static mgre_status step_all(struct detection *d, size_t steps, mgre_error *err)
                             .step = series->step,
                             .rewards = &d->start,
                             .reward_count = 1,
+                            .reward_blocks = d->start_blocks,
                             .sums = d->column.rates};
     for (size_t j = 0; j < series->width; j++) {
         if (d->vectors[j]) {

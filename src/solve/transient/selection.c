@@ -1,6 +1,7 @@
 /* The choice of a method. Only squaring knows its cost beforehand: rates may fall, and a chain may
  * become quasi-stationary or die out. So the methods take turns with a growing budget, and the
  * first to finish has cost at most a few times the least possible. */
+#include "solve/elimination/gth.h"
 #include "solve/kernel/exponential.h"
 #include "solve/transient/methods.h"
 
@@ -21,6 +22,7 @@
 
 #define FIRST_STEPS 2000.0
 #define FEW_STEPS 4000.0           /* not worth the attempt to avoid them */
+#define MODERATE_STEPS 65536.0     /* beside which ordering a chain for elimination counts */
 #define FEW_ORDERED_STEPS 131072.0 /* these cover only the states that hold probability */
 #define SQUARING_TOLERANCE 1e-10   /* squaring meets it even for the smallest figures */
 
@@ -45,11 +47,15 @@ struct selection {
     bool may_erlangize, done;
 };
 
-/* It is not worth half of what uniformization would cost, whose error is proven. */
+/* It is not worth half of what uniformization would cost, whose error is proven. A wide chain is
+ * most likely too dear to eliminate, and finding that out takes thousands of steps' time. */
 static mgre_status try_erlangization(struct selection *s, double work, mgre_error *err)
 {
     bool can_step = s->steps <= s->accurate_steps && !s->problem.generator->ordered;
     double most = can_step ? s->steps * s->step_cost / 2 : INFINITY;
+    if (can_step && s->steps < MODERATE_STEPS &&
+        grid_elimination_work(s->problem.generator->width) > most)
+        return MGRE_OK;
     work = fmin(work, most);
     mgre_status status =
         erlangization_solve(&s->problem, work, fmin(OVERRUN, most / work), &s->done, err);

@@ -17,6 +17,7 @@
 #endif
 
 enum {
+    SMALL = 1 << 10,
     MIDDLING = 128 << 10,
     ROOM_SHARE = 16,
     MAPPED = 2 << 20,     /* a block of this size has a mapping of its own */
@@ -89,12 +90,23 @@ static void release_block(struct header *block)
         free(block);
 }
 
+/* Some C libraries keep freed small blocks at hand for malloc, but not for calloc. */
+static struct header *zeroed_block(size_t bytes)
+{
+    if (bytes > SMALL)
+        return calloc(1, bytes);
+    struct header *block = malloc(bytes);
+    if (block)
+        memset(block + 1, 0, bytes - sizeof *block);
+    return block;
+}
+
 static struct header *resize_block(struct header *old, size_t before, size_t bytes)
 {
     if (!old || is_mapped(before) == is_mapped(bytes))
         return is_mapped(bytes) ? map_block(old, before, bytes)
                : old            ? realloc(old, bytes - MALLOC_OVERHEAD)
-                                : calloc(1, bytes - MALLOC_OVERHEAD);
+                                : zeroed_block(bytes - MALLOC_OVERHEAD);
     struct header *block = resize_block(NULL, 0, bytes);
     if (block) {
         memcpy(block, old, (before < bytes ? before : bytes) - MALLOC_OVERHEAD);

@@ -92,6 +92,7 @@ static unsigned own_traits(const struct expr *e)
         [EXPR_LOOKUP] = MAY_REFUSE,  [EXPR_LOOP] = MAY_REFUSE | IS_COSTLY,
         [EXPR_CHECKED] = MAY_REFUSE, [EXPR_SURVIVE] = MAY_FAIL,
         [EXPR_FIRE] = FIRES,         [EXPR_FAIL] = MAY_FAIL,
+        [EXPR_ASSIGN] = ASSIGNS,
     };
     if (e->kind == EXPR_BUILTIN)
         return (builtins[e->index / 2].costly ? IS_COSTLY : 0U) |

@@ -55,7 +55,8 @@ enum {
     IS_COSTLY = 1 << 4,
     KNOWS_COMPLEMENT = 1 << 5, /* its form may tell 1 - value better than its value does */
     FIRES = 1 << 6,
-    MAY_FAIL = 1 << 7
+    MAY_FAIL = 1 << 7,
+    ASSIGNS = 1 << 8
 };
 
 struct expr {

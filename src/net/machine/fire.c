@@ -55,7 +55,8 @@ static mgre_status add_point(struct machine *machine, size_t transition, struct 
     point->scope = machine->transitions[transition].scope;
     point->transition =
         transition < net->transitions.count ? &net->transitions.item[transition] : NULL;
-    point->depth = point->frames_length = 0;
+    point->assigns = point->transition && (point->transition->body->traits & ASSIGNS);
+    point->depth = point->frames_length = point->variables = 0;
     point->rate = rate;
     point->chance = 1;
     paths->points.count++;

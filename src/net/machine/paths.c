@@ -28,6 +28,7 @@ struct walk {
     double chance; /* of reaching that */
     const struct firing_scope *scope;
     const uint32_t *variables; /* of the scope */
+    size_t changing;           /* their count, or 0 if they stay as in the loaded marking */
     size_t frames;             /* where the point's are in the data */
     double lost, skipped;
 
@@ -52,19 +53,20 @@ static inline double *copy(double *to, const double *from, size_t count)
     return to + count;
 }
 
-/* The scope's variables and so many locals. */
+/* The variables that may change, and so many locals. */
 static inline double *save_registers(const struct walk *walk, double *to, size_t live)
 {
     const double *r = walk->machine->registers;
-    for (size_t i = 0, count = walk->scope->variables.count; i < count; i++)
+    for (size_t i = 0, count = walk->changing; i < count; i++)
         *to++ = r[walk->variables[i]];
     return copy(to, r + walk->machine->variables, live);
 }
 
-static inline double *restore_registers(const struct walk *walk, const double *from, size_t live)
+static inline double *restore_registers(const struct walk *walk, const double *from,
+                                        size_t variables, size_t live)
 {
     double *r = walk->machine->registers;
-    for (size_t i = 0, count = walk->scope->variables.count; i < count; i++)
+    for (size_t i = 0; i < variables; i++)
         r[walk->variables[i]] = *from++;
     return copy(r + walk->machine->variables, from, live);
 }
@@ -122,7 +124,7 @@ static mgre_status survive(struct walk *walk, const struct instruction *in)
 static mgre_status open_branches(struct walk *walk, const struct instruction *in)
 {
     struct paths *paths = walk->paths;
-    size_t length = walk->scope->variables.count + in->a;
+    size_t length = walk->changing + in->a;
     if (!MAKE_ROOM(paths->saved, length + 1))
         return NO_MEMORY(walk->err);
     walk->open = (struct branch){.path = walk->path, .live = in->a, .saved = paths->saved.count};
@@ -177,8 +179,9 @@ static void take_branch(struct walk *walk)
 {
     struct paths *paths = walk->paths;
     const struct branch *branch = &paths->branches.item[--paths->branches.count];
-    *restore_registers(walk, paths->saved.item + branch->saved, branch->live) = branch->value;
-    paths->saved.count = branch->saved + walk->scope->variables.count + branch->live;
+    *restore_registers(walk, paths->saved.item + branch->saved, walk->changing, branch->live) =
+        branch->value;
+    paths->saved.count = branch->saved + walk->changing + branch->live;
     walk->path = branch->path;
     walk->at = walk->machine->code + branch->start;
 }
@@ -218,8 +221,7 @@ static mgre_status pass_on(struct walk *walk, const struct instruction *in)
                          machine->settings->max_fire_depth);
     size_t frames_length =
         walk->path.frames_length + (fires && in->to != TAIL_CALL ? in->to + FRAME_TAIL : 0);
-    size_t length =
-        walk->scope->variables.count + (fires ? machine->operands[in->a] : 0) + frames_length;
+    size_t length = walk->changing + (fires ? machine->operands[in->a] : 0) + frames_length;
     struct vanishing *point = vanishing_reserve(paths, length);
     if (!point || !MAKE_ROOM(paths->passes, 1))
         return NO_MEMORY(walk->err);
@@ -227,6 +229,8 @@ static mgre_status pass_on(struct walk *walk, const struct instruction *in)
     if (fires)
         write_call(walk, in, data);
     point->body = fires ? machine->actions[in->b] : IMMEDIATES;
+    point->assigns = fires && (machine->net->actions.item[in->b].body->traits & ASSIGNS);
+    point->variables = walk->changing;
     point->scope = (uint32_t)(walk->scope - machine->scopes);
     point->transition = machine->transition;
     point->depth = walk->path.depth + 1;
@@ -487,7 +491,7 @@ static mgre_status walk_immediates(struct walk *walk)
         if (walk->paths->weights[i] == 0)
             continue;
         restore_registers(walk, walk->paths->data.item + walk->paths->points.item[walk->from].at,
-                          0);
+                          walk->changing, 0);
         machine->transition = &machine->net->transitions.item[t];
         walk->path = (struct path){walk->paths->weights[i] / total, depth, 0};
         if (walk->exits->itemizes)
@@ -504,6 +508,7 @@ mgre_status paths_follow(struct machine *machine, uint32_t from, struct exits *e
     struct vanishing *point = &paths->points.item[from];
     const struct firing_scope *scope = &machine->scopes[point->scope];
     size_t stored = point->length - point->frames_length;
+    bool changes = point->variables || point->assigns || point->frames_length || scope->settles;
     struct walk walk = {.machine = machine,
                         .paths = paths,
                         .exits = exits,
@@ -511,16 +516,18 @@ mgre_status paths_follow(struct machine *machine, uint32_t from, struct exits *e
                         .chance = point->chance,
                         .scope = scope,
                         .variables = machine->indices + scope->variables.first,
+                        .changing = changes ? scope->variables.count : 0,
                         .frames = point->at + stored,
                         .path = {1, point->depth, point->frames_length},
                         .err = err};
     machine->transition = point->transition;
     if (point->depth > 0)
-        restore_registers(&walk, paths->data.item + point->at, stored - scope->variables.count);
+        restore_registers(&walk, paths->data.item + point->at, point->variables,
+                          stored - point->variables);
     mgre_status status =
         point->body == IMMEDIATES ? walk_immediates(&walk) : walk_body(&walk, point->body);
 
-    for (size_t i = 0; i < scope->variables.count; i++)
+    for (size_t i = 0; i < walk.changing; i++)
         machine->registers[walk.variables[i]] = (double)machine->tokens[walk.variables[i]];
     machine->epoch++;
     point = &paths->points.item[from];

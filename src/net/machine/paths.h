@@ -19,8 +19,10 @@ struct vanishing {
     uint32_t body; /* the first instruction, or IMMEDIATES */
     uint32_t scope;
     const struct transition *transition; /* that first led here, for messages */
+    bool assigns;                        /* the body itself may do so */
     size_t depth, frames_length;
-    size_t at, length; /* in `data`: the scope's variables, the arguments and the frames */
+    size_t at, length; /* in `data`: the variables, the arguments and the frames */
+    size_t variables;  /* those of the scope, or none if no path to it can have changed one */
     uint64_t hash;
 
     struct rate rate; /* of entering it */

@@ -32,7 +32,7 @@ static inline struct stamped_slot *find_twin(const struct paths *paths,
         const struct vanishing *other = &paths->points.item[slot->point];
         const void *other_data = paths->data.item + other->at;
         if (other->hash == point->hash && other->body == point->body &&
-            other->length == point->length &&
+            other->length == point->length && other->variables == point->variables &&
             memcmp(other_data, data, point->length * sizeof(double)) == 0)
             return slot;
     }

@@ -41,6 +41,10 @@ struct cut {
     double life; /* at least the MTTF of any state entered this way; may be infinite */
 };
 
+/* A chain that is pruned for a horizon T leaves out the flow that is small when it is discounted at
+ * the rate HORIZON_DISCOUNT / T. */
+#define HORIZON_DISCOUNT 50.0
+
 /* Named numbers. */
 struct values {
     struct names names;

@@ -7,8 +7,12 @@
  * With a horizon T, a second flow is discounted at a rate s. By Chernoff's inequality, e^(sT) times
  * that flow bounds the chance of entering a marking in time.
  *
- * A third flow, at full coverage, decides which branches of a marking are too unlikely to follow.
- * So its row serves for any coverage. */
+ * A third flow is that of a system which is not allowed to fail. Up to the horizon its likely
+ * markings are kept too, however small their true flow. They are few, and tell the solver how small
+ * a figure is, and so which threshold it needs.
+ *
+ * Rows are kept from one call to the next, so that another threshold or coverage expands only the
+ * markings that are new, or whose negligible branches have changed. */
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/settings.h"
@@ -23,12 +27,14 @@
 enum {
     FIRST_CYCLE_CHECK = 64, /* visits; later checks come at four times as many */
     PROGRESS_EVERY = 4096,
+    MOST_COPIED = 1 << 20, /* edges; a larger chain for a horizon takes the pruner's own */
     GRADE_BITS = 8 /* flows are rounded up to such steps, so that small changes leave a row valid */
 };
 
 #define NEGLIGIBLE_BRANCH 1e-2 /* of the threshold */
 #define LIKELY_BRANCH 1e-6     /* is never negligible */
-#define DISCOUNT 50.0          /* sT */
+#define LIKELY_SURVIVOR 1e-6   /* of the third flow */
+#define LEAST_SURVIVOR 1e-120  /* of the true flow; no figure is promised near this */
 #define LIKELY_PART "the likely part of the net"
 
 /* A marking's row, kept from one call to the next. */
@@ -43,7 +49,7 @@ struct expansion {
 struct flow {
     double pending;     /* the chance of entering that has not been passed on */
     double timely;      /* the same by the horizon, at most */
-    double most;        /* the whole chance of entering at full coverage, as of its first visit */
+    double surviving;   /* the same as `pending`, if nothing fails */
     uint32_t expansion; /* 1 + its index; 0 if never expanded */
     uint32_t state;     /* 1 + its place among the kept; 0 if not kept */
     bool queued;
@@ -62,6 +68,8 @@ struct pruner {
     struct rate *rate;
     size_t edges, target_capacity, rate_capacity;
     size_t stale_edges; /* of rows that were expanded again */
+    size_t old_edges;   /* the first ones, which are from earlier calls */
+    bool handed_over;   /* the others are in the arrays of the chain being made */
     struct flow *flows; /* of each marking */
     size_t flow_count, flow_capacity;
 
@@ -84,15 +92,27 @@ mgre_status pruner_new(struct machine *machine, const mgre_settings *settings,
     return status;
 }
 
-void pruner_free(struct pruner *pruner)
+/* Keeps only the markings. */
+static void release_rows(struct pruner *pruner)
 {
-    if (!pruner)
-        return;
-    space_release(&pruner->space);
     memory_free(pruner->expansions);
     memory_free(pruner->target);
     memory_free(pruner->rate);
     memory_free(pruner->flows);
+    *pruner = (struct pruner){.space = pruner->space,
+                              .coverage = pruner->coverage,
+                              .heap = pruner->heap,
+                              .late = pruner->late,
+                              .kept = pruner->kept,
+                              .has_looked_ahead = pruner->has_looked_ahead};
+}
+
+void pruner_free(struct pruner *pruner)
+{
+    if (!pruner)
+        return;
+    release_rows(pruner);
+    space_release(&pruner->space);
     memory_free(pruner->heap.item);
     memory_free(pruner->late.item);
     memory_free(pruner->kept.item);
@@ -161,7 +181,7 @@ static bool still_holds(const struct expansion *row, double negligible)
 static double negligible_branch(const struct pruner *pruner, const struct flow *flow)
 {
     int exponent;
-    frexp(fmax(flow->most, flow->pending), &exponent);
+    frexp(flow->pending, &exponent);
     int rarity = -exponent / GRADE_BITS * GRADE_BITS;
     return fmin(ldexp(pruner->threshold * NEGLIGIBLE_BRANCH, rarity), LIKELY_BRANCH);
 }
@@ -193,28 +213,38 @@ static mgre_status expand(struct pruner *pruner, uint32_t marking, double neglig
     return MGRE_OK;
 }
 
-static bool pass_on(struct pruner *pruner, uint32_t marking, bool first_visit)
+static bool is_likely(const struct pruner *pruner, const struct flow *flow)
+{
+    if (flow->pending > pruner->threshold && flow->timely > pruner->threshold)
+        return true;
+    return flow->surviving > LIKELY_SURVIVOR && pruner->discount > 0 &&
+           flow->timely > flow->pending && flow->pending > LEAST_SURVIVOR;
+}
+
+static bool pass_on(struct pruner *pruner, uint32_t marking)
 {
     const struct space *space = &pruner->space;
     const struct expansion *row = expansion_of(pruner, marking);
     double c = pruner->coverage;
-    double exit =
-        row->failure.fatal + row->failure.exposed * pruner->uncovered + rate_at(row->skipped, c);
+    double onward = rate_at(row->skipped, c);
     for (size_t e = row->first; e < row->first + row->count; e++)
-        exit += rate_at(pruner->rate[e], c);
+        onward += rate_at(pruner->rate[e], c);
+    double exit = onward + row->failure.fatal + row->failure.exposed * pruner->uncovered;
     struct flow *own = &pruner->flows[marking];
-    double pending = own->pending;
-    double timely = exit > 0 ? own->timely * (exit / (exit + pruner->discount)) : 0;
-    double most = first_visit ? own->most : 0;
-    own->pending = own->timely = 0;
-    for (size_t e = row->first; exit > 0 && e < row->first + row->count; e++) {
+    struct flow passed = *own;
+    own->pending = own->timely = own->surviving = 0;
+    if (onward == 0)
+        return true;
+    passed.timely *= exit / (exit + pruner->discount);
+    passed.surviving *= exit / onward;
+    for (size_t e = row->first; e < row->first + row->count; e++) {
         uint32_t target = pruner->target[e];
         struct flow *flow = &pruner->flows[target];
         double share = rate_at(pruner->rate[e], c) / exit;
-        flow->pending += pending * share;
-        flow->timely += timely * share;
-        flow->most += most * (rate_at(pruner->rate[e], 1) / exit);
-        if (flow->queued || flow->pending <= pruner->threshold || flow->timely <= pruner->threshold)
+        flow->pending += passed.pending * share;
+        flow->timely += passed.timely * share;
+        flow->surviving += passed.surviving * share;
+        if (flow->queued || !is_likely(pruner, flow))
             continue;
         flow->queued = true;
         if (!(space_before(space, marking, target) ? heap_push(pruner, target)
@@ -245,7 +275,7 @@ static mgre_status visit(struct pruner *pruner, uint32_t marking, mgre_error *er
         TRY(expand(pruner, marking, negligible, err));
         TRY(size_check(&pruner->space, pruner->kept.count, LIKELY_PART, err));
     }
-    return pass_on(pruner, marking, first_visit) ? MGRE_OK : NO_MEMORY(err);
+    return pass_on(pruner, marking) ? MGRE_OK : NO_MEMORY(err);
 }
 
 static mgre_status copy_row(struct pruner *pruner, uint32_t state, struct chain *chain,
@@ -255,15 +285,18 @@ static mgre_status copy_row(struct pruner *pruner, uint32_t state, struct chain 
     const struct expansion *row = expansion_of(pruner, pruner->kept.item[state]);
     struct rate cut = row->skipped;
     size_t next = chain->row[state];
+    bool in_place = pruner->handed_over && row->first >= pruner->old_edges;
+    const uint32_t *target = in_place ? chain->target : pruner->target;
+    const struct rate *rate = in_place ? chain->rate : pruner->rate;
     for (size_t e = row->first; e < row->first + row->count; e++) {
-        uint32_t kept_as = pruner->flows[pruner->target[e]].state;
+        uint32_t kept_as = pruner->flows[target[e]].state;
         if (kept_as) {
             chain->target[next] = kept_as - 1;
-            chain->rate[next++] = pruner->rate[e];
+            chain->rate[next++] = rate[e];
             chain->ordered &= kept_as - 1 > state;
         } else {
-            cut.plain += pruner->rate[e].plain;
-            cut.covered += pruner->rate[e].covered;
+            cut.plain += rate[e].plain;
+            cut.covered += rate[e].covered;
         }
     }
     chain->row[state + 1] = next;
@@ -278,11 +311,45 @@ static mgre_status copy_row(struct pruner *pruner, uint32_t state, struct chain 
     return machine_life(space->machine, &chain->cut[state].life, err);
 }
 
+/* Whether the new rows lie in the order of their states. Then moving each to its place in the chain
+ * overwrites none that is still to be moved. */
+static bool can_hand_over(const struct pruner *pruner)
+{
+    size_t end = pruner->old_edges;
+    for (size_t i = 0; i < pruner->kept.count; i++) {
+        const struct expansion *row = expansion_of(pruner, pruner->kept.item[i]);
+        if (row->first < pruner->old_edges || row->count == 0)
+            continue;
+        if (row->first < end)
+            return false;
+        end = row->first + row->count;
+    }
+    return true;
+}
+
+/* The chain gets the arrays of edges, and the pruner a copy of the old ones in exchange. */
+static void hand_over(struct pruner *pruner, struct chain *chain)
+{
+    uint32_t *target = memcpy(chain->target, pruner->target, pruner->old_edges * sizeof *target);
+    struct rate *rate = memcpy(chain->rate, pruner->rate, pruner->old_edges * sizeof *rate);
+    chain->target = pruner->target;
+    chain->rate = pruner->rate;
+    pruner->target = target;
+    pruner->rate = rate;
+    pruner->handed_over = true;
+}
+
 static mgre_status fill_chain(struct pruner *pruner, struct chain *chain, mgre_error *err)
 {
     chain->ordered = true;
     for (uint32_t i = 0; i < chain->states; i++)
         TRY(copy_row(pruner, i, chain, err));
+    if (pruner->handed_over) {
+        release_rows(pruner);
+        size_t edges = chain->row[chain->states];
+        if (!RESIZE(chain->target, edges) || !RESIZE(chain->rate, edges))
+            return NO_MEMORY(err);
+    }
     if (!markings_select(&pruner->space.markings, pruner->kept.item, chain->states,
                          &chain->markings))
         return NO_MEMORY(err);
@@ -295,14 +362,18 @@ static mgre_status fill_chain(struct pruner *pruner, struct chain *chain, mgre_e
 }
 
 /* The chain of the markings kept so far; NULL if it has a cycle. */
-static mgre_status make_chain(struct pruner *pruner, struct chain **chain, mgre_error *err)
+static mgre_status make_chain(struct pruner *pruner, bool is_last, struct chain **chain,
+                              mgre_error *err)
 {
     size_t edges = 0;
     for (size_t i = 0; i < pruner->kept.count; i++)
         edges += expansion_of(pruner, pruner->kept.item[i])->count;
-    *chain = chain_new((uint32_t)pruner->kept.count, edges);
+    bool takes = is_last && pruner->discount > 0 && edges > MOST_COPIED && can_hand_over(pruner);
+    *chain = chain_new((uint32_t)pruner->kept.count, takes ? pruner->old_edges : edges);
     if (!*chain)
         return NO_MEMORY(err);
+    if (takes)
+        hand_over(pruner, *chain);
     mgre_status status = fill_chain(pruner, *chain, err);
     if (status != MGRE_OK || !(*chain)->ordered) {
         chain_free(*chain);
@@ -325,6 +396,7 @@ static bool start_over(struct pruner *pruner)
     bool forgets = pruner->stale_edges > pruner->edges / 2;
     if (forgets)
         pruner->edges = pruner->expansion_count = pruner->stale_edges = 0;
+    pruner->old_edges = pruner->edges;
     for (size_t i = 0; i < pruner->flow_count; i++)
         pruner->flows[i] = (struct flow){.expansion = forgets ? 0 : pruner->flows[i].expansion};
     pruner->heap.count = pruner->late.count = pruner->kept.count = 0;
@@ -332,8 +404,8 @@ static bool start_over(struct pruner *pruner)
         return false;
     for (uint32_t i = 0; i < pruner->space.initial_count; i++) {
         struct flow *flow = &pruner->flows[i];
-        flow->pending = flow->most = pruner->space.initial[i];
-        flow->timely = flow->pending * exp(DISCOUNT);
+        flow->pending = flow->surviving = pruner->space.initial[i];
+        flow->timely = flow->pending * exp(HORIZON_DISCOUNT);
         flow->queued = true;
     }
     return true;
@@ -354,7 +426,7 @@ static mgre_status follow_flow(struct pruner *pruner, struct chain **chain, mgre
             settings_progress(pruner->space.settings, "generating states",
                               (double)pruner->kept.count, 0);
         if (pruner->late.count && visits >= next_check) { /* flow may be going round */
-            TRY(make_chain(pruner, chain, err));
+            TRY(make_chain(pruner, false, chain, err));
             if (!*chain)
                 return MGRE_OK;
             chain_free(*chain);
@@ -364,7 +436,7 @@ static mgre_status follow_flow(struct pruner *pruner, struct chain **chain, mgre
         if (pruner->heap.count == 0 && !start_sweep(pruner))
             return NO_MEMORY(err);
     }
-    return make_chain(pruner, chain, err);
+    return make_chain(pruner, true, chain, err);
 }
 
 mgre_status pruner_chain(struct pruner *pruner, double coverage, double threshold, double horizon,
@@ -374,7 +446,7 @@ mgre_status pruner_chain(struct pruner *pruner, double coverage, double threshol
     pruner->coverage = coverage;
     pruner->uncovered = complement(coverage);
     pruner->threshold = threshold;
-    pruner->discount = DISCOUNT / horizon;
+    pruner->discount = HORIZON_DISCOUNT / horizon;
     mgre_status status = follow_flow(pruner, chain, err);
     if (status == MGRE_ELIMIT)
         size_blame_growth(&pruner->space, err);

@@ -154,6 +154,43 @@ TEST(extreme_times_need_few_states)
         assert_close(points[t].unreliability, point_at(whole, times[t]).unreliability, 1e-10);
 }
 
+/* n units in parallel; Q only adds unlikely states. With g = 1 - e^-t and coverage c,
+ * R = (1 - g + cg)^n - (cg)^n. */
+TEST(tiny_figures_of_a_pruned_net_keep_their_digits)
+{
+    struct random random = random_new(8, 0);
+    for (int trial = 0; trial < 30; trial++) {
+        double n = 5 + random_below(&random, 60);
+        long double c = trial % 2 ? 1 : 0.25;
+        mgre_model *model = net_model(NULL,
+                                      "place P = %g rate 1; place Q = 0; coverage %Lg; life 6\n"
+                                      "transition t on P covered { P -= 1 }; failed P == 0\n"
+                                      "transition noise at 1e-3 * P when Q < 40 { Q += 1 }\n",
+                                      n, c);
+        double times[] = {pow(10, -90 / n * random_uniform(&random)),
+                          3 + 130 * random_uniform(&random)};
+        mgre_point points[2];
+        assert_ok(mgre_model_reliability(model, times, 2, points, &test_error));
+        assert_true(model->largest.pruned);
+        for (size_t t = 0; t < 2; t++) {
+            long double gone = -expm1l(-times[t]);
+            long double all_covered = powl(c * gone, n);
+            long double alive = all_covered * expm1l(n * log1pl(expl(-times[t]) / (c * gone)));
+            assert_point(points[t], alive, all_covered - expm1l(n * log1pl((c - 1) * gone)));
+        }
+    }
+}
+
+/* Its chain has more than a million edges, and so takes over the pruner's arrays. */
+TEST(a_large_chain_for_a_horizon_leaves_the_pruner_fit_for_more)
+{
+    mgre_model *model = net_model(NULL, "place P = 0; life 2\ntransition jump at 1 { survive 0.5\n"
+                                        "choose j in 1..90 with 1/90 { P += j } }\n");
+    assert_point(point_at(model, 250), expl(-125), 1);
+    assert_true(model->largest.transitions > 1 << 20);
+    assert_point(point_at(model, 40), expl(-20), -expm1l(-20));
+}
+
 TEST(a_net_with_cycles_is_solved_whole)
 {
     mgre_model *model =
@@ -186,6 +223,8 @@ int main(void)
         cmocka_unit_test(a_reward_of_unlikely_states_alone_is_found),
         cmocka_unit_test(an_endless_net_without_a_life_gives_a_lower_bound),
         cmocka_unit_test(extreme_times_need_few_states),
+        cmocka_unit_test(tiny_figures_of_a_pruned_net_keep_their_digits),
+        cmocka_unit_test(a_large_chain_for_a_horizon_leaves_the_pruner_fit_for_more),
         cmocka_unit_test(a_net_with_cycles_is_solved_whole),
         cmocka_unit_test(answers_do_not_depend_on_earlier_questions),
     };

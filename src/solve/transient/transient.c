@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 #include "base/settings.h"
-#include "solve/transient/methods.h"
+#include "solve/transient/chernoff.h"
 #include "text/number.h"
 
 #include <math.h>
@@ -18,7 +18,12 @@
 #define AIM 1e-3          /* of the tolerance; the last digits come cheap */
 #define GOOD_ENOUGH 0.05  /* of the tolerance */
 #define STATE_SHARE 1e-3  /* of the budget, below which a state is left out */
+#define NEARLY_KNOWN 1e-3 /* of its error: a figure this large tells the budget that it needs */
 #define LEAST_BUDGET (LEAST_THRESHOLD / STATE_SHARE)
+
+enum {
+    TIMES_PER_EDGE = 8 /* of a state; with more times, Chernoff's bounds cost more than they save */
+};
 
 struct instant {
     double time;
@@ -55,6 +60,7 @@ struct attempt {
 
     double budget;
     double method_budget; /* what the methods took of it */
+    double unseen;        /* the most that the chain at hand may add to the figure being judged */
     struct instant *judged;
 };
 
@@ -139,6 +145,17 @@ static struct transient_point set_start(struct attempt *a, struct transient_poin
     return point;
 }
 
+static void begin_judging(struct attempt *a, struct instant *instant, struct transient_point point)
+{
+    a->judged = instant;
+    *instant = (struct instant){instant->time,
+                                instant->index,
+                                .next_budget = INFINITY,
+                                .lost = point.lost,
+                                .estimated = point.estimated,
+                                .is_late = point.failed > point.alive};
+}
+
 /* The error of a figure of this size, that may lack `scale` times the lost probability. Notes what
  * it needs. */
 static double judge(struct attempt *a, double size, double scale, struct transient_point point)
@@ -154,6 +171,8 @@ static double judge(struct attempt *a, double size, double scale, struct transie
         /* A figure far below what was lost says little of its true size. Overshooting is dear only
          * if it means generating more states. */
         double farthest = pow(a->budget, a->problem->chain->cut ? 1.5 : 2.75);
+        farthest = fmin(farthest, a->unseen * a->settings->tolerance * AIM);
+        farthest = size >= NEARLY_KNOWN * missing ? 0 : farthest;
         double wanted = fmax(a->budget * (allowed * AIM / missing), farthest);
         instant->next_budget = fmin(instant->next_budget, fmin(wanted, a->budget * AIM));
     }
@@ -278,13 +297,7 @@ static mgre_status solve_generator(struct attempt *a, mgre_error *err)
             points[t].lost += beginning.lost;
         }
         size_t index = a->instants[t].index;
-        a->judged = &a->instants[t];
-        *a->judged = (struct instant){a->times[t],
-                                      index,
-                                      .next_budget = INFINITY,
-                                      .lost = points[t].lost,
-                                      .estimated = points[t].estimated,
-                                      .is_late = points[t].failed > points[t].alive};
+        begin_judging(a, &a->instants[t], points[t]);
         if (problem->points)
             problem->points[index] = make_point(a, immortal ? beginning : points[t]);
         for (size_t j = 0; j < problem->measure_count; j++)
@@ -298,6 +311,7 @@ static mgre_status solve_generator(struct attempt *a, mgre_error *err)
 static mgre_status make_attempt(struct attempt *a, mgre_error *err)
 {
     const struct transient *problem = a->problem;
+    a->unseen = INFINITY;
     TRY(generator_build(problem->chain, problem->role, problem->start, a->budget * STATE_SHARE,
                         &a->generator, err));
     bool must_keep = a->keeps_failed && (can_fail(a) || a->generator.initially_failed > 0);
@@ -306,6 +320,47 @@ static mgre_status make_attempt(struct attempt *a, mgre_error *err)
                              : solve_generator(a, err);
     generator_release(&a->generator);
     pool_release(&a->pool);
+    return status;
+}
+
+/* Chernoff's bounds cost a few passes over the edges, and one over the states for each time. */
+static bool suits_chernoff(const struct transient *problem)
+{
+    const struct chain *chain = problem->chain;
+    return problem->refine && chain->ordered && chain->cut && !chain->down && !problem->start &&
+           problem->measure_count == 0 &&
+           problem->count * chain->states <= TIMES_PER_EDGE * chain->row[chain->states];
+}
+
+static bool is_next(const struct attempt *a, const struct instant *instant)
+{
+    return instant->is_late == a->instants[a->problem->count - 1].is_late &&
+           isfinite(instant->next_budget);
+}
+
+/* An attempt at only the times that plan_next has chosen the budget for. */
+static mgre_status attempt_tiny(struct attempt *a, mgre_error *err)
+{
+    struct transient *problem = a->problem;
+    struct tiny_problem tiny = {problem->chain, problem->kernel ? problem->kernel : kernel_get(0),
+                                a->settings, a->instants[problem->count - 1].is_late,
+                                .figures = memory_array(problem->count, sizeof *tiny.figures)};
+    if (!tiny.figures)
+        return NO_MEMORY(err);
+    for (const struct instant *at = a->instants; at < a->instants + problem->count; at++)
+        if (is_next(a, at))
+            tiny.figures[tiny.count++] = (struct tiny_figure){at->time, .budget = at->next_budget};
+    mgre_status status = chernoff_solve(&tiny, err);
+    const struct tiny_figure *figure = tiny.figures;
+    for (struct instant *at = a->instants; status == MGRE_OK && at < a->instants + problem->count;
+         at++) {
+        if (!is_next(a, at))
+            continue;
+        a->unseen = figure->left_out;
+        begin_judging(a, at, figure->point);
+        problem->points[at->index] = make_point(a, figure++->point);
+    }
+    memory_free(tiny.figures);
     return status;
 }
 
@@ -335,7 +390,7 @@ static mgre_status make_attempts(struct attempt *a, mgre_error *err)
         if (problem->refine)
             TRY(problem->refine(problem->context, a->budget * STATE_SHARE,
                                 a->times[problem->count - 1], &problem->chain, err));
-        TRY(make_attempt(a, err));
+        TRY(suits_chernoff(problem) ? attempt_tiny(a, err) : make_attempt(a, err));
     }
     return MGRE_OK;
 }

@@ -162,6 +162,15 @@ TEST(a_level_of_a_hierarchy_keeps_its_distribution)
     assert_fails("mgre hierarchy --levels c.ctmc,two.mspn --exact", 1, "may start failed");
 }
 
+TEST(axes_name_the_unit)
+{
+    const char *svg = run_ok("mgre sweep \"$ROOT\"/examples/proof-test.mspn --vary interval=1y,2y "
+                             "--measure frequency,mdt --plot p.svg > /dev/null; cat p.svg");
+    assert_contains(svg, "interval (hours)");
+    assert_contains(svg, "MTTF (hours)");
+    assert_contains(svg, "(per h)");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -173,6 +182,7 @@ int main(void)
         cmocka_unit_test(two_spellings_of_one_input_conflict),
         cmocka_unit_test(a_chain_may_start_from_a_distribution),
         cmocka_unit_test(a_level_of_a_hierarchy_keeps_its_distribution),
+        cmocka_unit_test(axes_name_the_unit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -69,6 +69,13 @@ void table_plot_label(mgre_table *table, const char *column, const char *label)
         drawing->label = copy_text(table, label);
 }
 
+void table_plot_dimension(mgre_table *table, const char *column, enum dimension dimension)
+{
+    struct column_drawing *drawing = find(table, column);
+    if (drawing)
+        drawing->dimension = dimension;
+}
+
 void table_plot_curve(mgre_table *table, const char *column, const struct point *points,
                       size_t count)
 {

@@ -52,6 +52,9 @@ void table_plot_column(mgre_table *table, const char *column, enum plot_role rol
 /* What to call a column on its axis or in the legend. That of PLOT_LOW names the band. */
 void table_plot_label(mgre_table *table, const char *column, const char *label);
 
+/* Says that an input is a time or a rate, so that its axis names the unit. */
+void table_plot_dimension(mgre_table *table, const char *column, enum dimension dimension);
+
 /* A finer curve of a column than its rows give, in order of x. Two points with one x make a jump.
  * The line then follows the curve, and the rows are its markers. It is for tables without
  * PLOT_GROUP. A histogram draws the first curve of any column as a density, and ends its endless

@@ -150,10 +150,32 @@ const char *input_in_words(const char *name, char *label)
     return put_in_words(name, true, label);
 }
 
+static const char *add_unit(const mgre_table *table, enum dimension dimension, char *label)
+{
+    const struct unit *unit = table->drawing.unit;
+    size_t length = strlen(label);
+    if (unit && dimension != DIMENSION_NONE)
+        snprintf(label + length, LABEL_LENGTH - length,
+                 dimension == DIMENSION_TIME ? " (%s)" : " (per %s)",
+                 dimension == DIMENSION_TIME ? unit->plural : unit->symbol);
+    return label;
+}
+
+static enum dimension dimension_of(const char *figure)
+{
+    static const char *const names[] = {"mttf",   "mut",       "mdt",
+                                        "hazard", "frequency", "mean:frequency"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (strcmp(figure, names[i]) == 0)
+            return i < COUNT_OF(names) / 2 ? DIMENSION_TIME : DIMENSION_RATE;
+    return DIMENSION_NONE;
+}
+
 const char *input_label(const mgre_table *table, uint32_t column, char *label)
 {
     const char *given = column_label(table, column);
-    return input_in_words(given ? given : table->columns.text[column], label);
+    input_in_words(given ? given : table->columns.text[column], label);
+    return add_unit(table, table->drawing.columns[column].dimension, label);
 }
 
 /* How many finite values there are, and how many of them are lower and upper bounds. */
@@ -184,8 +206,11 @@ const char *plotted_label(struct plotted quantity, const char *given, char *labe
     char words[LABEL_LENGTH];
     char negated[LABEL_LENGTH];
     given = given ? given : column_label(quantity.table, quantity.column);
-    given =
-        given ? given : put_in_words(quantity.table->columns.text[quantity.column], false, words);
+    if (!given) {
+        const char *name = quantity.table->columns.text[quantity.column];
+        put_in_words(name, false, words);
+        given = add_unit(quantity.table, dimension_of(name), words);
+    }
     if (quantity.complemented && negate(given, negated))
         given = negated;
     struct census census = count_bounds(quantity);

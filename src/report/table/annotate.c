@@ -71,6 +71,7 @@ void table_unit(mgre_table *table, const struct unit *unit)
         return;
     table_summary(table, "unit", cell_text(unit->symbol));
     struct drawing *drawing = &table->drawing;
+    drawing->unit = unit;
     uint32_t time = names_find(&table->columns, "time");
     if (time != NO_NAME && drawing->columns[time].role == PLOT_X)
         drawing->x_label = with_unit(table, drawing->x_label ? drawing->x_label : "time", unit);

@@ -17,6 +17,7 @@ struct field {
 struct column_drawing {
     enum plot_role role;
     const char *label;
+    enum dimension dimension; /* of an input */
     const struct point *curve;
     size_t curve_length;
 };
@@ -24,6 +25,7 @@ struct column_drawing {
 struct drawing {
     enum plot_kind kind;
     const char *title, *x_label, *y_label, *caption;
+    const struct unit *unit; /* of time; NULL if there is none */
     struct column_drawing *columns;
     size_t column_capacity;
 

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/settings.h"
 #include "base/threads.h"
+#include "model/timed/timed.h"
 #include "report/plot/plot.h"
 #include "study/sweep/figures.h"
 #include "study/sweep/grid.h"
@@ -23,6 +24,7 @@ struct outcome {
     mgre_status status;
     char *message;
     bool collected;
+    bool is_timed; /* then its MTTF is not pruned, and has a tolerance of its own */
 };
 
 struct worker {
@@ -139,6 +141,7 @@ static mgre_status solve_job(void *context, unsigned worker, size_t job, mgre_er
         if (outcome->status == MGRE_OK)
             outcome->status =
                 figures_solve(&s->figures, s->workers[worker].model, &outcome->cells, err);
+        outcome->is_timed = outcome->status == MGRE_OK && model_is_timed(s->workers[worker].model);
         if (outcome->status != MGRE_OK && !(outcome->message = memory_string(err->message)))
             return NO_MEMORY(err);
     }
@@ -175,6 +178,7 @@ static void add_columns(struct sweep *s)
     const mgre_sweep_options *options = s->options;
     bool timed = options->time_count > 0;
     size_t x = abscissa(s);
+    const struct unit *unit = s->grid.model->unit;
     mgre_error title = {"Sweep"};
     const mgre_axis *models =
         s->grid.model_axis == NO_AXIS ? NULL : &options->axes[s->grid.model_axis];
@@ -183,10 +187,15 @@ static void add_columns(struct sweep *s)
     if (!models && model_name(s->grid.model))
         error_append(&title, " of %.80s", model_name(s->grid.model));
     if (x != NO_AXIS && options->time_count == 1)
-        error_append(&title, " at time %s", NUMBER(options->times[0]));
+        error_append(&title, " at time %s%s%s", NUMBER(options->times[0]), unit ? " " : "",
+                     unit ? unit->symbol : "");
     table_plot(s->table, PLOT_LINES, title.message, NULL, timed ? NULL : "MTTF");
     for (size_t a = 0; a < options->axis_count; a++)
         add_column(s, options->axes[a].name, a == x ? PLOT_X : PLOT_GROUP);
+    struct input_name input;
+    if (x != NO_AXIS && unit &&
+        model_find_input(s->grid.model, options->axes[x].name, &input, NULL) == MGRE_OK)
+        table_plot_dimension(s->table, options->axes[x].name, input.dimension);
     const struct figures *f = &s->figures;
     enum plot_role of_time = options->time_count > 1 ? PLOT_GROUP : PLOT_UNUSED;
     const enum plot_role curve_roles[] = {x == NO_AXIS ? PLOT_X : of_time, PLOT_Y, PLOT_COMPLEMENT};
@@ -232,7 +241,8 @@ static void write_point(struct sweep *s, size_t point)
     if (outcome->status == MGRE_OK) {
         struct cell mttf = outcome->cells[0];
         add_rows(s, point, outcome->cells);
-        if (!s->inexact && mttf.error > s->grid.model->settings.tolerance * mttf.value) {
+        if (!s->inexact && !outcome->is_timed &&
+            mttf.error > s->grid.model->settings.tolerance * mttf.value) {
             s->inexact = true;
             note_point(s, point, "is the first point where pruning leaves the MTTF ",
                        isinf(mttf.error) ? "only a lower bound" : "short of the tolerance");

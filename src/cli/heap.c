@@ -47,7 +47,16 @@ void heap_prepare(void)
         madvise(start, HUGE_PAGE, MADV_COLLAPSE); /* malloc has touched this part already */
     free(first);
 }
+
+void heap_share(void)
+{
+    mallopt(M_ARENA_MAX, 1);
+}
 #else
+void heap_share(void)
+{
+}
+
 void heap_prepare(void)
 {
 }

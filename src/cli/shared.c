@@ -1,5 +1,6 @@
 /* The options that several commands take. */
 #include "cli/framework.h"
+#include "cli/heap.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -227,6 +228,8 @@ mgre_status shared_apply(const struct command *command, struct call *call, mgre_
         return FAIL(err, MGRE_EARGUMENT, "--tolerance must lie between 0 and 1, not 0");
     if (command->shared & WITH_PLOT)
         TRY(check_plot(err));
+    if (shared.settings.max_memory)
+        heap_share();
     call->settings = shared.settings;
     call->settings.threads = threads < UINT_MAX ? (unsigned)threads : UINT_MAX;
     if (!quiet)

@@ -46,7 +46,8 @@ def memory(bench: Bench) -> None:
     """Each of these would take more, so it stops at the limit or makes do with it."""
     itself = bench.mgre("mttf --scheme sre -n 2").peak
     for command, limit in (("solve --scheme arce -n 10000 --times 0.01", 60), ("states --scheme sre -n 100", 140),
-                           ("steady line.mspn --summary --no-prune", 30)):
+                           ("steady line.mspn --summary --no-prune", 30),
+                           ("sweep --scheme arce --vary n=500:2000:500 --rate SBL=0.2", 30)):
         peak = bench.shell(f'"$MGRE" {command} --max-memory {limit}M 2>&1 || [ $? = 3 ]', repeat=False).peak
         allowed = 1.05 * (limit << 20) + itself
         work = f"`{command} --max-memory {limit}M`, peak memory"

@@ -80,6 +80,9 @@ mgre_status layout_solve(const struct layout *layout, const mgre_layout_options 
 mgre_status layout_fractions(const struct layout *layout, const mgre_layout_options *options,
                              const mgre_settings *settings, mgre_table **table, mgre_error *err);
 
+/* Adds the rates and the coverage to a plot's title, unless they are the defaults. */
+void layout_extend_title(mgre_table *table, const mgre_layout_options *options);
+
 /* Designs that differ in one or two keys, such as "wiring" and "need". */
 struct layout_comparison {
     const void *designs;

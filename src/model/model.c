@@ -235,7 +235,11 @@ mgre_status model_find_input(const mgre_model *model, const char *name, struct i
 
 const char *model_name(const mgre_model *model)
 {
-    return model->document ? model->document->name : model->stored ? model->stored->name : NULL;
+    if (!model->document)
+        return model->stored ? model->stored->name : NULL;
+    const char *path = model->document->source.path;
+    const char *slash = path ? strrchr(path, '/') : NULL;
+    return model->document->name ? model->document->name : slash ? slash + 1 : path;
 }
 
 static void forget_doubts(mgre_model *model)

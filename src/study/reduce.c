@@ -238,6 +238,9 @@ static mgre_status tabulate(const struct reduction *r, mgre_table **result, mgre
                            : cell_empty());
     add_notes(r, table);
     table_plot(table, PLOT_LINES, r->title, NULL, "reliability");
+    mgre_error zeta;
+    error_set(&zeta, "reduced at \xce\xb6 = %s", NUMBER(r->options.zeta));
+    table_plot_extend_title(table, zeta.message);
     table_column_as(table, "time", PLOT_X);
     table_column_as(table, "lower", PLOT_Y);
     table_column_as(table, "upper", PLOT_Y);

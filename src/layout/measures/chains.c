@@ -181,6 +181,7 @@ mgre_status solution_finish(const struct layout_solution *s, mgre_table *table, 
 {
     if (s->options.chain && s->options.method == MGRE_METHOD_SIMULATE)
         table_note(table, "the chain's rates are simulated, and the chain does not say so");
+    layout_extend_title(table, &s->options);
     TRY(table_finish(table, &table, err));
     mgre_status status = MGRE_OK;
     if (s->options.chain) {

@@ -62,7 +62,8 @@ static void take_notes(mgre_table *table, const mgre_table *one)
     table_error_kind(table, table_is_estimate(one));
 }
 
-static mgre_table *join(const struct layout_comparison *c, mgre_table *const *each)
+static mgre_table *join(const struct layout_comparison *c, const mgre_layout_options *options,
+                        mgre_table *const *each)
 {
     mgre_table *table = table_new();
     bool has_rows = each[0]->columns.count > 0;
@@ -73,6 +74,8 @@ static mgre_table *join(const struct layout_comparison *c, mgre_table *const *ea
     for (size_t i = 0; i < c->count; i++)
         take_fields(table, each[i]);
     table_plot(table, PLOT_LINES, c->title, each[0]->drawing.x_label, each[0]->drawing.y_label);
+    if (options)
+        layout_extend_title(table, options);
     table_plot_label(table, "need", has_rows ? NULL : "pipelines needed");
     table_plot_column(table, "mttf", has_rows ? PLOT_UNUSED : PLOT_Y);
     for (size_t i = 0; i < c->count && !table_failed(table); i++) {
@@ -112,7 +115,7 @@ mgre_status layout_compare(const struct layout_comparison *c, const mgre_layout_
             blame(c, i, err);
     }
     if (status == MGRE_OK)
-        status = table_finish(join(c, each), table, err);
+        status = table_finish(join(c, options, each), table, err);
     for (size_t i = 0; each && i < c->count; i++)
         mgre_table_free(each[i]);
     memory_free(each);

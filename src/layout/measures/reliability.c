@@ -3,6 +3,7 @@
 
 #include "base/settings.h"
 #include "report/plot/plot.h"
+#include "text/number.h"
 
 #include <math.h>
 
@@ -92,6 +93,22 @@ static void add_summary(const struct results *r, mgre_table *table)
     if (o->repair_model != MGRE_REPAIR_EXACT)
         table_note(table, "the %s chain of repair is an approximation",
                    repair_names[o->repair_model]);
+}
+
+static void name_in_title(mgre_table *table, const char *name, double value, bool differs)
+{
+    mgre_error item;
+    error_set(&item, "%s = %s", name, NUMBER(value));
+    if (differs)
+        table_plot_extend_title(table, item.message);
+}
+
+void layout_extend_title(mgre_table *table, const mgre_layout_options *o)
+{
+    name_in_title(table, "failure rate", o->lambda, o->lambda > 0 && o->lambda != 1);
+    name_in_title(table, "coverage", o->coverage, o->has_coverage && o->coverage != 1);
+    name_in_title(table, "repair rate", o->repair, o->repair > 0);
+    name_in_title(table, "restore rate", o->restore, o->restore > 0);
 }
 
 static void add_columns(const struct results *r, mgre_table *table)

@@ -107,10 +107,13 @@ bool implicit_init(struct implicit *s, const struct generator *g, struct pool *p
     return done && !pool->failed;
 }
 
+/* Each state waits for the one before, so the division is kept out of that chain of operations. */
 static void substitute(const struct generator *g, double leave, double *x)
 {
     for (uint32_t i = 0; i < g->states; i++) {
-        double chance = x[i] /= leave + g->exit[i];
+        if (x[i] == 0)
+            continue;
+        double chance = x[i] *= 1 / (leave + g->exit[i]);
         for (size_t e = g->edges.row[i]; e < g->edges.row[i + 1]; e++)
             x[g->edges.target[e]] += chance * adjacency_rate(&g->edges, e);
     }

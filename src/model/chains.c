@@ -228,6 +228,16 @@ struct pruned model_pruning_of(const mgre_model *model, const struct chain *chai
     return (struct pruned){0};
 }
 
+bool model_is_only_pruned(const mgre_model *model)
+{
+    for (const struct generated *g = model->generated;
+         g < model->generated + COUNT_OF(model->generated); g++)
+        if ((g->first.threshold > 0 && !g->first.chain) ||
+            (g->refined.threshold > 0 && !g->refined.chain))
+            return false;
+    return !model->settings.no_prune;
+}
+
 /* A net that was edited may have kept a `life` that no longer holds. If the kept states alone
  * outlast it, the net is taken to have none. */
 static mgre_status check_life(mgre_model *model, struct machine *machine, struct pruned *pruned,

@@ -156,6 +156,9 @@ mgre_status model_first_chain(mgre_model *model, enum down_role role, const stru
 mgre_status model_is_large_and_cyclic(mgre_model *model, enum down_role role, size_t few_edges,
                                       bool *is_large, mgre_error *err);
 
+/* False if pruning is off, or has met a cycle. */
+bool model_is_only_pruned(const mgre_model *model);
+
 /* How the model pruned this chain; all zero if it did not. */
 struct pruned model_pruning_of(const mgre_model *model, const struct chain *chain);
 
@@ -187,7 +190,7 @@ enum {
     TITLE_SIZE = 56 /* as much as fits above a plot */
 };
 
-/* NULL if it has none. */
+/* For titles: its own name, or else a net's file. NULL if it has neither. */
 const char *model_name(const mgre_model *model);
 
 /* For plots: "arce, n = 10, support = 0.01". Just the name if the parameters do not fit. */

@@ -29,7 +29,13 @@ static mgre_status solve_chain(mgre_model *model, void *question, mgre_error *er
     problem->life = model_pruning_of(model, problem->chain).life;
     TRY(transient_solve(problem, &model->settings, err));
     problem->context = NULL;
+    if (problem->shortfall > 0 && !model_is_only_pruned(model))
+        return MGRE_ELIMIT; /* truncation may do better */
     model->estimated |= problem->estimated;
+    if (problem->shortfall > 0) {
+        model->states_needed = INFINITY;
+        TRY(model_fall_short(model, problem->shortfall, err));
+    }
     if (!problem->met && model->tolerance_given)
         return FAIL(err, MGRE_EACCURACY,
                     "the tolerance cannot be met: too much was pruned from the chain; generate it "

@@ -17,7 +17,8 @@
 #define CLOSE_ENOUGH 1e-3 /* of the tolerance */
 
 enum {
-    MOST_ROUNDS = 200
+    MOST_ROUNDS = 200,
+    MOST_SHORTFALLS = 6 /* rounds that run into a limit, each of which is dear */
 };
 
 struct search {
@@ -88,8 +89,9 @@ static mgre_status refuse_search(const struct mission *m, mgre_error *err)
     while (m->searches[i].done)
         i++;
     return FAIL(err, MGRE_EACCURACY,
-                "the time for the target %s cannot be found: R is not known well enough there",
-                NUMBER(m->targets[i]));
+                "the time for the target %s cannot be found: R is not known well enough there%s",
+                NUMBER(m->targets[i]),
+                m->model->shortfall > 0 ? ", within --max-states and --max-memory" : "");
 }
 
 static mgre_status run_rounds(struct mission *m, mgre_error *err)
@@ -100,7 +102,7 @@ static mgre_status run_rounds(struct mission *m, mgre_error *err)
                               .result = POOL_NEW(&m->pool, mgre_estimate, m->count)};
     if (m->pool.failed)
         return NO_MEMORY(err);
-    for (int round = 0;; round++) {
+    for (int round = 0, shortfalls = 0;; round++) {
         struct transient problem = {
             .times = times, .points = points, .measures = &density, .measure_count = 1};
         for (size_t i = 0; i < m->count; i++)
@@ -108,9 +110,10 @@ static mgre_status run_rounds(struct mission *m, mgre_error *err)
                 times[problem.count++] = m->searches[i].time.value;
         if (problem.count == 0)
             return MGRE_OK;
-        if (round == MOST_ROUNDS)
+        if (round == MOST_ROUNDS || shortfalls == MOST_SHORTFALLS)
             return refuse_search(m, err);
         TRY(model_transient(m->model, &problem, err));
+        shortfalls += problem.shortfall > 0;
         for (size_t i = 0, open = 0; i < m->count; i++)
             if (!m->searches[i].done) {
                 advance(&m->searches[i], points[open], density.result[open].value,

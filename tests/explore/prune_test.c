@@ -191,6 +191,22 @@ TEST(a_large_chain_for_a_horizon_leaves_the_pruner_fit_for_more)
     assert_point(point_at(model, 40), expl(-20), -expm1l(-20));
 }
 
+TEST(a_limit_that_stops_refinement_leaves_a_proven_bound)
+{
+    const char *net = "place P = 0; life 2; transition jump at 1 { survive 0.5; P += 1 }";
+    mgre_model *model = net_model(&(mgre_settings){.max_states = 100}, "%s", net);
+    mgre_table *table = solved(model, 300, NULL);
+    assert_within(mgre_table_number(table, 0, "reliability"), exp(-150),
+                  mgre_table_number(table, 0, "error"));
+    assert_true(mgre_table_number(table, 0, "error") < 1e-17);
+    assert_string_equal(mgre_table_summary_text(table, "error_kind"), "bound");
+    assert_contains(mgre_table_note(table, 0), "fewer digits");
+
+    model = net_model(&(mgre_settings){.max_states = 100, .tolerance = 1e-6}, "%s", net);
+    assert_refused(mgre_model_reliability(model, &(double){300}, 1, &(mgre_point){0}, &test_error),
+                   MGRE_EACCURACY, "--max-states");
+}
+
 TEST(a_net_with_cycles_is_solved_whole)
 {
     mgre_model *model =
@@ -225,6 +241,7 @@ int main(void)
         cmocka_unit_test(extreme_times_need_few_states),
         cmocka_unit_test(tiny_figures_of_a_pruned_net_keep_their_digits),
         cmocka_unit_test(a_large_chain_for_a_horizon_leaves_the_pruner_fit_for_more),
+        cmocka_unit_test(a_limit_that_stops_refinement_leaves_a_proven_bound),
         cmocka_unit_test(a_net_with_cycles_is_solved_whole),
         cmocka_unit_test(answers_do_not_depend_on_earlier_questions),
     };

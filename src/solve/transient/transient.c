@@ -32,6 +32,7 @@ struct instant {
     /* Of its latest attempt. */
     double next_budget; /* infinite if no figure needs another */
     double lost;
+    double relative; /* the worst error of a figure */
     double rounding; /* the worst of a figure that misses the tolerance for it */
     bool missed, estimated;
     bool is_late; /* the system has more likely failed than not */
@@ -62,6 +63,7 @@ struct attempt {
     double method_budget; /* what the methods took of it */
     double unseen;        /* the most that the chain at hand may add to the figure being judged */
     struct instant *judged;
+    bool is_limited;
 };
 
 static int by_time(const void *a, const void *b)
@@ -178,6 +180,9 @@ static double judge(struct attempt *a, double size, double scale, struct transie
     }
     if (rounding > allowed * (1 - GOOD_ENOUGH))
         instant->rounding = fmax(instant->rounding, point.rounding);
+    if (allowed > 0)
+        instant->relative =
+            fmax(instant->relative, (missing + rounding) / allowed * a->settings->tolerance);
     instant->missed |= !(missing + rounding <= allowed);
     return missing + rounding;
 }
@@ -379,6 +384,16 @@ static bool plan_next(struct attempt *a)
     return true;
 }
 
+static mgre_status attempt_again(struct attempt *a, mgre_error *err)
+{
+    struct transient *problem = a->problem;
+    if (problem->refine)
+        TRY(problem->refine(problem->context, a->budget * STATE_SHARE, a->times[problem->count - 1],
+                            &problem->chain, err));
+    return suits_chernoff(problem) ? attempt_tiny(a, err) : make_attempt(a, err);
+}
+
+/* An attempt that passes a limit leaves the figures of the one before. */
 static mgre_status make_attempts(struct attempt *a, mgre_error *err)
 {
     struct transient *problem = a->problem;
@@ -387,20 +402,25 @@ static mgre_status make_attempts(struct attempt *a, mgre_error *err)
     TRY(make_attempt(a, err));
     problem->distribution = NULL;
     while (plan_next(a)) {
-        if (problem->refine)
-            TRY(problem->refine(problem->context, a->budget * STATE_SHARE,
-                                a->times[problem->count - 1], &problem->chain, err));
-        TRY(suits_chernoff(problem) ? attempt_tiny(a, err) : make_attempt(a, err));
+        mgre_status status = attempt_again(a, err);
+        a->is_limited = status == MGRE_ELIMIT && problem->refine;
+        if (a->is_limited)
+            break;
+        TRY(status);
     }
     return MGRE_OK;
 }
 
 static mgre_status conclude(const struct attempt *a, struct transient *problem, mgre_error *err)
 {
-    bool stored_pruned = problem->chain->cut && !problem->refine;
+    bool stored_pruned = !problem->refine && problem->chain->cut;
     for (const struct instant *at = a->instants; at < a->instants + problem->count; at++) {
-        problem->met &= !at->missed;
         problem->estimated |= at->estimated;
+        if (at->missed && a->is_limited) {
+            problem->shortfall = fmax(problem->shortfall, at->relative);
+            continue;
+        }
+        problem->met &= !at->missed;
         if (!at->missed || (stored_pruned && at->rounding == 0))
             continue;
         char reached[NUMBER_SIZE];
@@ -450,7 +470,7 @@ static mgre_status solve_all(struct transient *problem, bool keeps_failed,
             a.zeros += a.times[t] == 0;
         }
         status = make_attempts(&a, err);
-        problem->chain = open.chain;
+        problem->chain = a.is_limited ? NULL : open.chain;
         if (status == MGRE_OK)
             status = conclude(&a, problem, err);
     } else {
@@ -471,6 +491,7 @@ mgre_status transient_solve(struct transient *problem, const mgre_settings *sett
 {
     problem->met = true;
     problem->estimated = false;
+    problem->shortfall = 0;
     TRY(check_times(problem->times, problem->count, err));
     if (problem->count == 0)
         return MGRE_OK;
@@ -492,6 +513,7 @@ mgre_status transient_solve(struct transient *problem, const mgre_settings *sett
         status = solve_all(&apart, true, settings, err);
         rest.met &= apart.met;
         rest.estimated |= apart.estimated;
+        rest.shortfall = fmax(rest.shortfall, apart.shortfall);
     }
     if (status == MGRE_OK && (rest.measure_count || rest.points || rest.distribution))
         status = solve_all(&rest, false, settings, err);

@@ -30,8 +30,9 @@ struct transient {
     const struct kernel *kernel; /* NULL means the fastest */
 
     /* Set by transient_solve. */
-    bool met;       /* the tolerance holds throughout */
-    bool estimated; /* some error is an estimate, and not a proven bound */
+    bool met;         /* the tolerance holds throughout */
+    bool estimated;   /* some error is an estimate, and not a proven bound */
+    double shortfall; /* the worst relative error, if a limit stopped refinement; otherwise 0 */
 };
 
 #define LEAST_THRESHOLD 1e-280
@@ -44,7 +45,8 @@ mgre_status check_times(const double *times, size_t count, mgre_error *err);
 /* Works harder until every figure meets the tolerance; for a reward of both signs, its gains and
  * its losses each do, and their difference has the sum of their errors. Where the chain's own cut
  * prevents that, the figures come with their errors and `met` is false. Otherwise it is
- * MGRE_EACCURACY. */
+ * MGRE_EACCURACY. After a shortfall they come with their errors too, `err` names the limit, and
+ * `chain` may be NULL. */
 mgre_status transient_solve(struct transient *problem, const mgre_settings *settings,
                             mgre_error *err);
 

@@ -14,5 +14,6 @@
 #include "steady.h"
 #include "study.h"
 #include "table.h"
+#include "tree.h"
 
 #endif

@@ -17,6 +17,10 @@ COMMAND(causes)
 COMMAND(reduce)
 COMMAND(hierarchy)
 
+PURPOSE("Fault trees")
+COMMAND(cutsets)
+COMMAND(importance)
+
 PURPOSE("Inspect and convert")
 COMMAND(info)
 COMMAND(gen)

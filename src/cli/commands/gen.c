@@ -10,12 +10,15 @@ static const char *const unwritten[] = {".mtx", ".pexp", ".mspn", ".xlsx"};
 
 static int format;
 static double prune;
+static bool draws_chain;
 
 static const struct option options[] = {
     {"format", NULL, "by default, as the extension of -o says, or else ctmc", .choice = &format,
      .choices = formats},
     {"prune", "EPS", "leave out states whose total chance of being entered is at most EPS",
      .number = &prune},
+    {"chain", NULL, "with --format dot, draw a fault tree's chain instead of the tree",
+     .flag = &draws_chain},
     {0},
 };
 
@@ -48,6 +51,8 @@ static mgre_status run(struct call *call, mgre_error *err)
     if (option_given("prune") && prune == 0)
         return FAIL(err, MGRE_EARGUMENT, "--prune must lie between 0 and 1, not 0");
     TRY(model_open(call, err));
+    if (format == MGRE_CHAIN_DOT && mgre_model_is_tree(call->model) && !draws_chain && prune == 0)
+        return mgre_model_draw_tree(call->model, call->out, err);
     mgre_write_options how = {.format = (mgre_chain_format)format,
                               .prune = prune,
                               .open_companion = open_companion,

@@ -1,5 +1,7 @@
 #include "lang/galileo/arcs.h"
 
+#include <stdlib.h>
+
 void arcs_add(struct arcs *arcs, uint32_t from, uint32_t to)
 {
     if (RESERVE(arcs->added, arcs->capacity, arcs->count + 1))
@@ -35,6 +37,7 @@ bool arcs_postorder(const struct arcs *arcs, uint32_t root, struct pool *pool,
     uint32_t count = arcs->nodes;
     order->node = POOL_NEW(pool, uint32_t, count);
     order->rank = POOL_NEW(pool, uint32_t, count);
+    order->first = POOL_NEW(pool, uint32_t, count);
     uint32_t *next = POOL_NEW(pool, uint32_t, count); /* 1 + the arcs followed; 0 until it is met */
     for (uint32_t i = 0, finished = 0; !pool->failed && finished < count; i++) {
         uint32_t top = count;
@@ -43,6 +46,7 @@ bool arcs_postorder(const struct arcs *arcs, uint32_t root, struct pool *pool,
             next[order->node[--top] = start] = 1;
         while (top < count) {
             uint32_t v = order->node[top];
+            order->first[v] = next[v] == 1 ? finished : order->first[v];
             if (next[v] > arcs_degree(arcs, v)) {
                 top++;
                 order->node[order->rank[v] = finished++] = v;
@@ -54,4 +58,15 @@ bool arcs_postorder(const struct arcs *arcs, uint32_t root, struct pool *pool,
         }
     }
     return !pool->failed;
+}
+
+static int by_value(const void *a, const void *b)
+{
+    return (*(const uint32_t *)a > *(const uint32_t *)b) -
+           (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+void sort_numbers(uint32_t *numbers, size_t count)
+{
+    qsort(numbers, count, sizeof *numbers, by_value);
 }

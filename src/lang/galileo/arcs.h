@@ -36,11 +36,14 @@ static inline uint32_t arcs_degree(const struct arcs *arcs, uint32_t node)
 /* A depth-first search of all nodes, which begins at `root`. An arc closes a cycle if its head does
  * not have a lower rank than its tail. */
 struct postorder {
-    uint32_t *node; /* by rank */
-    uint32_t *rank; /* by node */
+    uint32_t *node;  /* by rank */
+    uint32_t *rank;  /* by node */
+    uint32_t *first; /* by node: the lowest rank of those that the search found from it */
 };
 
 bool arcs_postorder(const struct arcs *arcs, uint32_t root, struct pool *pool,
                     struct postorder *order);
+
+void sort_numbers(uint32_t *numbers, size_t count);
 
 #endif

@@ -48,8 +48,7 @@ static bool has_unusual_stages(const struct tree *tree, const struct element *e)
     bool differs = can_sleep(e) && element_has(e, ATTRIBUTE_DORM) &&
                    tree_literal(tree, e, ATTRIBUTE_DORM) != 1;
     EACH_HEAD (parent, tree->parents, number)
-        differs |= tree->elements.item[*parent].kind == ELEMENT_DEPENDENCY &&
-                   tree_inputs(tree, *parent)[0] != number;
+        differs |= tree_is_dependent(tree, *parent, number);
     return differs;
 }
 

@@ -100,7 +100,7 @@ static void add_dependency(struct tree_elaborator *e, uint32_t v)
         const struct expr *body = elaborate_step(e, dependent, &permitted);
         add_immediate(e, e->element[dependent].name,
                       ALL_OF(e, due, negation(e, e->failed[dependent]), permitted),
-                      -(double)e->net->transitions.count, body);
+                      -(double)e->instance[e->element[v].part].dependents++, body);
     }
 }
 
@@ -111,7 +111,7 @@ static void add_transitions(struct tree_elaborator *e)
         const struct element *x = &e->element[v];
         const struct instance *own = &e->instance[v];
         bool has_coin = element_has(x, ATTRIBUTE_PROB);
-        if (!x->is_used)
+        if (!is_in_net(e, v))
             continue;
         e->store->at = x->at;
         if (x->kind == ELEMENT_EVENT && !has_coin)
@@ -135,37 +135,38 @@ static void add_transitions(struct tree_elaborator *e)
     memory_free(start.item);
 }
 
-static mgre_status elaborate(struct tree_elaborator *e, unsigned reductions, bool is_open,
-                             mgre_error *err)
+static mgre_status elaborate(struct tree_elaborator *e, mgre_error *err)
 {
     const struct tree *tree = e->tree;
     e->instance = POOL_NEW(&e->pool, struct instance, tree_size(tree));
     e->above = POOL_NEW(&e->pool, uint32_t, tree_size(tree));
     e->failed = POOL_NEW(&e->store->pool, const struct expr *, tree_size(tree));
-    if (e->pool.failed || !e->failed)
+    e->own = POOL_NEW(&e->store->pool, const struct expr *, tree_size(tree));
+    if (e->pool.failed || e->store->pool.failed)
         return NO_MEMORY(err);
     for (uint32_t v = 0; v < tree_size(tree); v++)
-        if (e->element[v].is_used)
+        if (is_in_net(e, v))
             add_variables(e, v);
     TRY(net_check(e->net, err));
     TRY(elaborate_laws(e, err));
     elaborate_gates(e);
     add_transitions(e);
-    if (reductions & REDUCE_FORGET)
-        elaborate_forgetting(e, !is_open && !tree->has_repair);
-    if (!is_open)
+    if (tree->is_reduced)
+        elaborate_forgetting(e);
+    if (!e->is_open)
         NET_ADD(e->net, conditions,
                 (struct condition){e->failed[tree->top], tree->has_repair, NO_NAME});
     return net_check(e->net, err);
 }
 
-mgre_status tree_elaborate(const struct tree *tree, const struct values *given, unsigned reductions,
-                           struct net *net, const struct expr *const **failed, mgre_error *err)
+mgre_status tree_elaborate(const struct tree *tree, const struct values *given, struct net *net,
+                           struct tree_failures *failures, mgre_error *err)
 {
-    struct tree_elaborator e = {tree, tree->elements.item, given, net, net->store, .visit = 0};
-    mgre_status status = elaborate(&e, reductions, failed, err);
-    if (failed)
-        *failed = e.failed;
+    struct tree_elaborator e = {tree, tree->elements.item, given,
+                                net,  net->store,          .is_open = failures};
+    mgre_status status = elaborate(&e, err);
+    if (failures)
+        *failures = (struct tree_failures){e.failed, e.own};
     pool_release(&e.pool);
     return status;
 }

@@ -32,8 +32,10 @@ enum variable_role {
 struct instance {
     const struct expr *variable[ROLES]; /* NULL where it needs none */
     int64_t final;                      /* its state once it has failed */
-    const struct expr *law[4]; /* an event's or a pdep's numbers, which tell it from others */
-    const struct expr *update; /* of a dynamic gate: a block of assignments */
+    const struct expr *law[4];  /* an event's or a pdep's numbers, which tell it from others */
+    const struct expr *update;  /* of a dynamic gate: a block of assignments */
+    const struct expr *is_safe; /* that a priority gate has made its failure impossible */
+    uint32_t dependents;        /* so far, in the part that it stands for */
     uint32_t visit;
 };
 
@@ -51,10 +53,16 @@ struct tree_elaborator {
     struct net *net;
     struct exprs *store;
     struct instance *instance;
-    const struct expr **failed; /* by element; of a static dependency, that it has struck */
-    uint32_t *above, visit;     /* for the search of an event's ancestors */
+    const struct expr **failed, **own; /* as in struct tree_failures */
+    bool is_open;                      /* those are asked for */
+    uint32_t *above, visit;            /* for the search of an event's ancestors */
     struct pool pool;
 };
+
+static inline bool is_in_net(const struct tree_elaborator *e, uint32_t v)
+{
+    return e->element[v].is_used || (e->is_open && e->element[v].kind == ELEMENT_EVENT);
+}
 
 static inline const struct expr *number_of(const struct tree_elaborator *e, double value)
 {
@@ -101,7 +109,7 @@ void elaborate_gates(struct tree_elaborator *e);
 const struct expr *elaborate_step(struct tree_elaborator *e, uint32_t event,
                                   const struct expr **permitted);
 
-/* forget.c. With `stops`, nothing is asked about the time after the top has failed. */
-void elaborate_forgetting(struct tree_elaborator *e, bool stops);
+/* forget.c */
+void elaborate_forgetting(struct tree_elaborator *e);
 
 #endif

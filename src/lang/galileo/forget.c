@@ -2,8 +2,9 @@
  *
  * An element matters while some parent that matters is undecided. One that does not is set to
  * failed, so that states which differ only in it become one. No gate that has failed can tell,
- * since a static one is monotone and a dynamic one has its own state. A condition reads only the
- * element's own part, or else it would tie parts together. */
+ * since a static one is monotone and a dynamic one has its own state. The exception is a priority
+ * gate that keeps a static one fail-safe. A condition reads only the element's own part, or else it
+ * would tie parts together. */
 #include "lang/galileo/elaborate.h"
 
 /* Dependencies and shared spares make relevance circular. So the first round assumes that all which
@@ -26,11 +27,8 @@ struct relevance {
 static const struct expr *is_undecided(const struct relevance *r, uint32_t v)
 {
     const struct tree_elaborator *e = r->e;
-    const struct expr *working = r->is_fatal[v] ? number_of(e, 1) : negation(e, e->failed[v]);
-    if (e->element[v].kind != ELEMENT_PAND && e->element[v].kind != ELEMENT_POR)
-        return working;
-    return ALL_OF(e, compare_with(e, e->instance[v].variable[ROLE_STATE], OP_UNEQUAL, FAIL_SAFE),
-                  working);
+    return ALL_OF(e, r->is_fatal[v] ? number_of(e, 1) : negation(e, e->failed[v]),
+                  negation(e, e->instance[v].is_safe));
 }
 
 static void add_reason(struct relevance *r, uint32_t v, const struct expr *reason)
@@ -130,13 +128,13 @@ static void pass_down(struct relevance *r, uint32_t v)
     }
 }
 
-static void find_relevance(struct relevance *r, bool stops)
+static void find_relevance(struct relevance *r)
 {
     struct tree_elaborator *e = r->e;
     const struct tree *tree = e->tree;
     for (uint32_t v = 0; v < tree_size(tree); v++)
         r->matters[v] = r->group_matters[v] = number_of(e, 1);
-    r->is_fatal[tree->top] = stops;
+    r->is_fatal[tree->top] = !e->is_open && !tree->has_repair;
     for (int round = 0; round < ROUNDS; round++) {
         add_reason(r, tree->top, number_of(e, 1));
         for (uint32_t rank = tree_size(tree); rank-- > 0;) {
@@ -162,14 +160,29 @@ static void add_reset(struct tree_elaborator *e, const struct expr *variable,
         NET_ADD(e->net, resets, (struct reset){variable->index, keeps, value, true});
 }
 
+/* The reasons of an element are now that it is below a static gate which must stay fail-safe. */
+static void forget_state(struct relevance *r, uint32_t v)
+{
+    struct tree_elaborator *e = r->e;
+    const struct instance *own = &e->instance[v];
+    const struct expr *is_witness = expr_join(e->store, EXPR_OR, 0, &r->reasons[v]);
+    if (e->element[v].kind == ELEMENT_VOTE)
+        EACH_HEAD (input, e->tree->inputs, v)
+            add_reason(r, *input, ALL_OF(e, own->is_safe, ANY_OF(e, r->matters[v], is_witness)));
+    if (!e->element[v].is_dynamic)
+        return;
+    if (!expr_is(own->is_safe, 0) && arcs_degree(&e->tree->parents, v) == 1)
+        add_reset(e, own->variable[ROLE_STATE], negation(e, is_witness), FAIL_SAFE);
+    add_reset(e, own->variable[ROLE_STATE],
+              ANY_OF(e, r->matters[v], ALL_OF(e, own->is_safe, is_witness)), own->final);
+}
+
 static void add_resets(struct relevance *r)
 {
     struct tree_elaborator *e = r->e;
-    for (uint32_t rank = tree_size(e->tree); rank-- > 0;) {
-        uint32_t v = e->tree->upward.node[rank];
-        if (e->element[v].is_dynamic)
-            add_reset(e, e->instance[v].variable[ROLE_STATE], r->matters[v], e->instance[v].final);
-    }
+    for (uint32_t rank = tree_size(e->tree); rank-- > 0;)
+        if (e->element[e->tree->upward.node[rank]].is_used)
+            forget_state(r, e->tree->upward.node[rank]);
     for (uint32_t v = 0; v < tree_size(e->tree); v++) {
         const struct element *x = &e->element[v];
         if (!x->is_dynamic)
@@ -183,7 +196,7 @@ static void add_resets(struct relevance *r)
     }
 }
 
-void elaborate_forgetting(struct tree_elaborator *e, bool stops)
+void elaborate_forgetting(struct tree_elaborator *e)
 {
     size_t count = tree_size(e->tree);
     struct expr_list *lists = POOL_NEW(&e->pool, struct expr_list, 3 * count);
@@ -195,7 +208,7 @@ void elaborate_forgetting(struct tree_elaborator *e, bool stops)
     struct relevance r = {
         e,       exprs, exprs + count, lists, lists + count, lists + 2 * count, exprs + 2 * count,
         is_fatal};
-    find_relevance(&r, stops);
+    find_relevance(&r);
     add_resets(&r);
     for (size_t i = 0; i < 3 * count; i++)
         memory_free(lists[i].item);

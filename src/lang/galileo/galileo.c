@@ -8,11 +8,12 @@ static mgre_status read_tree(struct document *document, const mgre_settings *set
                              struct notes *notes, mgre_error *err)
 {
     struct tree *tree = (struct tree *)document;
-    tree->reductions = settings->no_prune ? 0 : REDUCE_ALL;
+    tree->is_reduced = !settings->no_prune;
     TRY(tree_parse(tree, settings, err));
     TRY(tree_check(tree, err));
     TRY(tree_find_spare_modules(tree, err));
     TRY(tree_find_parts(tree, err));
+    TRY(tree_find_conflicts(tree, err));
     document->name = tree->toplevel.name;
     return tree_doubt(tree, notes, err);
 }
@@ -70,7 +71,7 @@ static mgre_status elaborate(const struct document *document, const struct value
                              const mgre_settings *settings, struct net *net, mgre_error *err)
 {
     (void)settings;
-    return tree_elaborate(tree_of(document), given, tree_of(document)->reductions, net, NULL, err);
+    return tree_elaborate(tree_of(document), given, net, NULL, err);
 }
 
 /* A state of a typed chain may be called "toplevel", but its row has a rate. */

@@ -2,8 +2,6 @@
  * the bottom up. A step that would violate a restriction is not taken. */
 #include "lang/galileo/elaborate.h"
 
-#include <stdlib.h>
-
 const struct expr *at_least(const struct tree_elaborator *e, uint32_t needed,
                             struct expr_list *terms)
 {
@@ -22,17 +20,22 @@ static struct expr_list failed_inputs(const struct tree_elaborator *e, uint32_t 
     return terms;
 }
 
+static const struct expr *own_failure(const struct tree_elaborator *e, uint32_t v)
+{
+    const struct instance *own = &e->instance[v];
+    if (own->variable[ROLE_STATE])
+        return compare_with(e, own->variable[ROLE_STATE], OP_EQUAL, (double)own->final);
+    return own->variable[ROLE_COIN]
+               ? compare_with(e, own->variable[ROLE_COIN], OP_EQUAL, COIN_HEADS)
+               : NULL;
+}
+
 static const struct expr *failure_of(const struct tree_elaborator *e, uint32_t v)
 {
-    const struct instance *instance = &e->instance[v];
-    const struct expr *state = instance->variable[ROLE_STATE];
-    const struct expr *coin = instance->variable[ROLE_COIN];
     struct expr_list terms = {0};
-    if (state)
-        expr_list_add(e->store, &terms, compare_with(e, state, OP_EQUAL, (double)instance->final));
-    if (e->element[v].kind == ELEMENT_DEPENDENCY && coin)
-        expr_list_add(e->store, &terms, compare_with(e, coin, OP_EQUAL, COIN_HEADS));
-    if (!state || e->element[v].kind == ELEMENT_EVENT)
+    if (e->own[v])
+        expr_list_add(e->store, &terms, e->own[v]);
+    if (!e->own[v] || !element_is_gate(&e->element[v]))
         EACH_HEAD (read, e->tree->reads, v)
             expr_list_add(e->store, &terms, e->failed[*read]);
     return at_least(e,
@@ -40,6 +43,20 @@ static const struct expr *failure_of(const struct tree_elaborator *e, uint32_t v
                     : e->element[v].kind == ELEMENT_DEPENDENCY ? (uint32_t)terms.count
                                                                : 1,
                     &terms);
+}
+
+/* Only a gate within one part can tell. */
+static const struct expr *safety_of(const struct tree_elaborator *e, uint32_t v)
+{
+    const struct element *x = &e->element[v];
+    if (x->kind == ELEMENT_PAND || x->kind == ELEMENT_POR)
+        return compare_with(e, e->instance[v].variable[ROLE_STATE], OP_EQUAL, FAIL_SAFE);
+    if (x->kind != ELEMENT_VOTE || x->part == NO_ELEMENT)
+        return number_of(e, 0);
+    struct expr_list terms = {0};
+    EACH_HEAD (input, e->tree->inputs, v)
+        expr_list_add(e->store, &terms, e->instance[*input].is_safe);
+    return at_least(e, arcs_degree(&e->tree->inputs, v) - x->needed + 1, &terms);
 }
 
 /* Some input has failed, and the one to its left has not. */
@@ -71,8 +88,11 @@ static const struct expr *update_priority(const struct tree_elaborator *e, uint3
                 ANY_OF(e, safe,
                        expr_binary(e->store, OP_GREATER, next, compare_with(e, state, OP_ADD, 1)));
     }
-    const struct expr *is_final =
-        ANY_OF(e, compare_with(e, state, OP_EQUAL, FAIL_SAFE), e->failed[gate]);
+    for (uint32_t i = 0; i < (x->kind == ELEMENT_POR ? 1 : arcs_degree(&e->tree->inputs, gate));
+         i++)
+        expr_list_add(e->store, &inputs, e->instance[tree_inputs(e->tree, gate)[i]].is_safe);
+    safe = ANY_OF(e, safe, expr_join(e->store, EXPR_OR, 0, &inputs));
+    const struct expr *is_final = ANY_OF(e, e->instance[gate].is_safe, e->failed[gate]);
     return assignment(e, state,
                       IF_ELSE(e, is_final, state, IF_ELSE(e, safe, number_of(e, FAIL_SAFE), next)));
 }
@@ -132,8 +152,11 @@ static void add_activation(struct tree_elaborator *e, uint32_t gate)
 void elaborate_gates(struct tree_elaborator *e)
 {
     const struct tree *tree = e->tree;
-    for (uint32_t v = 0; v < tree_size(tree); v++)
-        e->failed[v] = number_of(e, 0);
+    for (uint32_t v = 0; v < tree_size(tree); v++) {
+        e->store->at = e->element[v].at;
+        e->own[v] = own_failure(e, v);
+        e->failed[v] = e->own[v] && !e->element[v].is_used ? e->own[v] : number_of(e, 0);
+    }
     for (uint32_t round = 0; round < tree->rounds; round++)
         for (const uint32_t *v = tree->evaluation.node; v < tree->evaluation.node + tree_size(tree);
              v++)
@@ -141,6 +164,9 @@ void elaborate_gates(struct tree_elaborator *e)
                 e->store->at = e->element[*v].at;
                 e->failed[*v] = failure_of(e, *v);
             }
+    for (const uint32_t *v = tree->upward.node; v < tree->upward.node + tree_size(tree); v++)
+        if (e->element[*v].is_used)
+            e->instance[*v].is_safe = safety_of(e, *v);
     for (uint32_t r = 2 * tree_size(tree); r-- > 0;) {
         uint32_t v = tree->activation.node[r];
         const struct element *x = &e->element[v % tree_size(tree)];
@@ -157,12 +183,6 @@ void elaborate_gates(struct tree_elaborator *e)
 
 /* One step */
 
-static int by_value(const void *a, const void *b)
-{
-    return (*(const uint32_t *)a > *(const uint32_t *)b) -
-           (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
 /* Puts in e->above the ranks of the event and of its dynamic ancestors, from the bottom up. */
 static size_t find_above(struct tree_elaborator *e, uint32_t event)
 {
@@ -176,7 +196,7 @@ static size_t find_above(struct tree_elaborator *e, uint32_t event)
                 e->instance[*parent].visit = e->visit;
                 e->above[count++] = tree->upward.rank[*parent];
             }
-    qsort(e->above, count, sizeof *e->above, by_value);
+    sort_numbers(e->above, count);
     return count;
 }
 

@@ -116,7 +116,8 @@ static void set_law(struct tree_elaborator *e, uint32_t number, const struct exp
         rate = hazard(e, x, value);
     }
     instance->law[LAW_RATE] = rate;
-    instance->law[LAW_DORMANCY] = x->starts_active ? number_of(e, 1) : value[ATTRIBUTE_DORM];
+    instance->law[LAW_DORMANCY] =
+        x->starts_active || !x->is_used ? number_of(e, 1) : value[ATTRIBUTE_DORM];
     instance->law[LAW_REPAIR] = value[ATTRIBUTE_REPAIR];
     instance->law[LAW_STAGES] = value[ATTRIBUTE_PHASES];
     if (x->kind != ELEMENT_EVENT)
@@ -140,7 +141,7 @@ mgre_status elaborate_laws(struct tree_elaborator *e, mgre_error *err)
             continue;
         TRY(evaluate_all(e, &e->element[v], params, stack, value, err));
         TRY(net_check(e->net, err));
-        if (e->element[v].is_used)
+        if (is_in_net(e, v))
             set_law(e, v, value);
     }
     return net_check(e->net, err);

@@ -173,10 +173,16 @@ static mgre_status parse_value(struct parser *p, struct element *e, enum attribu
         return NO_MEMORY(p->err);
     TRY(parser_expect(p, "="));
     struct attribute_value *value = &e->attribute[attribute];
-    *value = (struct attribute_value){(uint32_t)tree->postfix.count, 0, p->token->at};
+    *value = (struct attribute_value){(uint32_t)tree->postfix.count, .at = p->token->at};
     TRY(parse_terms(p, true));
     value->count = (uint32_t)tree->postfix.count - value->first;
-    return MGRE_OK;
+    const char *text = value->at.source->lines[value->at.line - 1] + value->at.offset;
+    const struct token *last = p->token - 1;
+    value->text = pool_text(&p->document->pool, text,
+                            last->at.line > value->at.line
+                                ? strlen(text)
+                                : last->at.offset - value->at.offset + strlen(last->text));
+    return value->text ? MGRE_OK : NO_MEMORY(p->err);
 }
 
 /* Statements */

@@ -21,12 +21,6 @@ struct closure {
     struct pool pool;
 };
 
-static bool is_dependent(const struct tree *tree, uint32_t dependency, uint32_t input)
-{
-    return tree->elements.item[dependency].kind == ELEMENT_DEPENDENCY &&
-           tree_inputs(tree, dependency)[0] != input;
-}
-
 /* The stack tells the two marks apart by the lowest bit. */
 static void mark(struct closure *c, uint32_t element, bool is_affected)
 {
@@ -41,10 +35,10 @@ static void follow_use(struct closure *c, uint32_t v)
     const struct tree *tree = c->tree;
     const struct element *e = &c->element[v];
     EACH_HEAD (input, tree->inputs, v)
-        if (!is_dependent(tree, v, *input))
+        if (!tree_is_dependent(tree, v, *input))
             mark(c, *input, false);
     EACH_HEAD (parent, tree->parents, v)
-        if (is_dependent(tree, *parent, v) ||
+        if (tree_is_dependent(tree, *parent, v) ||
             (c->element[*parent].kind == ELEMENT_SPARE && (e->is_shared || !e->starts_active)))
             mark(c, *parent, false);
     if (!e->starts_active)
@@ -78,7 +72,7 @@ static void mark_dynamic(struct closure *c, uint32_t v)
 /* The dependents of a pdep share its coin, and those of an fdep nothing. */
 static bool ties(const struct closure *c, uint32_t v, uint32_t input)
 {
-    return !is_dependent(c->tree, v, input) || c->element[input].is_dynamic ||
+    return !tree_is_dependent(c->tree, v, input) || c->element[input].is_dynamic ||
            (c->element[input].is_used && element_has(&c->element[v], ATTRIBUTE_PROB));
 }
 
@@ -99,7 +93,7 @@ static void find_dynamic(struct closure *c, bool all_dependencies)
             if (ties(c, v, *input))
                 mark_dynamic(c, *input);
         EACH_HEAD (parent, tree->parents, v)
-            if (is_dependent(tree, *parent, v))
+            if (tree_is_dependent(tree, *parent, v))
                 mark_dynamic(c, *parent);
     }
 }
@@ -110,11 +104,11 @@ static bool order_evaluation(struct closure *c)
     tree->reads = (struct arcs){0};
     for (uint32_t v = 0; v < tree_size(tree); v++) {
         EACH_HEAD (input, tree->inputs, v)
-            if (c->element[v].is_used && !is_dependent(tree, v, *input))
+            if (c->element[v].is_used && !tree_is_dependent(tree, v, *input))
                 arcs_add(&tree->reads, v, *input);
         EACH_HEAD (parent, tree->parents, v)
             if (c->element[v].is_used && !c->element[v].is_dynamic &&
-                is_dependent(tree, *parent, v))
+                tree_is_dependent(tree, *parent, v))
                 arcs_add(&tree->reads, v, *parent);
     }
     bool *is_late = POOL_NEW(&c->pool, bool, tree_size(tree));
@@ -195,10 +189,8 @@ static mgre_status find_parts(struct closure *c, mgre_error *err)
     c->is_affected = POOL_NEW(&c->pool, bool, tree_size(tree));
     if (c->pool.failed)
         return NO_MEMORY(err);
-    for (uint32_t v = 0; v < tree_size(tree); v++)
-        c->element[v].is_used = c->element[v].is_dynamic = false;
     find_used(c);
-    find_dynamic(c, !(tree->reductions & REDUCE_DEPENDENCIES));
+    find_dynamic(c, false);
     bool done = order_evaluation(c);
     if (done && tree->rounds > MOST_ROUNDS) {
         find_dynamic(c, true);

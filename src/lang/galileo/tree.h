@@ -49,6 +49,7 @@ struct postfix {
 
 struct attribute_value {
     uint32_t first, count; /* in the tree's `postfix`; the count is 0 if it is not given */
+    const char *text;      /* as written, up to the end of its line */
     struct position at;
 };
 
@@ -78,19 +79,13 @@ struct element {
     bool is_used;    /* it can affect the top */
     bool is_dynamic; /* the order of failures in it can matter, or its rate can change */
     uint32_t part; /* a member of the independent part that decides it; NO_ELEMENT if several do */
-};
 
-/* Ways to fewer states, none of which changes a result. */
-enum {
-    REDUCE_DEPENDENCIES = 1 << 0, /* one that only static gates can see becomes an `or` */
-    REDUCE_FORGET = 1 << 1,
-    REDUCE_SYMMETRY = 1 << 2,
-    REDUCE_ALL = (1 << 3) - 1
+    bool is_in_conflict; /* conflicts.c: it is a dependent, and its order may matter */
 };
 
 struct tree {
     struct document document;
-    unsigned reductions;
+    bool is_reduced;            /* its net forgets what cannot matter */
     struct names names, params; /* an element has the number of its name */
     NET_LIST(struct element) elements;
     NET_LIST(struct mention) mentions;
@@ -112,6 +107,8 @@ struct tree {
     struct arcs reads; /* what an element's failure is an expression of */
     struct postorder evaluation;
     uint32_t rounds; /* of evaluation, in which its cycles settle */
+
+    bool has_conflicts; /* conflicts.c */
 };
 
 static inline uint32_t tree_size(const struct tree *tree)
@@ -122,6 +119,12 @@ static inline uint32_t tree_size(const struct tree *tree)
 static inline const uint32_t *tree_inputs(const struct tree *tree, uint32_t element)
 {
     return tree->inputs.head + tree->inputs.first[element];
+}
+
+static inline bool tree_is_dependent(const struct tree *tree, uint32_t parent, uint32_t input)
+{
+    return tree->elements.item[parent].kind == ELEMENT_DEPENDENCY &&
+           tree_inputs(tree, parent)[0] != input;
 }
 
 static inline bool element_is_gate(const struct element *e)
@@ -158,9 +161,8 @@ static inline const struct tree *tree_of(const struct document *document)
 mgre_status tree_parse(struct tree *tree, const mgre_settings *settings, mgre_error *err);
 mgre_status tree_check(struct tree *tree, mgre_error *err);
 mgre_status tree_find_spare_modules(struct tree *tree, mgre_error *err);
-
-/* It may be called again, after a change of `reductions`. */
 mgre_status tree_find_parts(struct tree *tree, mgre_error *err);
+mgre_status tree_find_conflicts(struct tree *tree, mgre_error *err);
 mgre_status tree_doubt(const struct tree *tree, struct notes *notes, mgre_error *err);
 
 /* parse.c. Whether a word can begin the definition of a gate, dependency or restriction. */
@@ -172,9 +174,15 @@ bool galileo_is_keyword(const char *word);
  * and the dependent's name. */
 #define TOSS_PRIORITY 1
 
-/* Fills an empty net. Unless `failed` is NULL the net has no condition, and *failed gives one for
- * the failure of each element, which is right while the element matters. It is the net's. */
-mgre_status tree_elaborate(const struct tree *tree, const struct values *given, unsigned reductions,
-                           struct net *net, const struct expr *const **failed, mgre_error *err);
+/* By element: conditions, which belong to the net, and are right while the element matters. */
+struct tree_failures {
+    const struct expr *const *any; /* that it has failed, or that a dependency has struck */
+    const struct expr *const *own; /* the same, but for triggers; NULL if it has no variable */
+};
+
+/* Fills an empty net. If `failures` is not NULL the net has no condition, so it goes on after the
+ * top has failed, and it has even the events that cannot affect the top. */
+mgre_status tree_elaborate(const struct tree *tree, const struct values *given, struct net *net,
+                           struct tree_failures *failures, mgre_error *err);
 
 #endif

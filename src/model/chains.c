@@ -4,6 +4,7 @@
 #include "base/settings.h"
 #include "explore/timed/timed.h"
 #include "model/split/split.h"
+#include "model/trees/order.h"
 #include "model/truncated/truncated.h"
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
@@ -23,6 +24,8 @@ mgre_status model_doubt(mgre_model *model, enum topic topic, mgre_error *err)
         model->document, &model->given, &model->settings, model->net, model_coverage(model),
         model->doubted,  topic};
     TRY(doubts_of_net(&subject, &model->notes, err));
+    if (model->doubted < TOPIC_ANY)
+        TRY(order_doubt(model, err));
     model->doubted = topic;
     return MGRE_OK;
 }

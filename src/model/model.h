@@ -53,6 +53,7 @@ struct mgre_model {
     double shortfall;     /* its worst relative error, if that misses the default tolerance */
     double states_needed; /* about so many would meet that; 0 or infinite if it is not known */
     bool is_hurried;      /* the figure at hand was not asked for, and may have fewer digits */
+    bool order_matters;   /* of a fault tree's dependencies; it is found with the doubts */
     size_t outgrown_nodes; /* a split was given up, since its diagram passed this size */
 
     /* For call.c */

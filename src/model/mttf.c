@@ -5,6 +5,7 @@
 #include "model/doubts.h"
 #include "model/split/split.h"
 #include "model/timed/timed.h"
+#include "model/trees/order.h"
 #include "model/truncated/truncated.h"
 #include "report/table/table.h"
 #include "solve/linear/lifetime.h"
@@ -167,7 +168,11 @@ static mgre_status tabulate(mgre_model *model, mgre_table **result, mgre_error *
     table_summary(table, "mttf", cell_estimate(mttf.value, mttf.error));
     table_summary(table, "error", cell_error(mttf.error));
     model_note_mttf(model, mttf, table);
-    return table_finish(table, result, err);
+    mgre_status status = order_add_mttf(model, true, table, err);
+    if (status == MGRE_OK)
+        return table_finish(table, result, err);
+    mgre_table_free(table);
+    return status;
 }
 
 mgre_status mgre_model_mttf_table(mgre_model *model, mgre_table **result, mgre_error *err)

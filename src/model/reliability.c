@@ -4,6 +4,7 @@
 #include "model/split/split.h"
 #include "model/timed/sawtooth.h"
 #include "model/timed/timed.h"
+#include "model/trees/order.h"
 #include "model/truncated/truncated.h"
 #include "report/plot/plot.h"
 
@@ -107,7 +108,9 @@ static void add_summary(const mgre_model *model, const struct aside *aside, mgre
         model_note_mttf(model, aside->mttf, table);
 }
 
-static void add_rows(const struct curves *curves, bool is_timed, mgre_table *table)
+/* `ends` is NULL, or as order_find_unreliability gives it. */
+static void add_rows(const struct curves *curves, const mgre_estimate *ends, bool is_timed,
+                     mgre_table *table)
 {
     char title[TITLE_SIZE];
     table_column(table, "time");
@@ -122,6 +125,10 @@ static void add_rows(const struct curves *curves, bool is_timed, mgre_table *tab
         table_column(table, curves->wanted[j].title);
         table_plot_column(table, curves->wanted[j].title, PLOT_APART);
     }
+    if (ends) {
+        table_column(table, "unreliability_min");
+        table_column(table, "unreliability_max");
+    }
     bool gaps = false;
     for (size_t t = 0; t < curves->count; t++) {
         mgre_point point = curves->points[t];
@@ -134,6 +141,8 @@ static void add_rows(const struct curves *curves, bool is_timed, mgre_table *tab
             gaps |= cell.kind == CELL_EMPTY;
             table_add(table, cell);
         }
+        for (size_t i = t; ends && i < 2 * curves->count; i += curves->count)
+            table_add(table, cell_probability(ends[i].value, ends[i].error));
     }
     if (gaps)
         table_note(table, "a measure is left empty where it would divide by a probability that is "
@@ -155,8 +164,14 @@ static mgre_status solve(mgre_model *model, struct curves *curves, const char *m
         TRY(find_aside(model, &aside, err));
     mgre_table *table = table_new();
     add_summary(model, with_mttf ? &aside : NULL, table);
-    add_rows(curves, model_is_timed(model), table);
-    mgre_status status = sawtooth_add(model, curves, measures, table, err);
+    mgre_estimate *ends = NULL;
+    mgre_status status = with_mttf ? order_add_mttf(model, false, table, err) : MGRE_OK;
+    if (status == MGRE_OK)
+        status = order_find_unreliability(model, curves->times, curves->count, table, &ends, err);
+    add_rows(curves, ends, model_is_timed(model), table);
+    memory_free(ends);
+    if (status == MGRE_OK)
+        status = sawtooth_add(model, curves, measures, table, err);
     if (status != MGRE_OK) {
         mgre_table_free(table);
         return status;

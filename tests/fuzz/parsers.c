@@ -90,6 +90,29 @@ static mgre_status read_stored(const char *path, mgre_error *err)
     return read_model(path, err);
 }
 
+static mgre_status use_tree(mgre_model *model, mgre_error *err)
+{
+    mgre_table *table;
+    mgre_model_set(model, "x", 0.5, NULL);
+    FILE *out = must_open("/dev/null");
+    mgre_status status = mgre_model_draw_tree(model, out, err);
+    fclose(out);
+    TRY(status);
+    TRY(show(mgre_model_cutsets(model, NULL, &table, err), &table));
+    TRY(use_model(model, err));
+    return show(mgre_model_importance(model, 0.001, &table, err), &table);
+}
+
+static mgre_status read_tree(const char *path, mgre_error *err)
+{
+    mgre_model *model = NULL;
+    mgre_status status = mgre_model_open(path, NULL, &limits, &model, err);
+    if (status == MGRE_OK)
+        status = use_tree(model, err);
+    mgre_model_free(model);
+    return status;
+}
+
 static mgre_status read_table(const char *path, mgre_error *err)
 {
     FILE *net = must_open("table.mspn");
@@ -189,6 +212,7 @@ static const struct parser {
     {"market", read_model, {"input.mtx"}},
     {"prism", read_model, {"input.tra", "input.lab", "input.sta", "input.srew", "input.trew"}},
     {"sm", read_model, {"input.sm"}},
+    {"dft", read_tree, {"input.dft"}},
     {"properties", read_properties, {"input.props"}},
     {"drn", read_model, {"input.drn"}},
     {"table", read_table, {"input.tsv"}},

@@ -6,7 +6,7 @@ root=$PWD
 build=$(cd "$1" && pwd)
 seconds=$2
 shift 2
-[ $# -gt 0 ] || set -- net ctmc edges market prism sm properties drn table list graph sample faults
+[ $# -gt 0 ] || set -- net ctmc edges market prism sm dft properties drn table list graph sample faults
 
 mgre() { "$build/mgre" "$@"; }
 
@@ -38,6 +38,14 @@ write_seeds() {
     sm)
         cp "$root"/tests/data/prism/*.sm .
         sed 's/const int N;/const int N = 2;/' "$root/examples/rack.sm" >rack
+        ;;
+    dft)
+        cp "$root"/examples/*.dft .
+        printf 'param x; toplevel T; T 2of3 P Q "a b"; P pand-excl A B; Q por B C; F fdep C A B;\n' >dynamic
+        printf 'A lambda=2*(x+1) phases=2; B prob=.1; C lambda=1 res=0.5; "a b" lambda=1; M mutex A C;' >>dynamic
+        printf 'toplevel T; T and S U; S wsp A M; U csp B M; M or N C; N hsp D E; /* */ Q seq A B;\n' >spares
+        for event in A B C D E; do echo "$event lambda=1 dorm=0.5;"; done >>spares
+        printf 'toplevel T; T vot2 A B C; A lambda=1 repair=2; B mean=0 stddev=1; C lambda=0; P pdep=.5 B C;' >static
         ;;
     properties)
         printf 'const double T;\nconst bool b = true;\nlabel "l" = x>1;\n"p": P>0.5 [ "a" U[T,2] !"l" ]\n' >named

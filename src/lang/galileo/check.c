@@ -33,9 +33,7 @@ static mgre_status find(const struct names *names, struct mention m, const char 
     if (*number != NO_NAME)
         return MGRE_OK;
     error_set(err, "%s '%.80s' is not defined", what, m.name);
-    if (galileo_is_keyword(m.name))
-        error_append(err, "; is a ';' missing before this statement?");
-    else if (names->count)
+    if (names->count)
         name_suggest(err, m.name, names->text, names->count);
     source_blame(m.at, err);
     return MGRE_EINPUT;
@@ -102,6 +100,12 @@ static mgre_status add_inputs(struct tree *tree, uint32_t number, uint32_t *seen
 {
     struct element *e = &tree->elements.item[number];
     uint32_t count = 0;
+    for (uint32_t i = 0; i < e->mention_count; i++) {
+        struct mention m = tree->mentions.item[e->first_mention + i];
+        if (names_find(&tree->names, m.name) == NO_NAME && galileo_is_keyword(m.name))
+            return BLAME(m.at, err, "'%.80s' is no input; is a ';' missing before this statement?",
+                         m.name);
+    }
     for (uint32_t i = 0; i < e->mention_count; i++) {
         struct mention m = tree->mentions.item[e->first_mention + i];
         uint32_t input;

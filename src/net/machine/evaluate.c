@@ -157,9 +157,10 @@ mgre_status machine_evaluate(struct machine *machine, const struct instruction *
             break;
         case OP_CALL:
             routine = &machine->subroutines[in->b];
-            r[in->to] = routine->result;
-            if (routine->epoch == machine->epoch)
+            if (routine->epoch == machine->epoch) {
+                r[in->to] = routine->result; /* not sooner: the subroutine may read this register */
                 break;
+            }
             if (++machine->work > machine->settings->max_work)
                 return refuse(machine, in, err);
             routine->caller = in;

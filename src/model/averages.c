@@ -1,6 +1,7 @@
 #include "model/averages.h"
 
 #include "base/settings.h"
+#include "model/lumped.h"
 #include "model/split/split.h"
 #include "model/timed/timed.h"
 #include "model/truncated/truncated.h"
@@ -154,6 +155,8 @@ static mgre_status solve_chain(mgre_model *model, void *question, mgre_error *er
     return chain_averages(chain, &model->settings, averages, err);
 }
 
+#define MOST_LISTED_EDGES ((size_t)32 * MOST_LISTED_STATES)
+
 mgre_status model_averages(mgre_model *model, struct averages *averages, mgre_error *err)
 {
     TRY(model_doubt(model, TOPIC_ANY, err));
@@ -163,5 +166,15 @@ mgre_status model_averages(mgre_model *model, struct averages *averages, mgre_er
         return MGRE_OK;
     if (model_is_timed(model))
         return timed_averages(model, averages, err);
+    mgre_model *lumped = NULL;
+    const struct chain *few = NULL;
+    if (averages->listing != WITH_STATES)
+        TRY(lumped_begin(model, &lumped, err));
+    if (lumped && averages->listing == WITH_FEW_STATES)
+        TRY(model_small_chain(model, DOWN_GOES_ON, MOST_LISTED_EDGES, &few, err));
+    if (lumped && !(few && few->states <= MOST_LISTED_STATES)) {
+        averages->listing = WITHOUT_STATES;
+        return lumped_end(model, model_averages(lumped, averages, err));
+    }
     return truncated_averages(model, averages, solve_chain, err);
 }

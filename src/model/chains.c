@@ -191,6 +191,9 @@ void model_forget_pruned(mgre_model *model)
         split_free(g->split);
         g->split = NULL;
     }
+    mgre_model_free(model->lumped);
+    model->lumped = NULL;
+    model->seeks_no_symmetry = false;
 }
 
 void model_forget_chains(mgre_model *model)

@@ -70,6 +70,8 @@ struct mgre_model {
     struct net *net;           /* NULL until model_net */
     bool is_part;              /* of a split; then it has no document */
     struct chain *outline;
+    mgre_model *lumped;            /* see lumped.h */
+    bool seeks_no_symmetry;        /* since it has done so */
     struct generated generated[2]; /* by enum down_role */
 
     /* A model that was given as a chain, which may have been stored pruned */

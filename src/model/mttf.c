@@ -3,6 +3,7 @@
 #include "model/model.h"
 
 #include "model/doubts.h"
+#include "model/lumped.h"
 #include "model/split/split.h"
 #include "model/timed/timed.h"
 #include "model/trees/order.h"
@@ -119,6 +120,10 @@ mgre_status model_mttf(mgre_model *model, mgre_estimate *mttf, const struct chai
         return MGRE_OK;
     if (model_is_timed(model))
         return timed_mttf(model, mttf, err);
+    mgre_model *lumped;
+    TRY(lumped_begin(model, &lumped, err));
+    if (lumped)
+        return lumped_end(model, model_mttf(lumped, mttf, &(const struct chain *){NULL}, err));
     struct mttf_question question = {0};
     TRY(truncated_mttf(model, &question, solve_chain, err));
     *mttf = question.mttf;

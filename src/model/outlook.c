@@ -1,5 +1,6 @@
 #include "model/outlook.h"
 
+#include "model/lumped.h"
 #include "model/split/split.h"
 #include "model/timed/timed.h"
 #include "solve/linear/lifetime.h"
@@ -47,6 +48,10 @@ mgre_status model_outlook(mgre_model *model, struct outlook *outlook, mgre_error
         return MGRE_OK;
     if (model_is_timed(model))
         return find_timed(model, outlook, err);
+    mgre_model *lumped;
+    TRY(lumped_begin(model, &lumped, err));
+    if (lumped)
+        return lumped_end(model, model_outlook(lumped, outlook, err));
     const struct chain *chain;
     struct lifetime lifetime;
     TRY(model_first_chain(model, DOWN_IS_FAILURE, &chain, err));

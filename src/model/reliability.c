@@ -1,6 +1,7 @@
 /* Reliability over time, and the table of `mgre solve`. */
 #include "model/measures.h"
 
+#include "model/lumped.h"
 #include "model/split/split.h"
 #include "model/timed/sawtooth.h"
 #include "model/timed/timed.h"
@@ -54,6 +55,14 @@ mgre_status model_transient(mgre_model *model, struct transient *problem, mgre_e
         return MGRE_OK;
     if (model_is_timed(model))
         return timed_transient(model, problem, err);
+    bool names_states = problem->start || problem->distribution;
+    for (size_t j = 0; j < problem->measure_count; j++)
+        names_states |= problem->measures[j].kind == MEASURE_VECTOR;
+    mgre_model *lumped = NULL;
+    if (!names_states)
+        TRY(lumped_begin(model, &lumped, err));
+    if (lumped)
+        return lumped_end(model, model_transient(lumped, problem, err));
     return truncated_transient(model, problem, solve_chain, err);
 }
 

@@ -20,7 +20,7 @@ void net_free(struct net *net)
     void *lists[] = {net->variables.item,  net->transitions.item, net->actions.item,
                      net->conditions.item, net->resets.item,      net->rewards.item,
                      net->labels.item,     net->impulses.item,    net->inputs.item,
-                     net->notes.item};
+                     net->notes.item,      net->swaps.item};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         memory_free(lists[i]);
     if (net->owns_store)
@@ -40,6 +40,7 @@ struct net *net_copy(const struct net *net)
     copy->name = net->name;
     copy->unit = net->unit;
     copy->coverage = net->coverage;
+    copy->is_declarative = net->is_declarative;
     copy->life = net->life;
     copy->baseline = net->baseline;
     COPY_LIST(copy, net, variables);

@@ -83,6 +83,13 @@ struct impulse {
     const struct expr *value;
 };
 
+/* One pair of a swap: a symmetry that exchanges variables. Its pairs follow each other, by `low`.
+ */
+struct swapped {
+    uint32_t low, high;
+    uint32_t more; /* pairs of this swap after it */
+};
+
 #define RATE_PREFIX "rate."
 
 /* What mgre_model_set can change. */
@@ -123,6 +130,11 @@ struct net {
     const struct expr *baseline_form; /* what gave it, or NULL */
 
     bool rewards_are_causes; /* for explore_timed: a failure earns 1 of its cause's reward */
+    /* Its statements and resets are in the order of their data flow, and no priority changes a
+     * result. So parts may be alike though they differ in those. */
+    bool is_declarative;
+    NET_LIST(struct swapped) swaps; /* its machines sort each marking by these; no copy has them */
+
     bool owns_store;
 };
 

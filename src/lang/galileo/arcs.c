@@ -1,7 +1,5 @@
 #include "lang/galileo/arcs.h"
 
-#include <stdlib.h>
-
 void arcs_add(struct arcs *arcs, uint32_t from, uint32_t to)
 {
     if (RESERVE(arcs->added, arcs->capacity, arcs->count + 1))
@@ -58,15 +56,4 @@ bool arcs_postorder(const struct arcs *arcs, uint32_t root, struct pool *pool,
         }
     }
     return !pool->failed;
-}
-
-static int by_value(const void *a, const void *b)
-{
-    return (*(const uint32_t *)a > *(const uint32_t *)b) -
-           (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
-void sort_numbers(uint32_t *numbers, size_t count)
-{
-    qsort(numbers, count, sizeof *numbers, by_value);
 }

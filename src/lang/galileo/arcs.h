@@ -44,6 +44,4 @@ struct postorder {
 bool arcs_postorder(const struct arcs *arcs, uint32_t root, struct pool *pool,
                     struct postorder *order);
 
-void sort_numbers(uint32_t *numbers, size_t count);
-
 #endif

@@ -149,6 +149,7 @@ static mgre_status elaborate(struct tree_elaborator *e, mgre_error *err)
             add_variables(e, v);
     TRY(net_check(e->net, err));
     TRY(elaborate_laws(e, err));
+    e->net->is_declarative = !tree->has_conflicts && !tree->has_tied_claims;
     elaborate_gates(e);
     add_transitions(e);
     if (tree->is_reduced)

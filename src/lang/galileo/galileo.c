@@ -33,6 +33,7 @@ static mgre_status take_options(struct document *document, const mgre_read_optio
                                 const mgre_settings *settings, mgre_error *err)
 {
     (void)settings;
+    ((struct tree *)document)->is_reduced &= !options->keep_failed; /* properties read variables */
     const char *option = options->form      ? "as"
                          : options->initial ? "initial"
                          : options->failed  ? "failed"

@@ -2,6 +2,8 @@
  * the bottom up. A step that would violate a restriction is not taken. */
 #include "lang/galileo/elaborate.h"
 
+#include "base/sort.h"
+
 const struct expr *at_least(const struct tree_elaborator *e, uint32_t needed,
                             struct expr_list *terms)
 {

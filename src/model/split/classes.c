@@ -3,6 +3,7 @@
 #include "model/split/plan.h"
 
 #include "net/inputs.h"
+#include "net/symmetry/symmetry.h"
 #include "text/number.h"
 
 #include <string.h>
@@ -145,10 +146,13 @@ static bool foresee_outcomes(struct part_class *c, size_t atoms)
 }
 
 static mgre_status generate(const struct split *s, const struct net *net, size_t most_edges,
-                            struct chain **chain, mgre_error *err)
+                            bool *is_lumped, struct chain **chain, mgre_error *err)
 {
     struct net *markovian = net_without_clocks(net);
     struct machine *machine = NULL;
+    if (markovian && most_edges > FEW_EDGES && !(net_features(net) & NET_TIMED_BY_CLOCK))
+        net_find_symmetry(markovian);
+    *is_lumped = markovian && markovian->swaps.count;
     mgre_status status = markovian ? net_check(net, err) : NO_MEMORY(err);
     if (status == MGRE_OK)
         status = machine_new(markovian, DOWN_IS_FAILURE, &s->model->settings, &machine, err);
@@ -190,11 +194,14 @@ static mgre_status make_class(struct split *s, struct part_class *c, struct net 
         foreseeable &= part->atoms.item[i]->boolean;
     bool needs_chain = !foreseeable || (part->atoms.count && s->mixed.count);
     struct chain *chain = NULL;
-    mgre_status status = generate(s, net, needs_chain ? MANY_EDGES : FEW_EDGES, &chain, err);
+    bool is_lumped;
+    mgre_status status = generate(s, net, FEW_EDGES, &is_lumped, &chain, err);
+    if (status == MGRE_OK && !chain && needs_chain)
+        status = generate(s, net, MANY_EDGES, &is_lumped, &chain, err);
     if (status == MGRE_OK &&
         (chain ? !read_outcomes(c, chain) : foreseeable && !foresee_outcomes(c, part->atoms.count)))
         status = NO_MEMORY(err);
-    c->states = chain ? chain->states : 0;
+    c->states = chain && !is_lumped ? chain->states : 0;
     s->applies &= status == MGRE_OK && c->values.count > 0 && c->values.count <= MOST_OUTCOMES;
     if (s->applies && (!chain || (c->features & NET_TIMED_BY_CLOCK))) {
         chain_free(chain);

@@ -2,11 +2,16 @@
  * followed path by path (paths.c), and the chances that this finds are then turned into rates. */
 #include "net/machine/paths.h"
 
+#include "net/symmetry/symmetry.h"
+
+#include <string.h>
+
 /* The lists always have room for every simple transition, so that those need not check. */
 struct paths *paths_new(const struct machine *machine)
 {
     struct paths *paths = memory_array(1, sizeof *paths);
     if (paths && RESIZE(paths->weights, machine->immediates.count) &&
+        RESIZE(paths->sorted, machine->net->swaps.count ? machine->variables : 0) &&
         RESERVE(paths->successors.item, paths->successors.capacity,
                 machine->net->transitions.count + 1) &&
         RESERVE(paths->changes.item, paths->changes.capacity, machine->update_count + 1))
@@ -22,7 +27,7 @@ void paths_free(struct paths *paths)
     void *arrays[] = {paths->successors.item, paths->changes.item, paths->losses.item,
                       paths->earnings.item,   paths->points.item,  paths->passes.item,
                       paths->data.item,       paths->slots,        paths->branches.item,
-                      paths->saved.item,      paths->weights};
+                      paths->saved.item,      paths->weights,      paths->sorted};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
         memory_free(arrays[i]);
     memory_free(paths);
@@ -147,6 +152,31 @@ static void turn_chances_into_rates(struct paths *paths, size_t earning, struct 
     paths->successors.count = kept;
 }
 
+/* Each successor becomes the marking that stands for all like it. */
+static mgre_status sort_successors(struct machine *machine, mgre_error *err)
+{
+    struct paths *paths = machine->paths;
+    int64_t *tokens = paths->sorted;
+    for (struct successor *s = paths->successors.item;
+         s < paths->successors.item + paths->successors.count; s++) {
+        memcpy(tokens, machine->tokens, machine->variables * sizeof *tokens);
+        for (const struct change *c = paths->changes.item + s->first;
+             c < paths->changes.item + s->first + s->count; c++)
+            tokens[c->variable] = c->tokens;
+        if (!net_sort_marking(machine->net, tokens))
+            continue;
+        if (!RESERVE(paths->changes.item, paths->changes.capacity,
+                     paths->changes.count + machine->variables))
+            return NO_MEMORY(err);
+        s->first = (uint32_t)paths->changes.count;
+        for (uint32_t v = 0; v < machine->variables; v++)
+            if (tokens[v] != machine->tokens[v])
+                paths->changes.item[paths->changes.count++] = (struct change){v, tokens[v]};
+        s->count = (uint32_t)paths->changes.count - s->first;
+    }
+    return MGRE_OK;
+}
+
 static mgre_status finish(struct machine *machine, struct exits *exits, mgre_error *err)
 {
     struct paths *paths = machine->paths;
@@ -158,6 +188,8 @@ static mgre_status finish(struct machine *machine, struct exits *exits, mgre_err
         TRY(vanishing_eliminate(machine, err));
         turn_chances_into_rates(paths, earnings, exits);
     }
+    if (machine->net->swaps.count)
+        TRY(sort_successors(machine, err));
     machine->transition = NULL;
     exits->successors = paths->successors.item;
     exits->count = paths->successors.count;

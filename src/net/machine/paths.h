@@ -69,6 +69,7 @@ struct paths {
     GROWING(struct branch) branches;
     GROWING(double) saved;
     double *weights; /* of the immediate transitions */
+    int64_t *sorted; /* a successor of a net with swaps */
 };
 
 struct paths *paths_new(const struct machine *machine);

@@ -68,6 +68,7 @@ mgre_status extractor_begin(struct extractor *e, uint32_t part, mgre_error *err)
     if (!(e->net = net_new(whole->store)))
         return NO_MEMORY(err);
     e->net->unit = whole->unit;
+    e->net->is_declarative = whole->is_declarative;
     e->net->coverage = whole->coverage;
     for (uint32_t k = p->variables.first[part]; k < p->variables.first[part + 1]; k++) {
         e->variable_of[p->variables.item[k]] = k - p->variables.first[part];

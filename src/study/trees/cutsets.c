@@ -2,6 +2,7 @@
  * with -log q as the length of an event. Each path that is listed offers its sidetracks as
  * candidates for the next (Lawler, 1972), so the work depends on how many are listed and not on how
  * many there are. */
+#include "base/sort.h"
 #include "model/trees/skeleton.h"
 #include "report/plot/plot.h"
 #include "study/trees/family.h"
@@ -13,8 +14,9 @@
 #include <string.h>
 
 #define IMPOSSIBLE 1e7 /* the length of an event that has no chance */
-#define GRAIN 0x1p-36  /* lengths are multiples of it, so that their sums are exact, and ties stay \
-                        */
+#define GRAIN                                                                                      \
+    0x1p-36 /* lengths are multiples of it, so that their sums are exact, and ties stay            \
+             */
 
 enum {
     USUAL_TOP = 20,

@@ -1,0 +1,20 @@
+#ifndef BASE_SORT_H
+#define BASE_SORT_H
+
+#include <stdint.h>
+#include <stdlib.h>
+
+static inline int compare_numbers(const void *a, const void *b)
+{
+    return (*(const uint32_t *)a > *(const uint32_t *)b) -
+           (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+/* Into rising order. */
+static inline void sort_numbers(uint32_t *numbers, size_t count)
+{
+    if (count > 1)
+        qsort(numbers, count, sizeof *numbers, compare_numbers);
+}
+
+#endif

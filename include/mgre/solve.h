@@ -32,6 +32,16 @@ MGRE_API mgre_status mgre_model_mttf(mgre_model *model, mgre_estimate *mttf, mgr
 /* The same as the table of `mgre mttf`, with a note on either exception. */
 MGRE_API mgre_status mgre_model_mttf_table(mgre_model *model, mgre_table **table, mgre_error *err);
 
+typedef struct {
+    const char *reward; /* adds the field "reward": the mean of what it earns until failure */
+    bool deviation;     /* adds "deviation": the standard deviation of the life */
+    size_t reserved[4];
+} mgre_life_options;
+
+/* The same table with more of the life. `options` may be NULL. */
+MGRE_API mgre_status mgre_model_life(mgre_model *model, const mgre_life_options *options,
+                                     mgre_table **table, mgre_error *err);
+
 /* Fills points[i] for times[i], which may come in any order. */
 MGRE_API mgre_status mgre_model_reliability(mgre_model *model, const double *times, size_t count,
                                             mgre_point *points, mgre_error *err);
@@ -48,6 +58,10 @@ MGRE_API mgre_status mgre_model_curves(mgre_model *model, const double *times, s
  * the probability of each at *time. It generates the whole chain. */
 MGRE_API mgre_status mgre_model_states(mgre_model *model, const double *time, mgre_table **table,
                                        mgre_error *err);
+
+/* The table of `mgre states --times`: a row for each time and state, and for the failure state. */
+MGRE_API mgre_status mgre_model_state_curves(mgre_model *model, const double *times, size_t count,
+                                             mgre_table **table, mgre_error *err);
 
 /* The chance of each state at a time, or for INFINITY as mgre_model_steady gives it. The states of
  * mgre_model_from_edges have their own numbers, and any others the order of mgre_model_states. The

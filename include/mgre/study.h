@@ -38,7 +38,15 @@ typedef struct {
     /* Called from the calling thread whenever the table has grown. A failure ends the sweep. */
     mgre_status (*on_rows)(void *context, const mgre_table *table, mgre_error *err);
     void *context;
-    size_t reserved[4];
+
+    /* The path of a table whose titles are inputs. Its rows are points, which change slower than
+     * any axis. */
+    const char *points;
+
+    /* NULL, or for each time NULL or a param. The time is then a multiple of that param's value at
+     * each point. */
+    const char *const *time_params;
+    size_t reserved[2];
 } mgre_sweep_options;
 
 /* `model` is NULL if an axis has the models. A point that fails gives a note instead of rows; the

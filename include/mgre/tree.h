@@ -1,7 +1,7 @@
 /* What only a fault tree can be asked. Any other model gives MGRE_EARGUMENT.
  *
- * A dynamic module counts as one event, under the name of its gate. The probability of an event with
- * repair is that it is failed at the time. */
+ * A dynamic module counts as one event, under the name of its gate. The probability of an event
+ * with repair is that it is failed at the time. */
 #ifndef MGRE_TREE_H
 #define MGRE_TREE_H
 

@@ -25,6 +25,13 @@ mgre_status pruner_new(struct machine *machine, const mgre_settings *settings,
                        struct pruner **pruner, mgre_error *err);
 void pruner_free(struct pruner *pruner);
 
+/* Makes a new pruner remember each firing too, so that pruner_change_rates saves firing again.
+ * False if memory runs out. */
+bool pruner_remember_firings(struct pruner *pruner);
+
+/* Gives it the machine of a net that fires alike, as in net/alike.h. The old one may be gone. */
+void pruner_change_rates(struct pruner *pruner, struct machine *machine);
+
 /* The ordered chain of the markings that may be entered by the time `horizon`, which may be
  * infinite, with a chance above `threshold`, and a cut for the rest. It depends only on the
  * arguments, not on earlier calls. *chain is NULL if those markings form a cycle. */

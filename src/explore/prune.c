@@ -17,6 +17,7 @@
 #include "base/memory.h"
 #include "base/settings.h"
 #include "explore/explore.h"
+#include "explore/firing_cache.h"
 #include "explore/size.h"
 #include "math/distributions.h"
 
@@ -117,6 +118,18 @@ void pruner_free(struct pruner *pruner)
     memory_free(pruner->late.item);
     memory_free(pruner->kept.item);
     memory_free(pruner);
+}
+
+bool pruner_remember_firings(struct pruner *pruner)
+{
+    return (pruner->space.cache = firing_cache_new());
+}
+
+void pruner_change_rates(struct pruner *pruner, struct machine *machine)
+{
+    pruner->space.machine = pruner->space.cursor.machine = machine;
+    pruner->edges = pruner->expansion_count = pruner->stale_edges = pruner->flow_count = 0;
+    pruner->has_looked_ahead = false;
 }
 
 static bool append(struct list *list, uint32_t marking)

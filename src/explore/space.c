@@ -1,5 +1,7 @@
 #include "explore/space.h"
 
+#include "explore/firing_cache.h"
+
 #include <string.h>
 
 enum {
@@ -74,7 +76,7 @@ mgre_status space_fire(struct space *space, uint32_t marking, struct exits *exit
                : NO_MEMORY(err);
 }
 
-static bool add_edges(struct space *space, uint32_t source, const struct exits *exits)
+bool space_add_edges(struct space *space, uint32_t source, const struct exits *exits)
 {
     if (!row_begin(&space->row, source, exits->count))
         return false;
@@ -90,8 +92,10 @@ static bool add_edges(struct space *space, uint32_t source, const struct exits *
 mgre_status space_expand(struct space *space, uint32_t marking, struct exits *exits,
                          mgre_error *err)
 {
+    if (space->cache)
+        return firing_cache_expand(space, marking, exits, err);
     TRY(space_fire(space, marking, exits, err));
-    return add_edges(space, marking, exits) ? MGRE_OK : NO_MEMORY(err);
+    return space_add_edges(space, marking, exits) ? MGRE_OK : NO_MEMORY(err);
 }
 
 /* The first edge that changes a place, and none before it, decides which way it is sorted. */
@@ -156,7 +160,7 @@ static mgre_status add_initial(struct space *space, mgre_error *err)
     struct exits exits = {0};
     TRY(machine_start(space->machine, &exits, err));
     markings_pack(&space->markings, machine_marking(space->machine), space->key);
-    if (!cursor_load(&space->cursor, space->key) || !add_edges(space, NO_STATE, &exits))
+    if (!cursor_load(&space->cursor, space->key) || !space_add_edges(space, NO_STATE, &exits))
         return NO_MEMORY(err);
     space->initially_failed = exits.failure.fatal;
     space->initial_count = space->row.count;
@@ -187,6 +191,7 @@ void space_release(struct space *space)
 {
     markings_release(&space->markings);
     cursor_release(&space->cursor);
+    firing_cache_free(space->cache);
     memory_free(space->row.target);
     memory_free(space->row.rate);
     memory_free(space->row.slots);

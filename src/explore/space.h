@@ -20,6 +20,7 @@ struct space {
     struct markings markings;
     struct cursor cursor;
     struct row_builder row;
+    struct firing_cache *cache; /* may be NULL; it is freed with the space */
 
     /* The first markings are the initial ones. */
     double *initial;
@@ -48,6 +49,9 @@ mgre_status space_fire(struct space *space, uint32_t marking, struct exits *exit
  * and is otherwise NO_STATE. False if memory runs out. */
 bool space_number(struct space *space, const struct exits *exits, const struct successor *successor,
                   bool adds, uint32_t *number);
+
+/* The same for all successors, whose edges it leaves in space->row. */
+bool space_add_edges(struct space *space, uint32_t source, const struct exits *exits);
 
 /* Both of those, for all successors. Leaves the edges in space->row. */
 mgre_status space_expand(struct space *space, uint32_t marking, struct exits *exits,

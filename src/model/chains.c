@@ -6,10 +6,12 @@
 #include "model/split/split.h"
 #include "model/trees/order.h"
 #include "model/truncated/truncated.h"
+#include "net/alike.h"
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
 
 #include <math.h>
+#include <string.h>
 
 #define FIRST_SHARE 1e-2 /* of the chance that `gen --prune` may cut off, for one marking */
 
@@ -209,6 +211,16 @@ void model_forget_chains(mgre_model *model)
     }
 }
 
+static void forget_former(mgre_model *model)
+{
+    for (size_t role = 0; role < COUNT_OF(model->former_pruner); role++) {
+        pruner_free(model->former_pruner[role]);
+        model->former_pruner[role] = NULL;
+    }
+    net_free(model->former_net);
+    model->former_net = NULL;
+}
+
 void model_forget_generated(mgre_model *model)
 {
     model_forget_pruned(model);
@@ -223,6 +235,24 @@ void model_forget_generated(mgre_model *model)
     model->outgrown_nodes = 0;
     model->outline = NULL;
     model->net = NULL;
+    forget_former(model);
+}
+
+void model_change_inputs(mgre_model *model)
+{
+    if (!model->net)
+        return;
+    struct net *net = NULL;
+    struct pruner *pruners[COUNT_OF(model->generated)] = {NULL};
+    for (size_t role = 0; model->reuses_states && role < COUNT_OF(pruners); role++) {
+        pruners[role] = model->generated[role].pruner;
+        model->generated[role].pruner = NULL;
+        net = model->net;
+    }
+    model->net = net ? NULL : model->net;
+    model_forget_generated(model);
+    model->former_net = net;
+    memcpy(model->former_pruner, pruners, sizeof pruners);
 }
 
 struct pruned model_pruning_of(const mgre_model *model, const struct chain *chain)
@@ -265,6 +295,20 @@ static mgre_status check_life(mgre_model *model, struct machine *machine, struct
     return MGRE_OK;
 }
 
+static mgre_status find_pruner(mgre_model *model, struct generated *g, mgre_error *err)
+{
+    struct pruner **former = &model->former_pruner[g - model->generated];
+    if (*former && nets_fire_alike(model->former_net, model->net)) {
+        pruner_change_rates(g->pruner = *former, g->machine);
+        *former = NULL;
+        return MGRE_OK;
+    }
+    pruner_free(*former);
+    *former = NULL;
+    TRY(pruner_new(g->machine, &model->settings, &g->pruner, err));
+    return !model->reuses_states || pruner_remember_firings(g->pruner) ? MGRE_OK : NO_MEMORY(err);
+}
+
 /* Gives NULL if pruning does not apply. */
 static mgre_status prune(mgre_model *model, enum down_role role, double threshold, double horizon,
                          const struct chain **chain, mgre_error *err)
@@ -278,7 +322,7 @@ static mgre_status prune(mgre_model *model, enum down_role role, double threshol
         return MGRE_OK;
     forget(kept);
     if (!g->pruner)
-        TRY(pruner_new(g->machine, &model->settings, &g->pruner, err));
+        TRY(find_pruner(model, g, err));
     *kept = (struct pruned){.threshold = threshold, .horizon = horizon};
     mgre_status status =
         pruner_chain(g->pruner, model_coverage(model), threshold, horizon, &kept->chain, err);

@@ -95,9 +95,10 @@ mgre_status mgre_model_info(mgre_model *model, mgre_table **result, mgre_error *
 
 static void add_place_column(mgre_table *table, const char *place)
 {
-    static const char *const taken[] = {"state", "down", "holding", "probability"};
+    static const char *const taken[] = {"state", "down", "holding", "probability", "time"};
+    const char *first = table && mgre_table_columns(table) ? mgre_table_column_name(table, 0) : "";
     char renamed[32];
-    for (size_t i = 0; i < COUNT_OF(taken); i++)
+    for (size_t i = 0; i < COUNT_OF(taken) - (strcmp(first, "time") != 0); i++)
         if (strcmp(place, taken[i]) == 0) {
             snprintf(renamed, sizeof renamed, "%s_", taken[i]);
             place = renamed;
@@ -105,23 +106,37 @@ static void add_place_column(mgre_table *table, const char *place)
     table_column_as(table, place, PLOT_GROUP);
 }
 
-void state_columns(mgre_table *table, const struct chain *chain)
+void marking_columns(mgre_table *table, const struct chain *chain)
 {
-    table_column(table, "state");
     for (uint32_t p = 0; chain->markings.keys.count && p < chain->places.names.count; p++)
         add_place_column(table, chain->places.names.text[p]);
     if (chain->down)
         table_column_as(table, "down", PLOT_MARK);
 }
 
-void state_cells(mgre_table *table, const struct chain *chain, uint32_t state)
+void state_columns(mgre_table *table, const struct chain *chain)
 {
-    table_add(table, chain->state_names.count ? cell_text(chain->state_names.text[state])
-                                              : cell_count(state));
+    table_column(table, "state");
+    marking_columns(table, chain);
+}
+
+struct cell state_cell(const struct chain *chain, uint32_t state)
+{
+    return chain->state_names.count ? cell_text(chain->state_names.text[state]) : cell_count(state);
+}
+
+void marking_cells(mgre_table *table, const struct chain *chain, uint32_t state)
+{
     for (uint32_t p = 0; chain->markings.keys.count && p < chain->places.names.count; p++)
         table_add(table, cell_count(markings_tokens(&chain->markings, state, p)));
     if (chain->down)
         table_add(table, cell_flag(chain->down[state]));
+}
+
+void state_cells(mgre_table *table, const struct chain *chain, uint32_t state)
+{
+    table_add(table, state_cell(chain, state));
+    marking_cells(table, chain, state);
 }
 
 /* Flow that enters the cut may come back to any state. */

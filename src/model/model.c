@@ -283,7 +283,7 @@ static mgre_status set_input(mgre_model *model, const char *name, double value, 
                     is_rate ? " and not negative" : "");
     uint32_t known = names_find(&model->given.names, input.name);
     if (known == NO_NAME || value != model->given.value[known])
-        model_forget_generated(model);
+        model_change_inputs(model);
     return values_set(&model->given, input.name, value) ? MGRE_OK : NO_MEMORY(err);
 }
 

@@ -10,6 +10,7 @@
 #include "model/call.h"
 #include "model/doubts.h"
 #include "model/imported.h"
+#include "report/table/table.h"
 #include "solve/transient/transient.h"
 #include "text/units.h"
 
@@ -70,8 +71,15 @@ struct mgre_model {
     struct net *net;           /* NULL until model_net */
     bool is_part;              /* of a split; then it has no document */
     struct chain *outline;
-    mgre_model *lumped;            /* see lumped.h */
-    bool seeks_no_symmetry;        /* since it has done so */
+    mgre_model *lumped;     /* see lumped.h */
+    bool seeks_no_symmetry; /* since it has done so */
+
+    /* If `reuses_states`, an input's change leaves the pruners and their net here, for a net that
+     * differs only in its rates. The last bits of a result differ from those without it. */
+    bool reuses_states;
+    struct net *former_net;
+    struct pruner *former_pruner[2];
+
     struct generated generated[2]; /* by enum down_role */
 
     /* A model that was given as a chain, which may have been stored pruned */
@@ -170,10 +178,17 @@ void model_forget_chains(mgre_model *model);
 void model_forget_pruned(mgre_model *model);
 void model_forget_generated(mgre_model *model);
 
+/* The same, but for what `reuses_states` keeps. */
+void model_change_inputs(mgre_model *model);
+
 /* The MTTF, and a chain that gives it; that is NULL if the rows were streamed. Unlike
  * mgre_model_mttf, this accepts whatever error a stored chain's cut brings. */
 mgre_status model_mttf(mgre_model *model, mgre_estimate *mttf, const struct chain **chain,
                        mgre_error *err);
+
+/* The same with the checks of mgre_model_mttf. */
+mgre_status model_checked_mttf(mgre_model *model, mgre_estimate *mttf, const struct chain **chain,
+                               mgre_error *err);
 
 /* Says in a note if the MTTF is less than was promised. */
 void model_note_mttf(const mgre_model *model, mgre_estimate mttf, mgre_table *table);
@@ -188,6 +203,11 @@ mgre_status find_reward(const struct chain *chain, const char *name, uint32_t *r
 /* The columns that name a state: its name or number, its marking, and whether it is down. */
 void state_columns(mgre_table *table, const struct chain *chain);
 void state_cells(mgre_table *table, const struct chain *chain, uint32_t state);
+
+/* The first of those, and the rest. */
+struct cell state_cell(const struct chain *chain, uint32_t state);
+void marking_columns(mgre_table *table, const struct chain *chain);
+void marking_cells(mgre_table *table, const struct chain *chain, uint32_t state);
 
 enum {
     TITLE_SIZE = 56 /* as much as fits above a plot */

@@ -6,7 +6,6 @@
 #include "model/lumped.h"
 #include "model/split/split.h"
 #include "model/timed/timed.h"
-#include "model/trees/order.h"
 #include "model/truncated/truncated.h"
 #include "report/table/table.h"
 #include "solve/linear/lifetime.h"
@@ -136,11 +135,11 @@ static bool meets_tolerance(const mgre_model *model, mgre_estimate mttf)
     return mttf.error <= model->settings.tolerance * mttf.value;
 }
 
-static mgre_status checked_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err)
+mgre_status model_checked_mttf(mgre_model *model, mgre_estimate *mttf, const struct chain **chain,
+                               mgre_error *err)
 {
-    const struct chain *chain;
     TRY(model_doubt(model, TOPIC_RELIABILITY, err));
-    TRY(model_mttf(model, mttf, &chain, err));
+    TRY(model_mttf(model, mttf, chain, err));
     if (!model_is_net(model) && model->tolerance_given && !meets_tolerance(model, *mttf))
         return refuse(model, *mttf, "the states that were pruned from the chain", err);
     return MGRE_OK;
@@ -148,7 +147,8 @@ static mgre_status checked_mttf(mgre_model *model, mgre_estimate *mttf, mgre_err
 
 mgre_status mgre_model_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err)
 {
-    return MODEL_CALL(model, checked_mttf(model, mttf, err));
+    const struct chain *chain;
+    return MODEL_CALL(model, model_checked_mttf(model, mttf, &chain, err));
 }
 
 void model_note_mttf(const mgre_model *model, mgre_estimate mttf, mgre_table *table)
@@ -163,24 +163,4 @@ void model_note_mttf(const mgre_model *model, mgre_estimate mttf, mgre_table *ta
     else if (!model_is_net(model) && !meets_tolerance(model, mttf))
         table_note(table, "the chain is pruned, so the MTTF is only known to lie between %s and %s",
                    NUMBER(mttf.value - mttf.error), NUMBER(mttf.value + mttf.error));
-}
-
-static mgre_status tabulate(mgre_model *model, mgre_table **result, mgre_error *err)
-{
-    mgre_estimate mttf;
-    TRY(checked_mttf(model, &mttf, err));
-    mgre_table *table = table_new();
-    table_summary(table, "mttf", cell_estimate(mttf.value, mttf.error));
-    table_summary(table, "error", cell_error(mttf.error));
-    model_note_mttf(model, mttf, table);
-    mgre_status status = order_add_mttf(model, true, table, err);
-    if (status == MGRE_OK)
-        return table_finish(table, result, err);
-    mgre_table_free(table);
-    return status;
-}
-
-mgre_status mgre_model_mttf_table(mgre_model *model, mgre_table **result, mgre_error *err)
-{
-    return MODEL_RESULT(model, tabulate(model, result, err), result, err);
 }

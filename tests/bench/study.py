@@ -18,6 +18,25 @@ def sweep_against_loop(bench: Bench, what: str, name: str, option: str, first: f
     bench.ratio(f"ARCE 10, {POINTS} values of {what}, against a shell loop", sweep.seconds, loop.seconds, 3)
 
 
+def sweep_against_generating(bench: Bench) -> None:
+    """A `need` that changes from each point to the next changes the bodies, so no firing is reused."""
+    runs = []
+    for needs in (1, 2):
+        rows = [f"{(i + 1) * 1e-4:.6g},{1 + i % needs}" for i in range(POINTS)]
+        (bench.scratch / "points.csv").write_text("\n".join(["support,need", *rows, ""]))
+        runs.append(bench.mgre("sweep --scheme arce -n 10 --points points.csv --threads 1 --format json"))
+    agree(runs[0].column("mttf")[::2], runs[1].column("mttf")[::2])
+    bench.ratio(f"ARCE 10, {POINTS} rates, against generating at each", runs[0].seconds, runs[1].seconds, 3)
+
+
+def sensitivity_of_parts(bench: Bench) -> None:
+    model = f"{bench.root / 'examples' / 'plant.mspn'} --set trains=2000"
+    for what, options in [("the MTTF", ""), ("the unavailability", "--measure unavailability")]:
+        every = bench.mgre(f"sensitivity {model} {options} --format json")
+        agree([len(every.json()["rows"])], [6000])
+        bench.row(f"Plant of 6000, all sensitivities of {what}", duration(every.seconds), "1 s", every.seconds <= 1)
+
+
 def sensitivity_cost(bench: Bench, what: str, options: str, solve: str) -> None:
     model = "--scheme arce -n 30"
     every = bench.mgre(f"sensitivity {model} {options} --format json")
@@ -35,6 +54,8 @@ def sensitivity_cost(bench: Bench, what: str, options: str, solve: str) -> None:
 def run(bench: Bench) -> None:
     sweep_against_loop(bench, "a rate", "support", "--set support=", 0.0001, 0.0001)
     sweep_against_loop(bench, "the coverage", "coverage", "--coverage=", 0.9, 0.0001)
+    sweep_against_generating(bench)
+    sensitivity_of_parts(bench)
     sensitivity_cost(bench, "the MTTF", "", "mttf")
     sensitivity_cost(bench, "R(0.5)", "--time 0.5", "solve --times 0.5")
     for work, arguments in [

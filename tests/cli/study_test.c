@@ -170,6 +170,69 @@ TEST(misuse_is_refused_before_any_work)
     assert_fails("mgre sweep --scheme sre --vary n=1:1e4 --vary support=1:1e4", 3, "--max-list");
 }
 
+#define TESTED                                                                                     \
+    "unit h\nparam interval = 100 h\nparam spare = 0\nplace UP = 1 rate 0.002 per h\n"             \
+    "transition fault on UP { UP = 0 }\nevent test every interval { UP = 1 }\ndown UP == 0\n"
+
+TEST(a_table_gives_the_points_and_a_param_the_time)
+{
+    write_file("tested.mspn", TESTED);
+    write_file("points.csv", "# from the data sheet\ninterval (d);rate.UP\n0,5;0,01\n2;1e6 FIT\n");
+    const char *csv = run_ok("mgre sweep tested.mspn --points points.csv --vary spare=0,1 --times "
+                             "'interval,3*interval,1d' --measure mean:unavailability --format csv");
+    assert_int_equal(csv_rows(csv), 12);
+    assert_contains(csv, "interval,rate.UP,spare,mttf,time,");
+    for (size_t row = 0; row < 12; row++) {
+        double interval = row < 6 ? 12 : 48;
+        double x = interval * (row < 6 ? 0.01 : 0.001);
+        assert_close(csv_number(csv, row, "time"), row % 3 == 2 ? 24 : interval * (row % 3 ? 3 : 1),
+                     0);
+        if (row % 3 < 2)
+            assert_close(csv_number(csv, row, "mean:unavailability"), 1 + expm1(-x) / x, 1e-9);
+    }
+    assert_int_equal(
+        csv_rows(run_ok("printf 'n\\n2\\n3\\n' | mgre sweep --scheme sre --points - --format csv")),
+        2);
+}
+
+TEST(bad_points_and_times_are_named)
+{
+    write_file("tested.mspn", TESTED);
+    static const struct {
+        const char *text, *words;
+        int status;
+    } cases[] = {{"intervall,spare\n1,2\n", "column 1: ", 2},
+                 {"UP\n1\n", "'rate.UP'", 2},
+                 {"spare,spare\n1,2\n", "varied twice", 2},
+                 {"1,2\n3,4\n", "titles", 1},
+                 {"interval,spare\n1,2\n3\n", "points.csv:3", 1},
+                 {"interval,spare\n1,2\n3,many\n", "many", 1},
+                 {"interval (weeks)\n1\n", "not known", 1},
+                 {"interval\n1 FIT\n", "is a time", 1}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        write_file("points.csv", cases[i].text);
+        assert_fails("mgre sweep tested.mspn --points points.csv", cases[i].status, cases[i].words);
+    }
+    assert_fails("mgre sweep tested.mspn --points points.csv --set interval=3", 2, "is varied");
+    assert_fails("mgre sweep tested.mspn --vary spare=1 --times intervall", 2, "'interval'");
+    assert_fails("mgre sweep tested.mspn", 2, "--vary");
+    assert_fails("mgre causes tested.mspn --time 1 --paths 2", 2, "whole life");
+    assert_fails("mgre states --scheme sre --time 1 --times 2", 2, "not both");
+}
+
+TEST(the_new_questions_have_their_fields)
+{
+    write_file("pair.csv", "two,one,0.01\none,two,0.5\none,none,0.01\n");
+    assert_close(json_number(run_ok("mgre gen pair.csv | mgre mttf - --deviation --format json"),
+                             "deviation"),
+                 sqrt(27020000), 1e-12);
+    assert_contains(run_ok("mgre causes pair.csv --format csv --plot a.svg"),
+                    "cause,probability,share\nnone,1,1\n");
+    assert_contains(run_ok("mgre states pair.csv --times 0,1 --format csv --plot a.svg"),
+                    "time,state,probability\n0,two,1\n");
+    assert_contains(read_file("a.svg"), "none");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -183,6 +246,9 @@ int main(void)
         cmocka_unit_test(mission_reduce_and_simulate_have_their_columns),
         cmocka_unit_test(every_study_draws_a_plot),
         cmocka_unit_test(misuse_is_refused_before_any_work),
+        cmocka_unit_test(a_table_gives_the_points_and_a_param_the_time),
+        cmocka_unit_test(bad_points_and_times_are_named),
+        cmocka_unit_test(the_new_questions_have_their_fields),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -169,6 +169,9 @@ static const char *const commands[] = {
     "sensitivity typed.csv --time 1",
     "sensitivity repair.mspn --measure mdt",
     "sensitivity parts.mspn --threads 1 --measure unavailability",
+    "mttf stored.ctmc --reward processors --deviation",
+    "states repair.mspn --times 1,2 --plot out/a.svg",
+    "sweep --scheme rr -n 1 --points points.csv --times 2*n --threads 1 --shard 1/8",
     "causes repair.mspn --time 1 --plot out/a.svg",
     "causes repair.mspn --paths 3",
     "causes endings.csv",
@@ -259,6 +262,7 @@ static void prepare_inputs(void)
                              "transition f[i in 1..2] at 1 when U[i] { U[i] -= 1 }\n"
                              "transition r[i in 1..2] at mu when U[i] == 0 { U[i] = 23 }\n"
                              "down U[1] == 0 and U[2] == 0\n");
+    write_file("points.csv", "support\n2\n3\n4\n5\n6\n7\n8\n9\n2\n3\n4\n5\n6\n7\n8\n9\n");
     write_file("endings.csv", "up,fire,1\nup,flood,2\n");
     write_file("typed.csv", "from,to,rate\na,b,1\nb,a,2\nb,c,3\n");
     run_ok("mkdir -p out && ln -sfn \"$ROOT/examples\" examples && mgre gen --scheme sre -n 2 -o "

@@ -8,13 +8,16 @@
 
 static mgre_sweep_options wanted;
 static struct texts varied;
-static struct list times;
+static const char *times;
 static const char *shard;
 
 static const struct option options[] = {
     {"vary", "NAME=LIST", "a param, rate.PLACE, coverage or scheme; may be repeated",
-     .texts = &varied, .required = true},
-    {"times", "LIST", "also give the reliability at these times", .list = &times, .is_time = true},
+     .texts = &varied},
+    {"points", "FILE", "a table with a point in each row, whose titles are inputs",
+     .text = &wanted.points},
+    {"times", "LIST", "also give the reliability at these times; one may be a param, or as 10*NAME",
+     .text = &times},
     {"measure", "LIST", "more columns, such as availability,mut or hazard",
      .text = &wanted.measures},
     {"reward", "NAME", "the reward in the figures of 'steady'", .text = &wanted.reward},
@@ -32,6 +35,9 @@ struct plan {
     mgre_axis *axes;
     struct owned *owned;
     struct model_list schemes;
+    char *time_text;
+    double *times;
+    const char **time_params;
 };
 
 static mgre_status read_shard(mgre_error *err)
@@ -104,6 +110,58 @@ static mgre_status read_values(const struct call *call, struct plan *plan, size_
     return message_about(option, status, err);
 }
 
+static bool starts_name(const char *text)
+{
+    return (*text >= 'a' && *text <= 'z') || (*text >= 'A' && *text <= 'Z') || *text == '_';
+}
+
+/* An item is a list, NAME or LIST*NAME. */
+static mgre_status add_times(const struct call *call, struct plan *plan, char *item,
+                             const char *unit, mgre_error *err)
+{
+    char *star = strchr(item, '*');
+    const char *name = star ? star + 1 + strspn(star + 1, " ") : starts_name(item) ? item : NULL;
+    if (star)
+        *star = '\0';
+    double *values;
+    size_t count;
+    TRY(mgre_quantity_list_parse(name == item ? "1" : item,
+                                 name ? MGRE_DIMENSION_NONE : MGRE_DIMENSION_TIME, unit,
+                                 &call->settings, &values, &count, err));
+    size_t total = wanted.time_count + count;
+    double *all = realloc(plan->times, total * sizeof *all);
+    plan->times = all ? all : plan->times;
+    const char **params = all ? realloc(plan->time_params, total * sizeof *params) : NULL;
+    plan->time_params = params ? params : plan->time_params;
+    for (size_t i = 0; params && i < count; i++) {
+        all[wanted.time_count] = values[i];
+        params[wanted.time_count++] = name;
+    }
+    free(values);
+    wanted.time_params = name || wanted.time_params ? params : NULL;
+    return params ? MGRE_OK : NO_MEMORY(err);
+}
+
+static mgre_status read_times(const struct call *call, struct plan *plan, mgre_error *err)
+{
+    const char *unit = call->model ? mgre_model_unit(call->model)
+                                   : models_unit(plan->schemes.models, plan->schemes.count);
+    bool has_names = strchr(times, '*');
+    for (const char *item = times; item; item = strchr(item + 1, ','))
+        has_names |= starts_name(item + strspn(item, ", "));
+    if (!has_names)
+        return mgre_quantity_list_parse(times, MGRE_DIMENSION_TIME, unit, &call->settings,
+                                        &plan->times, &wanted.time_count, err);
+    if (!(plan->time_text = strdup(times)))
+        return NO_MEMORY(err);
+    for (char *item = plan->time_text, *next; item; item = next) {
+        if ((next = strchr(item, ',')))
+            *next++ = '\0';
+        TRY(add_times(call, plan, item + strspn(item, " "), unit, err));
+    }
+    return MGRE_OK;
+}
+
 static mgre_status write_rows(void *call, const mgre_table *table, mgre_error *err)
 {
     return call_write_rows(call, table, err);
@@ -111,6 +169,8 @@ static mgre_status write_rows(void *call, const mgre_table *table, mgre_error *e
 
 static mgre_status sweep(struct call *call, struct plan *plan, mgre_error *err)
 {
+    if (!varied.count && !wanted.points)
+        return FAIL(err, MGRE_EARGUMENT, "sweep needs --vary NAME=LIST or --points FILE");
     if (shard)
         TRY(read_shard(err));
     for (size_t a = 0; a < varied.count; a++)
@@ -120,10 +180,11 @@ static mgre_status sweep(struct call *call, struct plan *plan, mgre_error *err)
     for (size_t a = 0; a < varied.count; a++)
         if (!plan->axes[a].models)
             TRY(read_values(call, plan, a, err));
+    if (times)
+        TRY(message_about("--times", read_times(call, plan, err), err));
     wanted.axes = plan->axes;
     wanted.axis_count = varied.count;
-    wanted.times = times.values;
-    wanted.time_count = times.count;
+    wanted.times = plan->times;
     wanted.on_rows = write_rows;
     wanted.context = call;
     return mgre_model_sweep(call->model, &wanted, &call->table, err);
@@ -131,8 +192,8 @@ static mgre_status sweep(struct call *call, struct plan *plan, mgre_error *err)
 
 static mgre_status run(struct call *call, mgre_error *err)
 {
-    struct plan plan = {.axes = calloc(varied.count, sizeof *plan.axes),
-                        .owned = calloc(varied.count, sizeof *plan.owned)};
+    struct plan plan = {.axes = calloc(varied.count + 1, sizeof *plan.axes),
+                        .owned = calloc(varied.count + 1, sizeof *plan.owned)};
     mgre_status status = plan.axes && plan.owned ? MGRE_OK : NO_MEMORY(err);
     if (status == MGRE_OK)
         status = sweep(call, &plan, err);
@@ -141,6 +202,9 @@ static mgre_status run(struct call *call, mgre_error *err)
         free(plan.owned[a].values);
     }
     free(plan.axes);
+    free(plan.time_text);
+    free(plan.times);
+    free(plan.time_params);
     free(plan.owned);
     model_list_release(&plan.schemes);
     return status;

@@ -25,4 +25,23 @@ mgre_status truncated_mttf(mgre_model *model, struct mttf_question *question, pl
 mgre_status truncated_chain(mgre_model *model, double most_cut, struct chain **chain,
                             mgre_error *err);
 
+struct likely {
+    enum down_role role;
+    double horizon; /* may be infinite */
+
+    /* Sees ever larger truncations, and last the one that is handed over. */
+    mgre_status (*judge)(void *context, const struct chain *chain, bool *is_enough,
+                         mgre_error *err);
+    void *context;
+};
+
+/* The likely states of a large net with cycles, as many as `judge` asks for or a few seconds allow.
+ * The chain is the caller's to free. It is NULL for a model whose own chains will do. */
+mgre_status truncated_likely(mgre_model *model, const struct likely *likely, struct chain **chain,
+                             mgre_error *err);
+
+/* A model of a truncation whose edges into the cut are never taken. It borrows the chain. */
+mgre_status truncated_closed(const mgre_model *model, const struct chain *chain,
+                             mgre_model **closed, mgre_error *err);
+
 #endif

@@ -131,7 +131,7 @@ mgre_status gradient_at_time(const struct chain *chain, enum down_role role,
     double by_squaring = adjoint_squaring_cost(&gradient->g, time, negligible);
     double work = fmin(by_steps, by_squaring);
     bool settles = false;
-    if (work > DEAR_WORK && work <= MOST_WORK && !gradient->g.ordered)
+    if (work > DEAR_WORK && work <= MOST_WORK && isfinite(solutions) && !gradient->g.ordered)
         TRY(settles_soon(gradient, time, work / fmax(solutions, 1), settings, &settles, err));
     if (work > MOST_WORK || settles)
         return FAIL(err, MGRE_ELIMIT, "the time is too many steps away to go there and back");
@@ -179,7 +179,8 @@ static mgre_estimate half_into(const struct gradient *gradient, uint32_t to)
 
 void gradient_add(const struct gradient *gradient, uint32_t to, double rate, mgre_estimate *sum)
 {
-    if (to == gradient->g.origin[gradient->from] || rate == 0)
+    if (to == gradient->g.origin[gradient->from] || rate == 0 ||
+        (to == NO_STATE && gradient->stays))
         return;
     mgre_estimate into = half_into(gradient, to);
     mgre_estimate stay = gradient->stay[gradient->from];

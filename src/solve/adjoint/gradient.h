@@ -24,6 +24,7 @@ struct gradient {
     double largest;         /* v anywhere */
     double rounding;        /* relative */
     double lost;            /* the probability that p lacks, having been dropped or cut off */
+    bool stays; /* set by the caller: a step to a state that the chain lacks is not taken */
 
     uint32_t from;
     uint32_t *place_in_row; /* of the edge from there to each state, if it has one */

@@ -11,6 +11,7 @@
 #include "explore/causes.h"
 #include "explore/cursor.h"
 #include "math/distributions.h"
+#include "model/truncated/truncated.h"
 #include "solve/linear/linear.h"
 
 #include <math.h>
@@ -35,7 +36,8 @@ struct loss {
 struct attempt {
     struct causes *causes;
     const struct chain *chain;
-    uint32_t state; /* whose losses are being listed */
+    struct chain *truncated; /* NULL unless the chain is a truncation, which is then this */
+    uint32_t state;          /* whose losses are being listed */
     NET_LIST(struct loss) losses;
     mgre_estimate *chance; /* by cause */
     size_t count;
@@ -229,6 +231,15 @@ static double shrinkage(const struct attempt *a)
            a->causes->unknown;
 }
 
+static mgre_status judge(void *context, const struct chain *chain, bool *is_enough, mgre_error *err)
+{
+    struct attempt *a = context;
+    a->chain = chain;
+    TRY(make_attempt(a, err));
+    *is_enough = shrinkage(a) >= 1;
+    return MGRE_OK;
+}
+
 static mgre_status solve(struct attempt *a, mgre_error *err)
 {
     mgre_model *model = a->causes->model;
@@ -236,6 +247,10 @@ static mgre_status solve(struct attempt *a, mgre_error *err)
     if (status != MGRE_ELIMIT && (status != MGRE_OK || a->chain))
         return status == MGRE_OK ? make_attempt(a, err) : status;
     double horizon = a->causes->time && *a->causes->time > 0 ? *a->causes->time : INFINITY;
+    TRY(truncated_likely(model, &(struct likely){DOWN_IS_FAILURE, horizon, judge, a}, &a->truncated,
+                         err));
+    if (a->truncated)
+        return MGRE_OK;
     double threshold = first_threshold(&model->settings);
     for (double step = LONGEST_STEP;;) {
         size_t before = a->chain ? a->chain->states : 0;
@@ -257,6 +272,7 @@ mgre_status causes_of_markov(struct causes *causes, mgre_error *err)
         causes->chance[c - 1].value += a.chance[c].value;
         causes->chance[c - 1].error += a.chance[c].error;
     }
+    chain_free(a.truncated);
     memory_free(a.losses.item);
     pool_release(&a.pool);
     return status;

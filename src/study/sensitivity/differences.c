@@ -333,10 +333,11 @@ static mgre_status solve_twice(struct probe *p, struct factor *factor, struct po
     if (factor->kind >= FACTOR_EDGE && !own_edge(p, pool))
         return NO_MEMORY(&p->error);
     size_t states = subject->model->largest.states;
-    if (states > FEW_STATES || subject->parts || tolerance <= TIGHT_TOLERANCE) {
+    if (states > FEW_STATES || subject->parts || subject->miss > 0 ||
+        tolerance <= TIGHT_TOLERANCE) {
         TRY(solve_around(p, factor, tolerance));
         if (!factor_is_rough(factor) || factor->slope.kind != DERIVATIVE_FOUND ||
-            tolerance <= TIGHT_TOLERANCE)
+            subject->miss > 0 || tolerance <= TIGHT_TOLERANCE)
             return MGRE_OK;
     }
     if (subject->parts && p->model->settings.max_states > FEW_STATES + states)

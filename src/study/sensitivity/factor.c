@@ -19,6 +19,9 @@ static struct factor *add_factor(struct factors *f, struct factor factor, const 
 {
     const struct gradient *gradient = &f->subject->gradient;
     factor.unseen = gradient->lost * gradient->largest * exposure;
+    if (f->subject->miss > 0) /* what is missing may take so many faults of one kind */
+        factor.unseen +=
+            factor.value != 0 ? TYPICAL_FAULTS * f->subject->miss / fabs(factor.value) : INFINITY;
     factor.name = pool_string(&f->pool, name);
     factor.slope = (struct derivative){DERIVATIVE_FOUND, 0, f->subject->is_still ? 0 : INFINITY};
     if (!factor.name || !RESERVE(f->all, f->capacity, f->count + 1))

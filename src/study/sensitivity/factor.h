@@ -25,6 +25,7 @@ struct subject {
     /* A split net has `parts`. Another model may have a chain, and that a gradient. */
     struct parts *parts;
     const struct chain *chain;
+    double miss;       /* by which a chain that is a truncation misses the figure; else 0 */
     bool has_gradient; /* and so the rest */
     struct gradient gradient;
     struct firings firings;

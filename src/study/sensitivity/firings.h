@@ -22,7 +22,8 @@ struct firings {
 
 /* `machine` is the one that made the gradient's chain. Release the firings even if this fails. */
 mgre_status firings_weigh(struct firings *firings, struct gradient *gradient,
-                          struct machine *machine, double negligible, mgre_error *err);
+                          struct machine *machine, double negligible, const mgre_settings *settings,
+                          mgre_error *err);
 void firings_release(struct firings *firings);
 
 /* Adds the first-order change in the figure if the `moved` transitions had the rates of `other`.

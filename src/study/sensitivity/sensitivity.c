@@ -4,6 +4,7 @@
 #include "base/settings.h"
 #include "model/split/plan.h"
 #include "model/timed/timed.h"
+#include "model/truncated/truncated.h"
 #include "report/plot/plot.h"
 #include "study/sensitivity/factor.h"
 #include "text/number.h"
@@ -29,9 +30,11 @@ enum {
 struct study {
     struct subject subject;
     double smaller;    /* the size of the figure, or of 1 minus a probability if that is less */
+    double error;      /* of that */
     double weights[2]; /* as from figure_weights */
     bool of_failure;   /* the gradient is that of 1 - R */
     double negligible;
+    struct chain *truncated, closed; /* with its cut, and without */
 
     struct factors factors;
     struct factor **unsolved;
@@ -67,6 +70,7 @@ static mgre_status solve_mttf(struct study *s, mgre_error *err)
     mgre_estimate mttf;
     TRY(model_mttf(model, &mttf, &subject->chain, err));
     subject->value = subject->horizon = s->smaller = mttf.value;
+    s->error = mttf.error;
     subject->per_hazard = -mttf.value * mttf.value;
     s->negligible = model_pruning_of(model, subject->chain).threshold;
     if (isinf(mttf.value))
@@ -94,6 +98,7 @@ static mgre_status solve_reliability(struct study *s, mgre_error *err)
     bool wants_failure = subject->figure.kind == FIGURE_UNRELIABILITY;
     s->of_failure = point.unreliability < point.reliability;
     s->smaller = fmin(point.reliability, point.unreliability);
+    s->error = point.error;
     subject->value = wants_failure ? point.unreliability : point.reliability;
     subject->sign = s->of_failure == wants_failure ? 1 : -1;
     subject->per_hazard = wants_failure ? point.reliability : -point.reliability;
@@ -122,6 +127,7 @@ static mgre_status solve_measure(struct study *s, mgre_error *err)
     }
     figure_weights(f, terms, s->weights);
     s->smaller = fabs(x.value);
+    s->error = x.error;
     subject->sign = subject->per_hazard = is_up == (first->kind == MEASURE_UP) ? 1 : -1;
     subject->value = subject->sign < 0 ? 1 - x.value : x.value;
     table_summary(s->table, f->name,
@@ -167,6 +173,38 @@ static mgre_status find_parts(struct study *s, mgre_error *err)
                  : MGRE_OK;
 }
 
+static struct measure probability_of(const struct study *s)
+{
+    const struct figure *f = &s->subject.figure;
+    return f->count ? f->measure[0]
+                    : (struct measure){.kind = s->of_failure ? MEASURE_DOWN : MEASURE_UP};
+}
+
+static mgre_status judge(void *context, const struct chain *chain, bool *is_enough, mgre_error *err)
+{
+    struct study *s = context;
+    struct figure f = s->subject.figure;
+    mgre_model *closed;
+    mgre_estimate x;
+    TRY(truncated_closed(s->subject.model, chain, &closed, err));
+    if (!f.count)
+        f = (struct figure){f.name,
+                            f.time,
+                            .kind = f.time ? FIGURE_MEASURE : FIGURE_MTTF,
+                            .measure = {probability_of(s)},
+                            .count = 1,
+                            .factor = 1};
+    mgre_status status = f.kind == FIGURE_MTTF
+                             ? mgre_model_mttf(closed, &x, err)
+                             : figure_solve(&f, closed, (mgre_estimate[2]){{0}}, &x, err);
+    mgre_model_free(closed);
+    TRY(status);
+    double miss = fabs(fabs(x.value) - s->smaller);
+    s->subject.miss = chain->cut ? miss + s->error : 0;
+    *is_enough = miss <= s->error || miss <= SOLVING_FLOOR * s->smaller;
+    return MGRE_OK;
+}
+
 static mgre_status find_chain(struct study *s, mgre_error *err)
 {
     struct subject *subject = &s->subject;
@@ -174,6 +212,17 @@ static mgre_status find_chain(struct study *s, mgre_error *err)
     const struct figure *f = &subject->figure;
     if (subject->chain)
         return MGRE_OK;
+    struct likely likely = {f->role, f->time && *f->time > 0 ? *f->time : INFINITY, judge, s};
+    TRY(truncated_likely(model, &likely, &s->truncated, err));
+    if (s->truncated) {
+        s->closed = *s->truncated;
+        s->closed.cut = NULL;
+        s->negligible =
+            first_threshold(&model->settings) * fmin(fmax(s->smaller, SMALLEST_PROMISED), 1);
+        subject->chain = &s->closed;
+        model->estimated |= subject->miss > 0;
+        return MGRE_OK;
+    }
     if (figure_is_long_run(f))
         return model_whole_chain(model, &subject->chain, err);
     s->negligible = first_threshold(&model->settings) *
@@ -195,14 +244,14 @@ static mgre_status solve_adjoint(struct study *s, mgre_error *err)
     if (figure_is_long_run(f) && !(figure_has_reward(f) && net && net->impulses.count))
         return gradient_of_long_run(subject->chain, f->measure, s->weights, f->count, &settings,
                                     &subject->gradient, err);
-    struct measure measure =
-        f->count ? f->measure[0]
-                 : (struct measure){.kind = s->of_failure ? MEASURE_DOWN : MEASURE_UP};
+    struct measure measure = probability_of(s);
     if (!f->time || *f->time == 0 || f->kind == FIGURE_RIF || figure_has_reward(f) ||
         measure.cumulative || measure.kind == MEASURE_FAILURE_RATE ||
         measure.kind == MEASURE_FAILURES)
         return MGRE_ELIMIT;
-    double factors = (double)(net ? net->inputs.count : chain_transitions(subject->chain));
+    double factors = s->truncated ? INFINITY /* each solution would grow a truncation anew */
+                     : net        ? (double)net->inputs.count
+                                  : (double)chain_transitions(subject->chain);
     return gradient_at_time(subject->chain, f->role, &measure, *f->time, s->negligible,
                             SOLUTIONS * factors, &settings, &subject->gradient, err);
 }
@@ -215,19 +264,25 @@ static mgre_status find_gradient(struct study *s, mgre_error *err)
         TRY(find_parts(s, err));
     if (subject->parts || model_is_timed(model))
         return MGRE_OK;
-    TRY(find_chain(s, err));
-    mgre_status status =
-        subject->is_still || subject->chain->states == 0 ? MGRE_ELIMIT : solve_adjoint(s, err);
+    mgre_status status = find_chain(s, err);
+    if (status == MGRE_ELIMIT && model->net) { /* the figure came from lumped states */
+        subject->chain = NULL;
+        return MGRE_OK;
+    }
+    TRY(status);
+    status = subject->is_still || subject->chain->states == 0 ? MGRE_ELIMIT : solve_adjoint(s, err);
     if (status == MGRE_ELIMIT || status == MGRE_EACCURACY)
         return MGRE_OK;
     TRY(status);
     subject->has_gradient = true;
+    subject->gradient.stays = subject->miss > 0;
     subject->by_coverage = gradient_by_coverage(&subject->gradient);
     if (!model->net)
         return MGRE_OK;
     struct machine *machine;
     TRY(model_machine(model, subject->figure.role, &machine, err));
-    return firings_weigh(&subject->firings, &subject->gradient, machine, s->negligible / 100, err);
+    return firings_weigh(&subject->firings, &subject->gradient, machine, s->negligible / 100,
+                         &model->settings, err);
 }
 
 /* Their derivatives */
@@ -240,6 +295,8 @@ static mgre_status differentiate(void *context, unsigned worker, size_t job, mgr
     if (s->subject.has_gradient && factor->kind <= FACTOR_RATE && !factor->influence.chances &&
         !factor->influence.structure && !factor->is_observed)
         TRY(factor_by_firings(&s->subject, factor, err));
+    if (s->subject.miss > 0 && isfinite(factor->slope.error)) /* solving would miss as much */
+        return MGRE_OK;
     return factor_is_rough(factor) ? factor_by_solving(&s->subject, factor, err) : MGRE_OK;
 }
 
@@ -320,7 +377,12 @@ static size_t rank_factors(struct study *s)
                  "set with --rate",
                  &derived);
     note_listing(s, "left out, for having no derivative", &smoothless);
-    note_listing(s, "too small an effect to be known to six digits (0 if to none)", &rough);
+    note_listing(s,
+                 s->subject.miss > 0
+                     ? "known to fewer than six digits (0 if to none), since only the likely "
+                       "states were generated"
+                     : "too small an effect to be known to six digits (0 if to none)",
+                 &rough);
     qsort(s->unsolved, count, sizeof(struct factor *), by_effect);
     return count;
 }
@@ -387,6 +449,7 @@ mgre_status mgre_model_sensitivity_of(mgre_model *model, const char *measure, co
     mgre_status status = study(&s, err);
     firings_release(&s.subject.firings);
     gradient_release(&s.subject.gradient);
+    chain_free(s.truncated);
     parts_free(s.subject.parts);
     mgre_model_free(s.subject.traced);
     pool_release(&s.subject.figure.pool);

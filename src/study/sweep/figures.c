@@ -105,12 +105,47 @@ static mgre_status check_rewards(const struct figures *f, const struct chain *ch
     return f->options->reward ? find_reward(chain, f->options->reward, &reward, err) : MGRE_OK;
 }
 
+/* `times` may be NULL, to check the names alone. */
+static mgre_status find_times(const mgre_sweep_options *options, const struct chain *outline,
+                              double *times, mgre_error *err)
+{
+    const struct values *params = &outline->parameters;
+    for (size_t t = 0; t < options->time_count; t++) {
+        const char *name = options->time_params ? options->time_params[t] : NULL;
+        uint32_t param = name ? names_find_loosely(&params->names, name) : NO_NAME;
+        if (name && param == NO_NAME) {
+            error_set(err, "--times: '%.80s' is neither a number nor a param", name);
+            name_suggest(err, name, params->names.text, params->names.count);
+            return MGRE_EARGUMENT;
+        }
+        if (times)
+            times[t] = options->times[t] * (name ? params->value[param] : 1);
+    }
+    return MGRE_OK;
+}
+
+static mgre_status check_time_params(const mgre_sweep_options *options, const mgre_model *model,
+                                     mgre_error *err)
+{
+    for (size_t t = 0; options->time_params && t < options->time_count; t++) {
+        struct input_name input;
+        const char *name = options->time_params[t];
+        if (name && model_find_input(model, name, &input, NULL) == MGRE_OK &&
+            input.dimension == DIMENSION_RATE)
+            return FAIL(err, MGRE_EARGUMENT, "--times: '%.80s' is a rate, where a time belongs",
+                        name);
+    }
+    return MGRE_OK;
+}
+
 mgre_status figures_check(const struct figures *f, mgre_model *model, mgre_error *err)
 {
     const struct chain *outline;
     mgre_status status = model_outline(model, &outline, err);
     if (status != MGRE_OK) /* the inputs may be valid at the points alone */
         return status == MGRE_ENOMEM ? status : MGRE_OK;
+    TRY(check_time_params(f->options, model, err));
+    TRY(find_times(f->options, outline, NULL, err));
     return check_rewards(f, outline, err);
 }
 
@@ -134,19 +169,31 @@ static mgre_status solve_curves(const struct figures *f, mgre_model *model, stru
     return MGRE_OK;
 }
 
-static mgre_status solve_times(const struct figures *f, mgre_model *model, struct cell *cell,
-                               mgre_error *err)
+static mgre_status solve_at(const struct figures *f, mgre_model *model, struct curves *curves,
+                            struct cell *cell, mgre_error *err)
 {
-    const mgre_sweep_options *options = f->options;
+    const struct chain *outline;
+    double *times = POOL_NEW(&curves->pool, double, curves->count);
+    if (!(curves->times = times))
+        return NO_MEMORY(err);
+    TRY(model_outline(model, &outline, err));
+    TRY(find_times(f->options, outline, times, err));
     mgre_steady_options life_cycle = {
-        .reward = options->reward, .times = options->times, .count = options->time_count};
+        .reward = f->options->reward, .times = times, .count = curves->count};
     mgre_table *cycle = NULL;
     if (f->any_cycle)
         TRY(mgre_model_steady(model, &life_cycle, &cycle, err));
-    struct curves curves = {.times = options->times, .count = options->time_count};
-    mgre_status status = solve_curves(f, model, &curves, cycle, cell, err);
-    pool_release(&curves.pool);
+    mgre_status status = solve_curves(f, model, curves, cycle, cell, err);
     mgre_table_free(cycle);
+    return status;
+}
+
+static mgre_status solve_times(const struct figures *f, mgre_model *model, struct cell *cell,
+                               mgre_error *err)
+{
+    struct curves curves = {.count = f->options->time_count};
+    mgre_status status = solve_at(f, model, &curves, cell, err);
+    pool_release(&curves.pool);
     return status;
 }
 

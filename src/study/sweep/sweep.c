@@ -7,6 +7,7 @@
 #include "report/plot/plot.h"
 #include "study/sweep/figures.h"
 #include "study/sweep/grid.h"
+#include "study/sweep/points.h"
 #include "text/number.h"
 
 #include <math.h>
@@ -34,6 +35,7 @@ struct worker {
 
 struct sweep {
     const mgre_sweep_options *options;
+    size_t joined; /* axes that are the columns of a table of points */
     struct grid grid;
     struct figures figures;
     struct outcome *outcomes; /* by point */
@@ -67,7 +69,7 @@ static mgre_status check_model(const struct sweep *s, mgre_model *model, const c
     if (status != MGRE_OK && label)
         error_prepend(err, "%s: ", label);
     if (of_names != MGRE_OK)
-        error_prepend(err, "--vary: ");
+        error_prepend(err, s->joined == s->options->axis_count ? "--points: " : "--vary: ");
     return status;
 }
 
@@ -105,6 +107,7 @@ static mgre_status move_to(const struct sweep *s, struct worker *worker, size_t 
         TRY(open_clone(original, &worker->model, err));
         worker->original = original;
     }
+    worker->model->reuses_states = s->grid.varies_rates;
     for (size_t a = 0; a < s->options->axis_count; a++)
         if (axes[a].values)
             TRY(mgre_model_set(worker->model, axes[a].name,
@@ -132,6 +135,21 @@ static mgre_status doubt_points(struct sweep *s, mgre_error *err)
     return MGRE_OK;
 }
 
+/* The firings that are remembered take memory, which a large net may need for itself. */
+static mgre_status solve_point(const struct sweep *s, mgre_model *model, struct cell **cells,
+                               mgre_error *err)
+{
+    mgre_status status = figures_solve(&s->figures, model, cells, err);
+    if (status != MGRE_ELIMIT || !model->reuses_states)
+        return status;
+    memory_free(*cells);
+    model->reuses_states = false;
+    model_forget_generated(model);
+    status = figures_solve(&s->figures, model, cells, err);
+    model_forget_generated(model);
+    return status;
+}
+
 static mgre_status solve_job(void *context, unsigned worker, size_t job, mgre_error *err)
 {
     struct sweep *s = context;
@@ -139,8 +157,7 @@ static mgre_status solve_job(void *context, unsigned worker, size_t job, mgre_er
         struct outcome *outcome = &s->outcomes[s->grid.order[k]];
         outcome->status = move_to(s, &s->workers[worker], s->grid.order[k], err);
         if (outcome->status == MGRE_OK)
-            outcome->status =
-                figures_solve(&s->figures, s->workers[worker].model, &outcome->cells, err);
+            outcome->status = solve_point(s, s->workers[worker].model, &outcome->cells, err);
         outcome->is_timed = outcome->status == MGRE_OK && model_is_timed(s->workers[worker].model);
         if (outcome->status != MGRE_OK && !(outcome->message = memory_string(err->message)))
             return NO_MEMORY(err);
@@ -156,8 +173,11 @@ static size_t abscissa(const struct sweep *s)
     const mgre_axis *axes = s->options->axes;
     size_t best = NO_AXIS;
     size_t times = s->options->time_count;
-    size_t most = times >= CURVE_TIMES ? SIZE_MAX : times > 1 ? times + 2 : 0;
-    for (size_t a = 0; a < s->options->axis_count; a++) {
+    size_t most = s->options->time_params ? 0
+                  : times >= CURVE_TIMES  ? SIZE_MAX
+                  : times > 1             ? times + 2
+                                          : 0;
+    for (size_t a = 0; a < s->options->axis_count; a = a + 1 < s->joined ? s->joined : a + 1) {
         size_t merit = axes[a].count == 1 ? 1 : axes[a].values ? axes[a].count + 1 : 2;
         if (merit >= most) {
             most = merit;
@@ -171,6 +191,17 @@ static void add_column(struct sweep *s, const char *name, enum plot_role role)
 {
     table_column(s->table, name);
     table_plot_column(s->table, name, role);
+}
+
+static void describe_time(const mgre_sweep_options *options, const struct unit *unit,
+                          mgre_error *title)
+{
+    const char *param = options->time_params ? options->time_params[0] : NULL;
+    bool has_number = !param || options->times[0] != 1;
+    error_append(title, " at time %s%s%s", has_number ? NUMBER(options->times[0]) : "",
+                 has_number && param ? " * " : "", param ? param : "");
+    if (unit && !param)
+        error_append(title, " %s", unit->symbol);
 }
 
 static void add_columns(struct sweep *s)
@@ -187,11 +218,13 @@ static void add_columns(struct sweep *s)
     if (!models && model_name(s->grid.model))
         error_append(&title, " of %.80s", model_name(s->grid.model));
     if (x != NO_AXIS && options->time_count == 1)
-        error_append(&title, " at time %s%s%s", NUMBER(options->times[0]), unit ? " " : "",
-                     unit ? unit->symbol : "");
+        describe_time(options, unit, &title);
     table_plot(s->table, PLOT_LINES, title.message, NULL, timed ? NULL : "MTTF");
     for (size_t a = 0; a < options->axis_count; a++)
-        add_column(s, options->axes[a].name, a == x ? PLOT_X : PLOT_GROUP);
+        add_column(s, options->axes[a].name,
+                   a == x                    ? PLOT_X
+                   : x == 0 && a < s->joined ? PLOT_UNUSED
+                                             : PLOT_GROUP);
     struct input_name input;
     if (x != NO_AXIS && unit &&
         model_find_input(s->grid.model, options->axes[x].name, &input, NULL) == MGRE_OK)
@@ -278,7 +311,7 @@ static mgre_status run(struct sweep *s, mgre_model *model, mgre_error *err)
     struct jobs jobs = {
         .activity = "sweeping", .context = s, .work = solve_job, .collect = write_job};
     TRY(figures_choose(&s->figures, err));
-    TRY(grid_plan(&s->grid, model, s->options, err));
+    TRY(grid_plan(&s->grid, model, s->options, s->joined, err));
     TRY(check_models(s, err));
     TRY(check_memory(s, err));
     TRY(doubt_points(s, err));
@@ -312,7 +345,9 @@ static mgre_status sweep(struct sweep *s, mgre_model *model, mgre_table **table,
 mgre_status mgre_model_sweep(mgre_model *model, const mgre_sweep_options *options,
                              mgre_table **table, mgre_error *err)
 {
-    struct sweep s = {.options = options, .figures.options = options};
+    mgre_sweep_options own = *options;
+    struct sweep s = {.options = &own, .figures.options = &own};
+    struct pool points = {0};
     mgre_axis all = {.models = &model, .count = model != NULL};
     for (size_t a = 0; !model && a < options->axis_count; a++)
         if (!options->axes[a].values)
@@ -324,8 +359,11 @@ mgre_status mgre_model_sweep(mgre_model *model, const mgre_sweep_options *option
     for (size_t i = 0; i < all.count && status == MGRE_OK; i++)
         for (size_t k = 0; k < i && status == MGRE_OK; k++)
             status = model_check_same_unit(all.models[k], all.models[i], err);
+    if (status == MGRE_OK && options->points && all.count)
+        status = points_read(all.models[0], &own, &s.joined, &points, err);
     if (status == MGRE_OK)
         status = sweep(&s, model, table, err);
+    pool_release(&points);
     for (size_t i = 0; i < all.count; i++)
         status = model_leave_with(all.models[i], status, table, err);
     TRY(status);

@@ -45,6 +45,14 @@ TEST(an_index_out_of_range_is_an_error)
             "'U'");
 }
 
+TEST(an_array_too_large_for_the_limits_is_refused_at_once)
+{
+    write_file("places.mspn", "place U[i in 1..1e5, j in 1..1e5] = 1\n");
+    write_file("transitions.mspn", "place U = 1\ntransition t[i in 1..1e12] at 1 { fail }\n");
+    assert_fails("mgre mttf places.mspn", 3, "'U' has more than 1000000 elements");
+    assert_fails("mgre mttf transitions.mspn", 3, "--max-list");
+}
+
 TEST(a_column_gives_each_part_its_rate)
 {
     run_ok("printf 'Part,Failure rate (FIT)\\npump,1000\\nvalve,3000\\n' > parts.csv");
@@ -68,6 +76,7 @@ int main(void)
         cmocka_unit_test(an_index_and_a_loop_may_follow_the_marking),
         cmocka_unit_test(a_guard_may_rule_out_the_ends_of_an_array),
         cmocka_unit_test(an_index_out_of_range_is_an_error),
+        cmocka_unit_test(an_array_too_large_for_the_limits_is_refused_at_once),
         cmocka_unit_test(a_column_gives_each_part_its_rate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -136,6 +136,49 @@ TEST(bad_requests_are_refused_before_any_work)
     assert_null(table);
 }
 
+TEST(many_rates_reuse_the_firings_and_leave_no_trace_of_it)
+{
+    double rates[20];
+    for (size_t i = 0; i < COUNT_OF(rates); i++)
+        rates[i] = i == 3 ? 0 : pow(10, -(double)(7 * i % 9));
+    const mgre_axis grid[] = {{.name = "support", rates, COUNT_OF(rates)},
+                              {.name = "n", (double[]){6, 2}, 2}};
+    static const char *const names[] = {"arce", "dr"};
+    for (size_t k = 0; k < COUNT_OF(names); k++) {
+        mgre_sweep_options options = {grid, 2, times, .time_count = 1};
+        assert_ok(sweep(scheme_model(&(mgre_settings){.threads = 1}, names[k], 4), options));
+        for (size_t row = 0; row < 40; row++) {
+            mgre_model *model = scheme_model(NULL, names[k], row % 2 ? 2 : 6);
+            assert_ok(mgre_model_set(model, "support", rates[row / 2], &test_error));
+            assert_close(mgre_table_number(table, row, "mttf"), mttf_of(model).value, 1e-12);
+            assert_close(mgre_table_number(table, row, "reliability"),
+                         point_at(model, times[0]).reliability, 1e-9);
+        }
+        char *whole = strdup(rows_as_text());
+        options.shards = 7;
+        for (options.shard = 1; options.shard <= 7; options.shard++) {
+            assert_ok(sweep(scheme_model(&(mgre_settings){.threads = 2}, names[k], 4), options));
+            assert_contains(whole, rows_as_text());
+        }
+        free(whole);
+    }
+}
+
+TEST(firings_are_not_reused_where_a_chance_changes)
+{
+    double values[17];
+    for (size_t i = 0; i < COUNT_OF(values); i++)
+        values[i] = (double)i;
+    mgre_model *model = net_model(NULL, "param x = 1\nplace A = 2\ntransition f at A * (x + 2) "
+                                        "{ A -= 1; chance (if x > 12 then 0.5 else 0) { fail } }\n"
+                                        "failed A == 0\n");
+    assert_ok(
+        sweep(model, (mgre_sweep_options){&(mgre_axis){.name = "x", values, 17}, .axis_count = 1}));
+    for (size_t i = 0; i < COUNT_OF(values); i++)
+        assert_close(mgre_table_number(table, i, "mttf"), (i > 12 ? 1 : 1.5) / (values[i] + 2),
+                     1e-14);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -145,6 +188,8 @@ int main(void)
         cmocka_unit_test(a_point_that_fails_is_reported_and_the_rest_are_kept),
         cmocka_unit_test(the_long_run_and_the_life_cycle_are_tabulated),
         cmocka_unit_test(bad_requests_are_refused_before_any_work),
+        cmocka_unit_test(many_rates_reuse_the_firings_and_leave_no_trace_of_it),
+        cmocka_unit_test(firings_are_not_reused_where_a_chance_changes),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
     mgre_table_free(table);

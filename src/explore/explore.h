@@ -4,9 +4,16 @@
 
 #include "net/machine/machine.h"
 
-/* Every reachable marking. If there prove to be more than `most_edges` edges, *chain is NULL. */
+/* A search that has stopped at its limit of edges. */
+struct exploration;
+void exploration_free(struct exploration *exploration);
+
+/* Every reachable marking. If there prove to be more than `most_edges` edges, *chain is NULL.
+ * `paused` may be NULL. Otherwise the search goes on from *paused, if that is set, and is left
+ * there if it stops and memory is plentiful. */
 mgre_status explore_whole(struct machine *machine, const mgre_settings *settings, double coverage,
-                          size_t most_edges, struct chain **chain, mgre_error *err);
+                          size_t most_edges, struct exploration **paused, struct chain **chain,
+                          mgre_error *err);
 
 /* Gives a chain that has its markings the net's name, inputs, down states, rewards and labels. */
 mgre_status explore_describe(struct machine *machine, double coverage, struct chain *chain,

@@ -214,7 +214,8 @@ static mgre_status run_batch(struct search *s, mgre_error *err)
 mgre_status space_expand_all(struct space *space, struct chain *chain, search_check *goes_on,
                              void *context, mgre_error *err)
 {
-    struct search s = {.space = space, .chain = chain};
+    struct search s = {
+        .space = space, .chain = chain, .next = chain->states, .edges = chain->row[chain->states]};
     s.firing = &s.both[0];
     s.numbering = &s.both[1];
     mgre_status status = MGRE_OK;

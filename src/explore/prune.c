@@ -20,6 +20,7 @@
 #include "explore/firing_cache.h"
 #include "explore/size.h"
 #include "math/distributions.h"
+#include "math/random.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -27,6 +28,8 @@
 
 enum {
     FIRST_CYCLE_CHECK = 64, /* visits; later checks come at four times as many */
+    WALK_AFTER = 1 << 14,   /* visits */
+    WALK_STEPS = 512,
     PROGRESS_EVERY = 4096,
     MOST_COPIED = 1 << 20, /* edges; a larger chain for a horizon takes the pruner's own */
     GRADE_BITS = 8 /* flows are rounded up to such steps, so that small changes leave a row valid */
@@ -424,6 +427,41 @@ static bool start_over(struct pruner *pruner)
     return true;
 }
 
+/* A successor, drawn by its rate; NULL for failure, or if there is none. */
+static const struct successor *draw_successor(const struct pruner *pruner,
+                                              const struct exits *exits, struct random *random)
+{
+    double rest = exits->failure.fatal + exits->failure.exposed * pruner->uncovered;
+    for (size_t i = 0; i < exits->count; i++)
+        rest += rate_at(exits->successors[i].rate, pruner->coverage);
+    rest *= random_uniform(random);
+    for (size_t i = 0; i < exits->count; i++)
+        if ((rest -= rate_at(exits->successors[i].rate, pruner->coverage)) < 0)
+            return &exits->successors[i];
+    return NULL;
+}
+
+/* Where every cycle passes through the first place, as in a token ring, the sorted order closes
+ * none until it has taken nearly all markings. A seeded walk finds a likely one at once. */
+static mgre_status walk_to_cycle(struct pruner *pruner, bool *found, mgre_error *err)
+{
+    struct random random = random_new(0, 0);
+    uint32_t path[WALK_STEPS] = {0};
+    for (size_t steps = 1, length = 1; steps < WALK_STEPS && !*found; steps++) {
+        struct exits exits = {.negligible = LIKELY_BRANCH};
+        TRY(space_fire(&pruner->space, path[length - 1], &exits, err));
+        const struct successor *drawn = draw_successor(pruner, &exits, &random);
+        if (!drawn)
+            break;
+        if (!space_number(&pruner->space, &exits, drawn, true, &path[length]))
+            return NO_MEMORY(err);
+        for (size_t k = 0; k + 1 < length; k++)
+            *found |= path[k] == path[length];
+        length += path[length] != path[length - 1];
+    }
+    return cover_markings(pruner) ? MGRE_OK : NO_MEMORY(err);
+}
+
 static mgre_status follow_flow(struct pruner *pruner, struct chain **chain, mgre_error *err)
 {
     if (!start_over(pruner))
@@ -438,6 +476,11 @@ static mgre_status follow_flow(struct pruner *pruner, struct chain **chain, mgre
         if (visits % PROGRESS_EVERY == 0)
             settings_progress(pruner->space.settings, "generating states",
                               (double)pruner->kept.count, 0);
+        bool has_cycle = false;
+        if (visits == WALK_AFTER && pruner->discount == 0)
+            TRY(walk_to_cycle(pruner, &has_cycle, err));
+        if (has_cycle)
+            return MGRE_OK;
         if (pruner->late.count && visits >= next_check) { /* flow may be going round */
             TRY(make_chain(pruner, false, chain, err));
             if (!*chain)

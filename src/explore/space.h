@@ -97,9 +97,9 @@ static inline bool space_before(const struct space *space, uint32_t a, uint32_t 
 /* Sorts marking numbers as space_before does. False if memory runs out. */
 bool space_sort(const struct space *space, uint32_t *markings, size_t count);
 
-/* parallel.c: expands every marking that can be reached, in the order of their numbers, and appends
- * its row to the chain. `goes_on` is asked from time to time, and ends the work by setting *enough.
- * The threads have no effect on the result. */
+/* parallel.c: expands every marking that can be reached and has no row yet, in the order of their
+ * numbers, and appends its row to the chain. `goes_on` is asked from time to time, and ends the
+ * work by setting *enough. The threads have no effect on the result. */
 typedef mgre_status search_check(void *context, bool *enough, mgre_error *err);
 mgre_status space_expand_all(struct space *space, struct chain *chain, search_check *goes_on,
                              void *context, mgre_error *err);

@@ -111,6 +111,27 @@ static mgre_status add_markings(struct truncation *t, const double *time, size_t
     return status;
 }
 
+/* As in a whole chain, that lines the edges up in diagonals, which the solvers step several times
+ * as fast. The initial markings stay first. */
+static bool sort_markings(struct space *space)
+{
+    uint32_t count = space->markings.keys.count;
+    uint32_t *order = memory_array(count, sizeof *order);
+    for (uint32_t i = 0; order && i < count; i++)
+        order[i] = i;
+    struct markings sorted = {0};
+    bool done = order &&
+                space_sort(space, order + space->initial_count, count - space->initial_count) &&
+                markings_select(&space->markings, order, count, &sorted);
+    memory_free(order);
+    if (!done)
+        return false;
+    cursor_forget(&space->cursor);
+    markings_release(&space->markings);
+    space->markings = sorted;
+    return keys_reserve(&space->markings.keys, 0);
+}
+
 static size_t filter_bit(const struct truncation *t, const uint64_t *key)
 {
     return (size_t)((uint64_t)keys_hash(key, t->space.markings.keys.words) * t->filter_bits >> 32);
@@ -211,7 +232,7 @@ mgre_status truncation_grow(struct truncation *t, const double *time, size_t sta
 {
     cursor_forget(&t->space.cursor);
     TRY(add_markings(t, time, states, err));
-    return make_chain(t, err);
+    return sort_markings(&t->space) ? make_chain(t, err) : NO_MEMORY(err);
 }
 
 mgre_status truncation_leave(const struct truncation *t, uint32_t state, struct cursor *cursor,

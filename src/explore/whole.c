@@ -5,30 +5,40 @@
 #include "explore/size.h"
 
 enum {
-    WORTH_PROBING = 1 << 17 /* edges */
+    WORTH_PROBING = 1 << 17, /* edges */
+    ROOM_TO_PAUSE = 256      /* bytes for each edge so far, many times what it holds */
 };
 
-struct growth {
-    struct space *space;
-    const struct chain *chain;
+struct exploration {
+    struct space space;
+    struct chain *chain;
     size_t most_edges;
     bool to_estimate, is_probed;
 };
 
+void exploration_free(struct exploration *g)
+{
+    if (!g)
+        return;
+    space_release(&g->space);
+    chain_free(g->chain);
+    memory_free(g);
+}
+
 static mgre_status check_growth(void *context, bool *enough, mgre_error *err)
 {
-    struct growth *g = context;
+    struct exploration *g = context;
     size_t edges = g->chain->row[g->chain->states];
-    TRY(size_check(g->space, g->space->markings.keys.count, "the net", err));
-    if (g->to_estimate && size_is_large(g->space, edges)) {
+    TRY(size_check(&g->space, g->space.markings.keys.count, "the net", err));
+    if (g->to_estimate && size_is_large(&g->space, edges)) {
         g->to_estimate = false;
-        TRY(size_check_ahead(g->space, (double)edges / g->chain->states, true, "the net", err));
+        TRY(size_check_ahead(&g->space, (double)edges / g->chain->states, true, "the net", err));
     }
     if (!g->is_probed && edges > WORTH_PROBING) {
         g->is_probed = true;
-        TRY(size_check_ahead(g->space, (double)edges / g->chain->states, false, "the net", err));
+        TRY(size_check_ahead(&g->space, (double)edges / g->chain->states, false, "the net", err));
     }
-    settings_progress(g->space->settings, "generating states", g->chain->states, 0);
+    settings_progress(g->space.settings, "generating states", g->chain->states, 0);
     *enough = edges > g->most_edges;
     return MGRE_OK;
 }
@@ -60,26 +70,45 @@ static mgre_status sort_states(struct space *space, struct chain *chain, mgre_er
     return chain_order(chain, 0, err);
 }
 
-mgre_status explore_whole(struct machine *machine, const mgre_settings *settings, double coverage,
-                          size_t most_edges, struct chain **chain, mgre_error *err)
+static mgre_status search(struct exploration *g, struct machine *machine,
+                          const mgre_settings *settings, size_t most_edges, mgre_error *err)
 {
-    struct chain *fresh = chain_new(0, 0);
-    struct space space = {0};
-    struct growth growth = {&space, fresh, most_edges, most_edges == SIZE_MAX, false};
-    mgre_status status = fresh ? space_init(&space, machine, settings, err) : NO_MEMORY(err);
-    if (status == MGRE_OK)
-        status = space_expand_all(&space, fresh, check_growth, &growth, err);
-    bool complete = status == MGRE_OK && fresh->states == space.markings.keys.count &&
-                    fresh->row[fresh->states] <= most_edges;
+    g->most_edges = most_edges;
+    g->to_estimate = most_edges == SIZE_MAX;
+    if (g->chain)
+        cursor_forget(&g->space.cursor); /* others use the machine too */
+    else
+        TRY((g->chain = chain_new(0, 0)) ? space_init(&g->space, machine, settings, err)
+                                         : NO_MEMORY(err));
+    return space_expand_all(&g->space, g->chain, check_growth, g, err);
+}
+
+mgre_status explore_whole(struct machine *machine, const mgre_settings *settings, double coverage,
+                          size_t most_edges, struct exploration **paused, struct chain **chain,
+                          mgre_error *err)
+{
+    struct exploration *g = paused && *paused ? *paused : memory_array(1, sizeof *g);
+    *chain = NULL;
+    if (!g)
+        return NO_MEMORY(err);
+    mgre_status status = search(g, machine, settings, most_edges, err);
     if (status == MGRE_ELIMIT)
-        size_blame_growth(&space, err);
-    if (complete)
-        status = sort_states(&space, fresh, err);
-    space_release(&space);
-    if (complete && status == MGRE_OK)
-        status = explore_describe(machine, coverage, fresh, err);
-    *chain = complete && status == MGRE_OK ? fresh : NULL;
-    if (!*chain)
-        chain_free(fresh);
+        size_blame_growth(&g->space, err);
+    size_t edges = status == MGRE_OK ? g->chain->row[g->chain->states] : 0;
+    bool pauses = paused && edges > most_edges && ROOM_TO_PAUSE * (double)edges < memory_room();
+    if (status == MGRE_OK && edges <= most_edges) {
+        status = sort_states(&g->space, g->chain, err);
+        space_release(&g->space);
+        if (status == MGRE_OK)
+            status = explore_describe(machine, coverage, g->chain, err);
+        if (status == MGRE_OK) {
+            *chain = g->chain;
+            g->chain = NULL;
+        }
+    }
+    if (paused)
+        *paused = pauses ? g : NULL;
+    if (!pauses)
+        exploration_free(g);
     return status;
 }

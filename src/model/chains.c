@@ -147,8 +147,8 @@ static mgre_status hand_out(mgre_model *model, const struct chain *own, const st
     return MGRE_OK;
 }
 
-mgre_status model_small_chain(mgre_model *model, enum down_role role, size_t most_edges,
-                              const struct chain **chain, mgre_error *err)
+static mgre_status small_chain(mgre_model *model, enum down_role role, size_t most_edges,
+                               bool may_resume, const struct chain **chain, mgre_error *err)
 {
     if (!model_is_net(model)) {
         if (!model->stored)
@@ -160,7 +160,7 @@ mgre_status model_small_chain(mgre_model *model, enum down_role role, size_t mos
     TRY(markovian_for(model, role, &g, err));
     if (!g->whole && most_edges > g->least_edges) {
         TRY(explore_whole(g->machine, &model->settings, model_coverage(model), most_edges,
-                          &g->whole, err));
+                          may_resume || g->paused ? &g->paused : NULL, &g->whole, err));
         if (g->whole)
             settings_log(&model->settings, "generated the whole chain: %u states",
                          g->whole->states);
@@ -169,6 +169,12 @@ mgre_status model_small_chain(mgre_model *model, enum down_role role, size_t mos
     }
     return hand_out(
         model, g->whole && g->whole->row[g->whole->states] <= most_edges ? g->whole : NULL, chain);
+}
+
+mgre_status model_small_chain(mgre_model *model, enum down_role role, size_t most_edges,
+                              const struct chain **chain, mgre_error *err)
+{
+    return small_chain(model, role, most_edges, false, chain, err);
 }
 
 mgre_status model_whole_chain(mgre_model *model, const struct chain **chain, mgre_error *err)
@@ -206,6 +212,8 @@ void model_forget_chains(mgre_model *model)
         forget(&g->refined);
         pruner_free(g->pruner);
         chain_free(g->whole);
+        exploration_free(g->paused);
+        g->paused = NULL;
         g->pruner = NULL;
         g->whole = NULL;
     }
@@ -368,7 +376,7 @@ mgre_status model_is_large_and_cyclic(mgre_model *model, enum down_role role, si
     mgre_status status =
         prune(model, role, first_threshold(&model->settings), INFINITY, &chain, err);
     if (status == MGRE_OK && !chain)
-        status = model_small_chain(model, role, few_edges, &chain, err);
+        status = small_chain(model, role, few_edges, true, &chain, err);
     *is_large = !chain;
     return status == MGRE_ELIMIT ? MGRE_OK : status;
 }

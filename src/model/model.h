@@ -36,9 +36,10 @@ struct generated {
     struct pruner *pruner;
     struct pruned first, refined; /* each solution starts from the first */
     struct chain *whole;
-    size_t least_edges;      /* the whole chain has more */
-    struct timed_net *timed; /* instead of all those, if the net is no Markov chain */
-    struct split *split;     /* the plan for the latest question */
+    size_t least_edges;         /* the whole chain has more */
+    struct exploration *paused; /* the search that found so, while truncation has its try */
+    struct timed_net *timed;    /* instead of all those, if the net is no Markov chain */
+    struct split *split;        /* the plan for the latest question */
 };
 
 struct mgre_model {

@@ -158,7 +158,7 @@ static mgre_status generate(const struct split *s, const struct net *net, size_t
         status = machine_new(markovian, DOWN_IS_FAILURE, &s->model->settings, &machine, err);
     if (status == MGRE_OK)
         status = explore_whole(machine, &s->model->settings, model_coverage(s->model), most_edges,
-                               chain, err);
+                               NULL, chain, err);
     machine_free(machine);
     net_free(markovian);
     return status;

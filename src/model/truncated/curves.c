@@ -5,9 +5,8 @@
 
 #include <math.h>
 
-#define HALF_KNOWN 0.5      /* wider bounds are not worth printing */
-#define SETTLING_STEPS 1000 /* most chains are quasi-stationary after so many */
-#define EDGES_PER_WORK 64   /* in a step of uniformization */
+#define HALF_KNOWN 0.5 /* wider bounds are not worth printing */
+#define MULTIPLICATIONS_PER_WORK 1000
 
 enum {
     FEW_EDGES = 1 << 16
@@ -48,16 +47,6 @@ static struct verdict judge_time(const struct transient *problem, size_t t, bool
     return v;
 }
 
-static double work_of_steps(const struct chain *chain, double latest)
-{
-    double fastest = 0;
-    for (uint32_t i = 0; i < chain->states; i++)
-        fastest =
-            fmax(fastest, measure_in(chain, &(struct measure){.kind = MEASURE_FAILURE_RATE}, i));
-    return fmin(fastest * latest, SETTLING_STEPS) * (double)chain->row[chain->states] /
-           EDGES_PER_WORK;
-}
-
 static double latest_time(const struct transient *problem)
 {
     double latest = 0;
@@ -74,10 +63,12 @@ static mgre_status solve(struct rounds *r, struct verdict *verdict, mgre_error *
     problem.chain = r->truncation.chain;
     problem.refine = NULL;
     problem.life = 0;
+    double work = 0;
+    problem.work = &work;
     TRY(transient_solve(&problem, &model->settings, err));
     bool may_fail = net_may_fail(model->net, DOWN_IS_FAILURE, model_coverage(model));
-    *verdict = (struct verdict){.estimated = problem.estimated,
-                                .work = work_of_steps(problem.chain, latest_time(&problem))};
+    *verdict =
+        (struct verdict){.estimated = problem.estimated, .work = work / MULTIPLICATIONS_PER_WORK};
     for (size_t t = 0; t < problem.count; t++) {
         struct verdict v = judge_time(&problem, t, may_fail);
         double time = problem.times[t];

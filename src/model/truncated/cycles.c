@@ -19,7 +19,7 @@
 #define SOLVING_SHARE 0.3   /* likewise, for one linear system */
 
 enum {
-    FEW_EDGES = 1 << 21 /* the whole chain has a proven error, which is worth a moment */
+    FEW_EDGES = 1 << 22 /* the whole chain has a proven error, which is worth a moment */
 };
 
 /* A way from some start to failure or home. */

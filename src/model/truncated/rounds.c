@@ -16,6 +16,8 @@
 #define AIM 0.1               /* of the tolerance, so that one more round is enough */
 #define WEIGHT_TOLERANCE 1e-3 /* for times that only rank the states */
 #define BUSY_SHARE 0.01       /* of the visits to the busiest state */
+#define NEARLY_WHOLE 4        /* times the edges of a round */
+#define SEARCH_SHARE 0.1      /* edges for each unit of the work of solving a round */
 
 enum {
     FIRST_STATES = 64,
@@ -155,6 +157,21 @@ static size_t next_size(const struct rounds *r, bool is_trial)
     return (size_t)((is_last ? affordable : fmin(growth, affordable)) * (double)r->states);
 }
 
+/* A whole chain that is not much larger than the next round would be costs less than the rounds to
+ * come, and its error is proven. The search for it may take a share of that round's work. */
+static mgre_status prefers_whole(struct rounds *r, size_t states, bool *prefers, mgre_error *err)
+{
+    const struct chain *chain = r->truncation.chain;
+    bool is_large = true;
+    double growth = (double)states / chain->states;
+    double edges = growth * fmin(NEARLY_WHOLE * (double)chain->row[chain->states],
+                                 SEARCH_SHARE * r->verdict.work);
+    if (r->states >= EARLY_STATES)
+        TRY(model_is_large_and_cyclic(r->model, r->role, (size_t)edges, &is_large, err));
+    *prefers = !is_large;
+    return MGRE_OK;
+}
+
 /* A round that passes a limit leaves the figures of the one before. */
 static mgre_status run_rounds(struct rounds *r, bool is_trial, mgre_error *err)
 {
@@ -166,8 +183,14 @@ static mgre_status run_rounds(struct rounds *r, bool is_trial, mgre_error *err)
         status =
             truncation_init(&r->truncation, machine, &model->settings, model_coverage(model), err);
     for (size_t states;
-         status == MGRE_OK && !r->verdict.is_hopeless && (states = next_size(r, is_trial));)
+         status == MGRE_OK && !r->verdict.is_hopeless && (states = next_size(r, is_trial));) {
+        bool is_over = false;
+        if (is_trial)
+            TRY(prefers_whole(r, states, &is_over, err));
+        if (is_over)
+            break;
         status = run_round(r, states, err);
+    }
     if (status != MGRE_ELIMIT && status != MGRE_EACCURACY)
         return status;
     r->verdict.is_hopeless = true;

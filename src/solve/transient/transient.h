@@ -28,6 +28,7 @@ struct transient {
     void *context;
 
     const struct kernel *kernel; /* NULL means the fastest */
+    double *work;                /* if given, it grows by the dense multiplications spent */
 
     /* Set by transient_solve. */
     bool met;         /* the tolerance holds throughout */

@@ -173,6 +173,7 @@ static const char *const commands[] = {
     "states repair.mspn --times 1,2 --plot out/a.svg",
     "sweep --scheme rr -n 1 --points points.csv --times 2*n --threads 1 --shard 1/8",
     "causes repair.mspn --time 1 --plot out/a.svg",
+    "causes vote.mspn --time 1 --threads 1",
     "causes repair.mspn --paths 3",
     "causes endings.csv",
     "causes endings.csv --paths 3",
@@ -263,6 +264,8 @@ static void prepare_inputs(void)
                              "transition r[i in 1..2] at mu when U[i] == 0 { U[i] = 23 }\n"
                              "down U[1] == 0 and U[2] == 0\n");
     write_file("points.csv", "support\n2\n3\n4\n5\n6\n7\n8\n9\n2\n3\n4\n5\n6\n7\n8\n9\n");
+    write_file("vote.mspn", "place U[i in 1..17] = 1 rate 1\nfailed sum(i in 1..17: U[i]) < 16\n"
+                            "transition f[i in 1..17] on U[i] { U[i] = 0 }\n");
     write_file("endings.csv", "up,fire,1\nup,flood,2\n");
     write_file("typed.csv", "from,to,rate\na,b,1\nb,a,2\nb,c,3\n");
     run_ok("mkdir -p out && ln -sfn \"$ROOT/examples\" examples && mgre gen --scheme sre -n 2 -o "

@@ -175,9 +175,9 @@ mgre_status split_visit(struct split *s, const double *times, size_t count,
 unsigned split_features(const struct split *s);
 
 /* A rule that integrates a slot up to *end, or for NULL over the whole life. It is empty if the
- * curves are not smooth, or the life has no end. */
+ * life has no end. For curves that are not smooth it is coarse, as the error of *integral shows. */
 mgre_status split_rule(struct split *s, uint32_t slot, const double *end, struct panel_rule *rule,
-                       mgre_error *err);
+                       mgre_estimate *integral, mgre_error *err);
 
 /* periodic.c. For parts with events or fixed delays, whose curves jump and bend. */
 

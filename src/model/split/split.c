@@ -400,12 +400,10 @@ mgre_status split_mttf(mgre_model *model, mgre_estimate *mttf, bool *done, mgre_
 }
 
 mgre_status split_rule(struct split *s, uint32_t slot, const double *end, struct panel_rule *rule,
-                       mgre_error *err)
+                       mgre_estimate *integral, mgre_error *err)
 {
     struct scan scan = {.first = shortest_time(s), .end = end ? *end : 0};
     s->tolerance = s->model->settings.tolerance;
-    if (!is_smooth(s))
-        return MGRE_OK;
     if (!end)
         TRY(find_early(s, &scan.first, err));
     if (!end && scan.first > 0)
@@ -413,8 +411,8 @@ mgre_status split_rule(struct split *s, uint32_t slot, const double *end, struct
     if (scan.levels_off || scan.end == 0)
         return MGRE_OK;
     return integrate((struct selection){s, &slot, 1, rule},
-                     scan.first > 0 ? scan.first : scan.end * 1e-6, s->tolerance, &scan.end, 1,
-                     &(mgre_estimate){0}, err);
+                     scan.first > 0 ? scan.first : scan.end * 1e-6,
+                     is_smooth(s) ? s->tolerance : INFINITY, &scan.end, 1, integral, err);
 }
 
 /* The limit of a large part may be out of reach. */

@@ -5,6 +5,7 @@
 #include "explore/causes.h"
 #include "model/timed/timed.h"
 #include "report/plot/plot.h"
+#include "study/ties.h"
 #include "text/number.h"
 
 #include <mgre/study.h>
@@ -61,13 +62,33 @@ static bool add_at_start(void *context, const char *name, double chance)
     return true;
 }
 
+/* The start of many parts has too many outcomes to list, and without names their sum is enough. */
+static mgre_status start_unnamed(struct causes *causes, mgre_error *err)
+{
+    mgre_point point;
+    TRY(mgre_model_reliability(causes->model, &(double){0}, 1, &point, err));
+    if (point.unreliability == 0)
+        return MGRE_OK;
+    const struct net *net = causes->model->net;
+    uint32_t number = causes_add_of_net(causes, net, cause_last(net->transitions.count));
+    if (number == NO_NAME)
+        return NO_MEMORY(err);
+    causes->chance[number] = (mgre_estimate){point.unreliability, point.error};
+    return MGRE_OK;
+}
+
 static mgre_status start_net(struct causes *causes, const struct net *net, mgre_error *err)
 {
+    if (!add_named(causes, net))
+        return NO_MEMORY(err);
+    if ((net_features(net) & (NET_START | NET_IMMEDIATE | NET_EVENT)) == NET_START &&
+        causes->names.count == 0)
+        return start_unnamed(causes, err);
     struct machine *machine;
     struct exits exits = {.itemizes = true};
     TRY(machine_new(net, DOWN_IS_FAILURE, &causes->model->settings, &machine, err));
     mgre_status status = machine_start(machine, &exits, err);
-    bool done = add_named(causes, net);
+    bool done = true;
     for (size_t i = 0; status == MGRE_OK && i < exits.loss_count; i++) {
         mgre_error name;
         cause_name(net, cause_of(net, &exits.losses[i]), &name);
@@ -88,7 +109,11 @@ static mgre_status find_causes(struct causes *causes, mgre_error *err)
         if (!endings_visit(model, chain, NO_STATE, add_at_start, causes))
             return NO_MEMORY(err);
     }
-    return model_is_timed(model) ? causes_of_timed(causes, err) : causes_of_markov(causes, err);
+    if (model_is_timed(model))
+        return causes_of_timed(causes, err);
+    bool done;
+    TRY(causes_of_split(causes, &done, err));
+    return done ? MGRE_OK : causes_of_markov(causes, err);
 }
 
 /* The table */
@@ -103,7 +128,7 @@ static int by_chance(const void *a, const void *b)
 {
     const struct row *x = a;
     const struct row *y = b;
-    if (x->chance.value != y->chance.value)
+    if (tie_size(x->chance.value) != tie_size(y->chance.value))
         return x->chance.value < y->chance.value ? 1 : -1;
     return (x->number > y->number) - (x->number < y->number);
 }

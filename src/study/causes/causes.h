@@ -27,6 +27,9 @@ uint32_t causes_add_of_net(struct causes *causes, const struct net *net, uint32_
 mgre_status causes_of_markov(struct causes *causes, mgre_error *err);
 mgre_status causes_of_timed(struct causes *causes, mgre_error *err);
 
+/* Sets *done, or else leaves the question to those. */
+mgre_status causes_of_split(struct causes *causes, bool *done, mgre_error *err);
+
 /* The rows of `mgre causes --paths`. */
 mgre_status paths_tabulate(mgre_model *model, size_t count, mgre_table *table, mgre_error *err);
 

@@ -17,10 +17,11 @@
 #include <math.h>
 #include <string.h>
 
-#define CUT_SHARE 0.1     /* of the tolerance */
-#define AIM 1e-2          /* of the cut that would just do */
-#define LONGEST_STEP 1e-8 /* of the threshold at first, since the states may multiply */
-#define SKIPPED 1e-2      /* of the threshold: the chance of an option that is not followed */
+#define CUT_SHARE 0.1         /* of the tolerance */
+#define AIM 1e-2              /* of the cut that would just do */
+#define LONGEST_STEP 1e-8     /* of the threshold at first, since the states may multiply */
+#define WORTH_ESTIMATING 1e-2 /* of a bound */
+#define SKIPPED 1e-2          /* of the threshold: the chance of an option that is not followed */
 
 enum {
     FEW_EDGES = 1 << 18,    /* a chain of so few is taken whole, and then no cause is missed */
@@ -38,6 +39,9 @@ struct attempt {
     const struct chain *chain;
     struct chain *truncated; /* NULL unless the chain is a truncation, which is then this */
     uint32_t state;          /* whose losses are being listed */
+    double *closed;          /* the chances in the latest truncation without its cut */
+    size_t closed_count;
+    double change; /* the most that one of those differed from the truncation before */
     NET_LIST(struct loss) losses;
     mgre_estimate *chance; /* by cause */
     size_t count;
@@ -231,10 +235,45 @@ static double shrinkage(const struct attempt *a)
            a->causes->unknown;
 }
 
+static mgre_status attempt_closed(struct attempt *a, const struct chain *chain, mgre_error *err)
+{
+    struct chain closed = *chain;
+    closed.cut = NULL;
+    a->chain = &closed;
+    mgre_status status = make_attempt(a, err);
+    a->chain = chain;
+    TRY(status);
+    if (!RESIZE(a->closed, a->count))
+        return NO_MEMORY(err);
+    a->change = a->closed_count ? 0 : INFINITY;
+    for (size_t c = 0; c < a->count; c++) {
+        a->change =
+            fmax(a->change, fabs(a->chance[c].value - (c < a->closed_count ? a->closed[c] : 0)));
+        a->closed[c] = a->chance[c].value;
+    }
+    a->closed_count = a->count;
+    return MGRE_OK;
+}
+
+/* A repaired system mostly comes back from the cut, so that its chance is a loose bound. The chain
+ * without it is nearer the truth, and the change from one truncation to the next estimates how
+ * near. */
+static mgre_status prefer_closed(struct attempt *a, mgre_error *err)
+{
+    if (shrinkage(a) >= CUT_SHARE ||
+        !(a->change > 0 && a->change < WORTH_ESTIMATING * a->causes->unknown))
+        return MGRE_OK;
+    double change = a->change;
+    TRY(attempt_closed(a, a->truncated, err));
+    a->causes->unknown = change;
+    a->causes->model->estimated = true;
+    return MGRE_OK;
+}
+
 static mgre_status judge(void *context, const struct chain *chain, bool *is_enough, mgre_error *err)
 {
     struct attempt *a = context;
-    a->chain = chain;
+    TRY(attempt_closed(a, chain, err));
     TRY(make_attempt(a, err));
     *is_enough = shrinkage(a) >= 1;
     return MGRE_OK;
@@ -250,7 +289,7 @@ static mgre_status solve(struct attempt *a, mgre_error *err)
     TRY(truncated_likely(model, &(struct likely){DOWN_IS_FAILURE, horizon, judge, a}, &a->truncated,
                          err));
     if (a->truncated)
-        return MGRE_OK;
+        return prefer_closed(a, err);
     double threshold = first_threshold(&model->settings);
     for (double step = LONGEST_STEP;;) {
         size_t before = a->chain ? a->chain->states : 0;
@@ -273,6 +312,7 @@ mgre_status causes_of_markov(struct causes *causes, mgre_error *err)
         causes->chance[c - 1].error += a.chance[c].error;
     }
     chain_free(a.truncated);
+    memory_free(a.closed);
     memory_free(a.losses.item);
     pool_release(&a.pool);
     return status;

@@ -17,6 +17,7 @@
 
 #define JOINT " -> "
 #define STEP_ERROR (32 * UNIT_ROUNDOFF) /* relative, of a rate over a sum of rates */
+#define MOST_RATES 1e9                  /* that are looked at: a few seconds */
 #define NO_NODE UINT32_MAX
 
 enum {
@@ -50,8 +51,11 @@ struct search {
     NET_LIST(uint32_t) heap;
     struct keys supports; /* hashes of the sets of states */
     NET_LIST(uint32_t) latest;
-    double weight; /* of the chain's rates that are being visited */
-    double cut;    /* the chance of a path into the cut of a stored chain, at most */
+    NET_LIST(double) ends; /* the chances of some of the best paths so far */
+    double least;          /* no path below this is wanted */
+    double weight;         /* of the chain's rates that are being visited */
+    double cut;            /* the chance of a path into the cut of a stored chain, at most */
+    double rates;          /* looked at so far */
     bool failed;
 };
 
@@ -129,18 +133,20 @@ static mgre_status fire(struct search *s, size_t transition, double chance, mgre
     return MGRE_OK;
 }
 
-static mgre_status leave_marking(struct search *s, struct mass from, mgre_error *err)
+/* No path is likelier than a step of it, so a step below `least` is not taken. */
+static mgre_status leave_marking(struct search *s, struct mass from, double least, mgre_error *err)
 {
     const double *rates;
     if (!cursor_load(&s->space.cursor, markings_key(&s->space.markings, from.state)))
         return NO_MEMORY(err);
     TRY(machine_rates(s->space.machine, &rates, err));
     size_t count = s->model->net->transitions.count;
+    s->rates += (double)count;
     long double exit = 0;
     for (size_t t = 0; t < count; t++)
         exit += rates[t];
     for (size_t t = 0; t < count; t++)
-        if (rates[t] > 0)
+        if (rates[t] > 0 && from.chance * (rates[t] / (double)exit) >= least)
             TRY(fire(s, t, from.chance * (rates[t] / (double)exit), err));
     return MGRE_OK;
 }
@@ -194,6 +200,21 @@ static int by_step(const void *a, const void *b)
     return (x->chance > y->chance) - (x->chance < y->chance);
 }
 
+static int by_chance(const void *a, const void *b)
+{
+    return (*(const double *)a < *(const double *)b) - (*(const double *)a > *(const double *)b);
+}
+
+static void count_end(struct search *s, double chance)
+{
+    PUSH(s, ends, chance);
+    if (s->ends.count / 2 < s->wanted)
+        return;
+    qsort(s->ends.item, s->ends.count, sizeof *s->ends.item, by_chance);
+    s->ends.count = s->wanted;
+    s->least = s->ends.item[s->wanted - 1];
+}
+
 /* Each step in `next` gives a node that goes on, and one that has failed. */
 static void branch(struct search *s, uint32_t parent)
 {
@@ -212,7 +233,10 @@ static void branch(struct search *s, uint32_t parent)
                 PUSH(s, masses, *m);
             node.count = (uint32_t)s->masses.count - node.first;
         }
-        enqueue(s, node);
+        if (node.chance >= s->least)
+            enqueue(s, node);
+        if (fails && node.chance >= s->least)
+            count_end(s, node.chance);
     }
     s->next.count = 0;
 }
@@ -256,13 +280,14 @@ static mgre_status leave(struct search *s, uint32_t number, mgre_error *err)
         if (s->chain)
             leave_state(s, s->masses.item[node.first + i]);
         else
-            TRY(leave_marking(s, s->masses.item[node.first + i], err));
+            TRY(leave_marking(s, s->masses.item[node.first + i], node.count == 1 ? s->least : 0,
+                              err));
     branch(s, number);
-    if (s->nodes.count + s->next.count > MOST_NODES || s->masses.count > MOST_NODES)
+    if (s->nodes.count > MOST_NODES || s->masses.count > MOST_NODES || s->rates > MOST_RATES)
         return FAIL(err, MGRE_ELIMIT,
-                    "over %d beginnings are likelier than the paths asked for, so no few paths "
-                    "stand out; leave out --paths for the causes",
-                    MOST_NODES);
+                    "no few paths stand out: %zu of them have been begun, and the likeliest are "
+                    "still unknown; leave out --paths for the causes",
+                    s->nodes.count);
     return settings_check_states(&s->model->settings, s->space.markings.keys.count, "the net", err);
 }
 
@@ -355,8 +380,8 @@ mgre_status paths_tabulate(mgre_model *model, size_t count, mgre_table *table, m
     space_release(&s.space);
     names_release(&s.steps);
     keys_release(&s.supports);
-    void *arrays[] = {s.step_of,   s.nodes.item, s.masses.item,
-                      s.next.item, s.heap.item,  s.latest.item};
+    void *arrays[] = {s.step_of,   s.nodes.item,  s.masses.item, s.next.item,
+                      s.heap.item, s.latest.item, s.ends.item};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
         memory_free(arrays[i]);
     return status;

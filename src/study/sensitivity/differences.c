@@ -280,7 +280,7 @@ mgre_status factor_by_parts(const struct subject *subject, struct factor *factor
         return status == MGRE_ENOMEM ? status : MGRE_OK;
     if (!differentiate(compare_parts, &p, &slope))
         return NO_MEMORY(err);
-    slope.error += p.doubt;
+    slope.error += p.doubt + (slope.error > 0 ? factor->unseen : 0); /* or it is in no part */
     if (isfinite(p.doubt))
         offer(factor, slope, subject->sign);
     return MGRE_OK;

@@ -19,9 +19,8 @@ static struct factor *add_factor(struct factors *f, struct factor factor, const 
 {
     const struct gradient *gradient = &f->subject->gradient;
     factor.unseen = gradient->lost * gradient->largest * exposure;
-    if (f->subject->miss > 0) /* what is missing may take so many faults of one kind */
-        factor.unseen +=
-            factor.value != 0 ? TYPICAL_FAULTS * f->subject->miss / fabs(factor.value) : INFINITY;
+    if (f->subject->miss > 0)
+        factor.unseen += factor.value != 0 ? f->subject->miss / fabs(factor.value) : INFINITY;
     factor.name = pool_string(&f->pool, name);
     factor.slope = (struct derivative){DERIVATIVE_FOUND, 0, f->subject->is_still ? 0 : INFINITY};
     if (!factor.name || !RESERVE(f->all, f->capacity, f->count + 1))
@@ -123,7 +122,8 @@ static bool is_observed(const struct figure *figure, const struct influence *act
 static bool is_local(const struct subject *subject, const struct influence *acts)
 {
     return subject->parts && !acts->structure && !acts->decides && !acts->coverage &&
-           !is_observed(&subject->figure, acts);
+           !is_observed(&subject->figure, acts) &&
+           !(acts->clocks && subject->figure.kind == FIGURE_MTTF);
 }
 
 /* A place's rate that is made of another's, or of the marking. */

@@ -25,7 +25,8 @@ struct subject {
     /* A split net has `parts`. Another model may have a chain, and that a gradient. */
     struct parts *parts;
     const struct chain *chain;
-    double miss;       /* by which a chain that is a truncation misses the figure; else 0 */
+    double
+        miss; /* an error in value * derivative, if the chain or the parts are an approximation */
     bool has_gradient; /* and so the rest */
     struct gradient gradient;
     struct firings firings;

@@ -16,6 +16,7 @@
 #define TIGHT_TOLERANCE 1e-12
 
 enum {
+    FEW_INPUTS = 12,    /* so few may each be solved for, which is better than a rough answer */
     MOST_KEPT = 1 << 21 /* figures of changed parts, beyond which they are forgotten */
 };
 
@@ -146,10 +147,11 @@ static mgre_status find_uses(struct parts *p, mgre_error *err)
     return done ? net_check(s->partition.net, err) : NO_MEMORY(err);
 }
 
-static mgre_status find_rule(struct parts *p, const struct figure *figure, mgre_error *err)
+static mgre_status find_rule(struct parts *p, const struct figure *figure, mgre_estimate *integral,
+                             mgre_error *err)
 {
     if (figure->kind == FIGURE_MTTF || figure->measure[0].cumulative)
-        return split_rule(p->split, p->seed[0], figure->time, &p->rule, err);
+        return split_rule(p->split, p->seed[0], figure->time, &p->rule, integral, err);
     p->is_long_run = !figure->time;
     if (!panel_rule_new(&p->rule, 1))
         return NO_MEMORY(err);
@@ -158,30 +160,45 @@ static mgre_status find_rule(struct parts *p, const struct figure *figure, mgre_
     return MGRE_OK;
 }
 
-mgre_status parts_weigh(mgre_model *traced, const struct figure *figure, bool of_failure,
-                        const double weights[2], struct parts **parts, mgre_error *err)
+static double miss_of_means(const struct parts *p, const struct parts_question *q)
 {
+    double miss = 0;
+    for (size_t j = 0; j < q->figure->count; j++)
+        miss += fabs(q->weights[j]) *
+                (fabs(p->split->circuit.slot[p->seed[j]].value - q->terms[j].value) +
+                 q->terms[j].error);
+    return miss;
+}
+
+mgre_status parts_weigh(mgre_model *traced, struct parts_question *q, struct parts **parts,
+                        mgre_error *err)
+{
+    const struct figure *figure = q->figure;
     struct split *s;
     *parts = NULL;
     TRY(split_plan(traced, figure->role, figure->measure, figure->count, &s, err));
-    if (!s || (figure_is_long_run(figure) && (split_features(s) & NET_TIMED_BY_CLOCK)))
+    bool is_rough = s && (split_features(s) & (NET_EVENT | NET_FIXED)) &&
+                    (!figure->time || figure->measure[0].cumulative);
+    if (!s || (is_rough && (figure->time || traced->net->inputs.count <= FEW_INPUTS)))
         return MGRE_OK;
     struct parts *p = *parts = memory_array(1, sizeof *p);
     if (!p)
         return NO_MEMORY(err);
-    *p = (struct parts){s, .seed = {s->outputs[of_failure ? OUTPUT_FAILED : OUTPUT_ALIVE]},
+    *p = (struct parts){s, .seed = {s->outputs[q->of_failure ? OUTPUT_FAILED : OUTPUT_ALIVE]},
                         .seed_weight = {1}, .extractor.partition = &s->partition};
     for (size_t j = 0; j < figure->count; j++) {
         p->seed[j] = s->outputs[FIRST_MEASURE + j];
-        p->seed_weight[j] = weights[j];
+        p->seed_weight[j] = q->weights[j];
     }
-    TRY(find_rule(p, figure, err));
+    mgre_estimate integral = {0, 0};
+    TRY(find_rule(p, figure, &integral, err));
     if (p->rule.count == 0) {
         parts_free(p);
         *parts = NULL;
         return MGRE_OK;
     }
     TRY(find_weights(p, err));
+    q->miss = !is_rough ? 0 : p->is_long_run ? miss_of_means(p, q) : integral.error;
     return find_uses(p, err);
 }
 

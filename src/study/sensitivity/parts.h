@@ -8,10 +8,21 @@
 
 struct parts;
 
-/* `traced` is a model of the net with its inputs, and `weights` are as from figure_weights. *parts
- * is NULL if the split does not serve this figure. Free it even if this fails. */
-mgre_status parts_weigh(mgre_model *traced, const struct figure *figure, bool of_failure,
-                        const double weights[2], struct parts **parts, mgre_error *err);
+struct parts_question {
+    const struct figure *figure;
+    bool of_failure;
+    double weights[2];      /* as from figure_weights */
+    mgre_estimate terms[2]; /* as from figure_solve */
+
+    /* Set by parts_weigh. Parts with calendars are taken at their means, or at too few times to
+     * follow every event, and then their sum misses the figure by about this much. */
+    double miss;
+};
+
+/* `traced` is a model of the net with its inputs. *parts is NULL if the split does not serve this
+ * figure. Free it even if this fails. */
+mgre_status parts_weigh(mgre_model *traced, struct parts_question *question, struct parts **parts,
+                        mgre_error *err);
 void parts_free(struct parts *parts);
 
 /* Chooses the input, and solves its parts as they are. */

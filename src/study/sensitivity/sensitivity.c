@@ -7,6 +7,7 @@
 #include "model/truncated/truncated.h"
 #include "report/plot/plot.h"
 #include "study/sensitivity/factor.h"
+#include "study/ties.h"
 #include "text/number.h"
 
 #include <mgre/study.h>
@@ -18,7 +19,7 @@
 #define NEAR_ROUNDING 1e-13 /* an MTTF less exact than this is pruned too far for small effects */
 #define DEEPER 1e-4         /* then the threshold falls by this factor */
 #define USUAL_FIGURE 1e-3   /* the least probability that the first threshold suits */
-#define TIE 0x1p-30         /* relative */
+#define PARTS_GAIN 4.0      /* about the most parts in a cut set that matters */
 
 enum {
     FEW_FACTORS = 100, /* so few that each may as well be solved for */
@@ -29,10 +30,9 @@ enum {
 
 struct study {
     struct subject subject;
-    double smaller;    /* the size of the figure, or of 1 minus a probability if that is less */
-    double error;      /* of that */
-    double weights[2]; /* as from figure_weights */
-    bool of_failure;   /* the gradient is that of 1 - R */
+    double smaller; /* the size of the figure, or of 1 minus a probability if that is less */
+    double error;   /* of that */
+    struct parts_question question;
     double negligible;
     struct chain *truncated, closed; /* with its cut, and without */
 
@@ -96,11 +96,11 @@ static mgre_status solve_reliability(struct study *s, mgre_error *err)
         return FAIL(err, MGRE_EACCURACY, "R(%s) is below %s, too small to differentiate",
                     NUMBER(*time), NUMBER(SMALLEST_PROMISED));
     bool wants_failure = subject->figure.kind == FIGURE_UNRELIABILITY;
-    s->of_failure = point.unreliability < point.reliability;
+    s->question.of_failure = point.unreliability < point.reliability;
     s->smaller = fmin(point.reliability, point.unreliability);
     s->error = point.error;
     subject->value = wants_failure ? point.unreliability : point.reliability;
-    subject->sign = s->of_failure == wants_failure ? 1 : -1;
+    subject->sign = s->question.of_failure == wants_failure ? 1 : -1;
     subject->per_hazard = wants_failure ? point.reliability : -point.reliability;
     subject->is_still = point.reliability == 0;
     table_summary(s->table, "reliability", cell_probability(point.reliability, point.error));
@@ -117,7 +117,7 @@ static mgre_status solve_measure(struct study *s, mgre_error *err)
     bool is_up = first->kind == MEASURE_UP;
     bool has_complement =
         f->kind == FIGURE_MEASURE && f->count == 1 && (is_up || first->kind == MEASURE_DOWN);
-    mgre_estimate terms[2];
+    mgre_estimate *terms = s->question.terms;
     mgre_estimate x;
     first->kind = has_complement ? MEASURE_DOWN : first->kind;
     TRY(figure_solve(f, subject->model, terms, &x, err));
@@ -125,7 +125,7 @@ static mgre_status solve_measure(struct study *s, mgre_error *err)
         first->kind = MEASURE_UP;
         TRY(figure_solve(f, subject->model, terms, &x, err));
     }
-    figure_weights(f, terms, s->weights);
+    figure_weights(f, terms, s->question.weights);
     s->smaller = fabs(x.value);
     s->error = x.error;
     subject->sign = subject->per_hazard = is_up == (first->kind == MEASURE_UP) ? 1 : -1;
@@ -169,15 +169,19 @@ static mgre_status find_parts(struct study *s, mgre_error *err)
     if (subject->chain || subject->is_still || f->kind == FIGURE_RIF)
         return MGRE_OK;
     TRY(split_plan(model, f->role, f->measure, f->count, &split, err));
-    return split ? parts_weigh(subject->traced, f, s->of_failure, s->weights, &subject->parts, err)
-                 : MGRE_OK;
+    s->question.figure = f;
+    if (split)
+        TRY(parts_weigh(subject->traced, &s->question, &subject->parts, err));
+    subject->miss = PARTS_GAIN * s->question.miss;
+    model->estimated |= subject->miss > 0;
+    return MGRE_OK;
 }
 
 static struct measure probability_of(const struct study *s)
 {
     const struct figure *f = &s->subject.figure;
     return f->count ? f->measure[0]
-                    : (struct measure){.kind = s->of_failure ? MEASURE_DOWN : MEASURE_UP};
+                    : (struct measure){.kind = s->question.of_failure ? MEASURE_DOWN : MEASURE_UP};
 }
 
 static mgre_status judge(void *context, const struct chain *chain, bool *is_enough, mgre_error *err)
@@ -200,7 +204,7 @@ static mgre_status judge(void *context, const struct chain *chain, bool *is_enou
     mgre_model_free(closed);
     TRY(status);
     double miss = fabs(fabs(x.value) - s->smaller);
-    s->subject.miss = chain->cut ? miss + s->error : 0;
+    s->subject.miss = chain->cut ? TYPICAL_FAULTS * (miss + s->error) : 0;
     *is_enough = miss <= s->error || miss <= SOLVING_FLOOR * s->smaller;
     return MGRE_OK;
 }
@@ -242,8 +246,8 @@ static mgre_status solve_adjoint(struct study *s, mgre_error *err)
     if (f->kind == FIGURE_MTTF)
         return gradient_of_mttf(subject->chain, &settings, &subject->gradient, err);
     if (figure_is_long_run(f) && !(figure_has_reward(f) && net && net->impulses.count))
-        return gradient_of_long_run(subject->chain, f->measure, s->weights, f->count, &settings,
-                                    &subject->gradient, err);
+        return gradient_of_long_run(subject->chain, f->measure, s->question.weights, f->count,
+                                    &settings, &subject->gradient, err);
     struct measure measure = probability_of(s);
     if (!f->time || *f->time == 0 || f->kind == FIGURE_RIF || figure_has_reward(f) ||
         measure.cumulative || measure.kind == MEASURE_FAILURE_RATE ||
@@ -330,22 +334,14 @@ static mgre_status differentiate_all(struct study *s, mgre_error *err)
 
 /* The table */
 
-/* Rounded, so that parts that are alike tie. */
-static double size_of(double x)
-{
-    int exponent;
-    double fraction = frexp(fabs(x), &exponent);
-    return ldexp(round(fraction / TIE), exponent);
-}
-
 /* By elasticity. Where that is 0 for want of a value, by derivative; then as declared. */
 static int by_effect(const void *a, const void *b)
 {
     const struct factor *x = *(const struct factor *const *)a;
     const struct factor *y = *(const struct factor *const *)b;
-    double gap = size_of(y->value * y->slope.value) - size_of(x->value * x->slope.value);
+    double gap = tie_size(y->value * y->slope.value) - tie_size(x->value * x->slope.value);
     if (gap == 0)
-        gap = size_of(y->slope.value) - size_of(x->slope.value);
+        gap = tie_size(y->slope.value) - tie_size(x->slope.value);
     return gap != 0 ? (gap > 0) - (gap < 0) : (x > y) - (x < y);
 }
 
@@ -378,10 +374,12 @@ static size_t rank_factors(struct study *s)
                  &derived);
     note_listing(s, "left out, for having no derivative", &smoothless);
     note_listing(s,
-                 s->subject.miss > 0
-                     ? "known to fewer than six digits (0 if to none), since only the likely "
-                       "states were generated"
-                     : "too small an effect to be known to six digits (0 if to none)",
+                 s->subject.miss == 0
+                     ? "too small an effect to be known to six digits (0 if to none)"
+                 : s->truncated ? "known to fewer than six digits (0 if to none), since only the "
+                                  "likely states were generated"
+                                : "known to fewer than six digits (0 if to none), since the parts' "
+                                  "calendars were averaged",
                  &rough);
     qsort(s->unsolved, count, sizeof(struct factor *), by_effect);
     return count;

@@ -170,6 +170,58 @@ TEST(a_calendar_has_causes_too)
                    MGRE_EINPUT, "'test' is an event");
 }
 
+/* Seventeen parts are just enough to be split. In series, each has conditions of its own. */
+static void write_parts(char *text, int round)
+{
+    struct random random = random_new(7, (uint64_t)round);
+    bool in_series = round % 2;
+    text += sprintf(text, "coverage 0.999\n");
+    for (int i = 0; i < (in_series ? 7 : 17); i++) {
+        double rate = pow(10, -3 * random_uniform(&random));
+        text += sprintf(text, "place U%d = %d\n", i, in_series ? 5 : 1);
+        text += sprintf(
+            text,
+            "transition f%d at %.3g when U%d %s { U%d -= 1; chance 1e-20 { fail as freak } }\n", i,
+            rate, i, i % 3 ? "" : "covered", i);
+        if (in_series)
+            text +=
+                sprintf(text, "transition r%d at 0.1 when U%d == 1 { U%d = 2 }\ndown U%d == 0 %s\n",
+                        i, i, i, i,
+                        i % 3 == 0   ? ""
+                        : i % 3 == 1 ? "as one"
+                                     : "as other");
+    }
+    if (!in_series)
+        sprintf(text, "failed U0+U1+U2+U3+U4+U5+U6+U7+U8+U9+U10+U11+U12+U13+U14+U15+U16 < 14 %s\n",
+                round ? "as vote" : "");
+}
+
+TEST(a_split_net_agrees_with_its_whole_chain)
+{
+    for (int round = 0; round < 4; round++) {
+        char text[4096];
+        double time = round / 2 ? LIFE : 0.5;
+        write_parts(text, round);
+        study(net_model(&(mgre_settings){.no_prune = true}, "%s", text), time, 0);
+        mgre_table *whole = table;
+        table = NULL;
+        study(net_model(NULL, "%s", text), time, 0);
+        assert_string_equal(mgre_table_summary_text(table, "error_kind"), "estimate");
+        assert_int_equal(mgre_table_rows(table), mgre_table_rows(whole));
+        for (size_t row = 0; row < mgre_table_rows(whole); row++)
+            assert_chance(mgre_table_text(whole, row, "cause"),
+                          mgre_table_number(whole, row, "probability"));
+        mgre_table_free(whole);
+    }
+}
+
+TEST(the_causes_of_a_plant_sum_to_its_unreliability)
+{
+    study(example_model("plant", "trains=2000"), 8760, 0);
+    assert_int_equal(mgre_table_rows(table), 6000);
+    assert_close(column_sum("probability"), 0.871225274259, TOLERANCE);
+}
+
 TEST(paths_go_round_loops_in_order)
 {
     study(net_model(NULL, "place A = 2\ntransition fault at A * 1e-9 { A -= 1 }\n"
@@ -215,6 +267,8 @@ int main(void)
         cmocka_unit_test(the_causes_sum_to_the_unreliability),
         cmocka_unit_test(pruning_goes_on_until_a_rare_name_has_its_digits),
         cmocka_unit_test(a_calendar_has_causes_too),
+        cmocka_unit_test(a_split_net_agrees_with_its_whole_chain),
+        cmocka_unit_test(the_causes_of_a_plant_sum_to_its_unreliability),
         cmocka_unit_test(paths_go_round_loops_in_order),
         cmocka_unit_test(a_path_sums_the_markings_that_it_may_pass),
         cmocka_unit_test(all_the_paths_of_a_scheme_sum_to_one),

@@ -184,6 +184,22 @@ TEST(a_split_net_agrees_with_its_whole_chain)
     }
 }
 
+/* Equal intervals keep the parts in step, so that their means do not multiply. */
+TEST(many_calendars_are_averaged_within_the_error)
+{
+    study(net_model(NULL, "place U[i in 1..14] = 1 rate 1e-5 * i\n"
+                          "transition f[i in 1..14] on U[i] { U[i] = 0 }\n"
+                          "event test every 100 { for i in 1..14 { U[i] = 1 } }\n"
+                          "down any(i in 1..14: U[i] == 0)\n"),
+          "unavailability", NO_TIME);
+    double x = 100 * 105e-5;
+    double truth = 100 * (-expm1(-x) - x * exp(-x)) / (x * x);
+    assert_string_equal(mgre_table_text(table, 0, "parameter"), "rate.U[14]");
+    assert_figure(((mgre_estimate){mgre_table_number(table, 0, "derivative"),
+                                   mgre_table_error(table, 0, "derivative")}),
+                  truth, 0.5);
+}
+
 TEST(a_count_of_stages_or_crews_is_named_and_left_out)
 {
     study(net_model(NULL, "param k = 2\nparam crews = 2\nplace OK = 4 rate 1e-3\nplace STAGE = 0\n"
@@ -234,6 +250,7 @@ int main(void)
         cmocka_unit_test(a_proof_test_interval_has_a_derivative),
         cmocka_unit_test(a_plant_is_told_what_to_harden),
         cmocka_unit_test(a_split_net_agrees_with_its_whole_chain),
+        cmocka_unit_test(many_calendars_are_averaged_within_the_error),
         cmocka_unit_test(a_count_of_stages_or_crews_is_named_and_left_out),
         cmocka_unit_test(a_chance_at_the_start_acts_at_time_0),
         cmocka_unit_test(a_measure_must_suit_the_time),

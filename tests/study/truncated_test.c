@@ -5,7 +5,7 @@
 #include <string.h>
 
 #define CREWS                                                                                      \
-    "param mu = 0.2\nplace UP[i in 1..12] = 1 rate 1e-4 * i\n"                                     \
+    "param mu = 0.2\nplace UP[i in 1..12] = 1 rate 1e-5 * i\n"                                     \
     "let broken = sum(i in 1..12: 1 - UP[i])\nreward up = 12 - broken\n"                           \
     "transition fault[i in 1..12] on UP[i] { UP[i] = 0 }\n"                                        \
     "transition repair[i in 1..12] at mu / broken when UP[i] == 0 { UP[i] = 1 }\n"                 \

@@ -12,7 +12,7 @@
 enum {
     FEW_EDGES = 1 << 21, /* a whole chain of so few has proven errors, which are worth a moment */
     FIRST_STATES = 64,
-    FIRST_JUDGED = 1024
+    FIRST_JUDGED = 256
 };
 
 static mgre_status grow(mgre_model *model, struct truncation *t, const struct likely *likely,

@@ -54,12 +54,18 @@ static mgre_status describe(mgre_model *model, mgre_table **result, mgre_error *
     struct state_lists lists = {0};
     TRY(model_net(model, &net, err));
     bool is_chain = !net || !(net_features(net) & NET_TIMED_BY_CLOCK);
-    TRY((is_chain ? model_whole_chain : model_outline)(model, &chain, err));
+    mgre_error reason = {
+        "with events, fixed delays or rates that read the time, a net is no Markov chain"};
+    mgre_status status = is_chain ? model_whole_chain(model, &chain, &reason) : MGRE_OK;
+    if (status != MGRE_OK && !(net && status == MGRE_ELIMIT))
+        return FAIL(err, status, "%s", reason.message);
+    is_chain &= status == MGRE_OK;
+    if (!is_chain)
+        TRY(model_outline(model, &chain, err));
     TRY(state_lists_find(model, chain, is_chain, &lists, err));
     mgre_table *table = table_new();
     if (!is_chain)
-        table_note(table, "the states are not counted: with events, fixed delays or rates that "
-                          "read the time, a net is no Markov chain");
+        table_note(table, "the states are not counted: %s", reason.message);
     if (chain->name)
         table_summary(table, "name", cell_text(chain->name));
     table_summary(table, "states", is_chain ? cell_count(chain->states) : cell_empty());

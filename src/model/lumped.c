@@ -42,7 +42,7 @@ mgre_status lumped_begin(mgre_model *model, mgre_model **lumped, mgre_error *err
     if ((*lumped = model->lumped)) {
         (*lumped)->settings = model->settings;
         (*lumped)->tolerance_given = model->tolerance_given;
-        (*lumped)->is_hurried = model->is_hurried;
+        (*lumped)->diligence = model->diligence;
         (*lumped)->estimated = model->estimated;
         (*lumped)->shortfall = model->shortfall;
         (*lumped)->states_needed = model->states_needed;

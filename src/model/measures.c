@@ -271,7 +271,11 @@ mgre_status curves_solve(struct curves *curves, mgre_model *model, mgre_error *e
     if (!curves->points)
         return NO_MEMORY(err);
     curves->met = true;
-    TRY(solve_role(curves, model, DOWN_IS_FAILURE, has_down, err));
+    model->diligence =
+        has_down && curves_topic(curves) != TOPIC_RELIABILITY ? DILIGENCE_BRIEF : DILIGENCE_FULL;
+    mgre_status status = solve_role(curves, model, DOWN_IS_FAILURE, has_down, err);
+    model->diligence = DILIGENCE_FULL;
+    TRY(status);
     return solve_role(curves, model, DOWN_GOES_ON, has_down, err);
 }
 

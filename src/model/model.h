@@ -42,6 +42,13 @@ struct generated {
     struct split *split;        /* the plan for the latest question */
 };
 
+/* How much work a figure is worth, if the net is large. */
+enum diligence {
+    DILIGENCE_FULL,
+    DILIGENCE_BRIEF, /* it stands beside those asked for: the whole chain, or else a quick bound */
+    DILIGENCE_LEAST  /* nobody asked for it: what comes quickly */
+};
+
 struct mgre_model {
     mgre_settings settings;
     bool tolerance_given;
@@ -54,8 +61,8 @@ struct mgre_model {
     bool estimated;       /* an error in the result at hand is an estimate, not a bound */
     double shortfall;     /* its worst relative error, if that misses the default tolerance */
     double states_needed; /* about so many would meet that; 0 or infinite if it is not known */
-    bool is_hurried;      /* the figure at hand was not asked for, and may have fewer digits */
     bool order_matters;   /* of a fault tree's dependencies; it is found with the doubts */
+    enum diligence diligence;
     size_t outgrown_nodes; /* a split was given up, since its diagram passed this size */
 
     /* For call.c */

@@ -163,4 +163,6 @@ void model_note_mttf(const mgre_model *model, mgre_estimate mttf, mgre_table *ta
     else if (!model_is_net(model) && !meets_tolerance(model, mttf))
         table_note(table, "the chain is pruned, so the MTTF is only known to lie between %s and %s",
                    NUMBER(mttf.value - mttf.error), NUMBER(mttf.value + mttf.error));
+    else if (!model_is_timed(model) && !meets_tolerance(model, mttf) && model->shortfall == 0)
+        table_note(table, "the MTTF has fewer digits than usual; 'mgre mttf' works at it longest");
 }

@@ -8,6 +8,8 @@
 
 #include <math.h>
 
+#define ROUGH 0.01 /* a tolerance */
+#define FEW_EDGES (1 << 21)
 #define FOR_EVER 1e100
 
 /* For a chain that may never fail. Its time is the shortest mean stay in a state. */
@@ -40,6 +42,22 @@ static mgre_status find_timed(mgre_model *model, struct outlook *outlook, mgre_e
     return status == MGRE_EACCURACY || status == MGRE_ELIMIT ? MGRE_OK : status;
 }
 
+/* Likewise for a net that may be truncated. */
+static mgre_status find_roughly(mgre_model *model, struct outlook *outlook, mgre_error *err)
+{
+    mgre_estimate mttf = {1, 0};
+    double tolerance = model->settings.tolerance;
+    bool estimated = model->estimated;
+    model->settings.tolerance = ROUGH;
+    model->diligence = DILIGENCE_LEAST;
+    mgre_status status = model_mttf(model, &mttf, &(const struct chain *){NULL}, err);
+    model->diligence = DILIGENCE_FULL;
+    model->settings.tolerance = tolerance;
+    model->estimated = estimated;
+    *outlook = (struct outlook){isinf(mttf.value) ? 1 : mttf.value, {0, 1, 0}};
+    return status == MGRE_EACCURACY || status == MGRE_ELIMIT ? MGRE_OK : status;
+}
+
 mgre_status model_outlook(mgre_model *model, struct outlook *outlook, mgre_error *err)
 {
     bool done;
@@ -52,6 +70,11 @@ mgre_status model_outlook(mgre_model *model, struct outlook *outlook, mgre_error
     TRY(lumped_begin(model, &lumped, err));
     if (lumped)
         return lumped_end(model, model_outlook(lumped, outlook, err));
+    bool is_large = false;
+    if (model_is_net(model) && !model->settings.no_prune)
+        TRY(model_is_large_and_cyclic(model, DOWN_IS_FAILURE, FEW_EDGES, &is_large, err));
+    if (is_large)
+        return find_roughly(model, outlook, err);
     const struct chain *chain;
     struct lifetime lifetime;
     TRY(model_first_chain(model, DOWN_IS_FAILURE, &chain, err));

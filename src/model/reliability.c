@@ -88,9 +88,9 @@ static mgre_status find_aside(mgre_model *model, struct aside *aside, mgre_error
 {
     bool estimated = model->estimated;
     model->estimated = false;
-    model->is_hurried = true;
+    model->diligence = DILIGENCE_LEAST;
     aside->status = model_mttf(model, &aside->mttf, &(const struct chain *){NULL}, &aside->reason);
-    model->is_hurried = false;
+    model->diligence = DILIGENCE_FULL;
     aside->estimated = model->estimated;
     model->estimated = estimated;
     if (aside->status == MGRE_OK || aside->status == MGRE_EACCURACY || aside->status == MGRE_ELIMIT)

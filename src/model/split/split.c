@@ -16,7 +16,8 @@
 #define LATEST 1e290
 
 enum {
-    FEW_TIMED_STATES = 4096, /* so many are quickly followed whole, event by event */
+    FEW_TIMED_STATES = 4096,    /* so many are quickly followed whole, event by event */
+    INTEGRABLE_EDGES = 1 << 20, /* of a part with cycles */
     STEPS_PER_SCAN = 2,
     SCANS_TO_LIMIT = 6 /* then it is time to ask whether R levels off */
 };
@@ -52,7 +53,9 @@ static bool hear_parts(struct split *s)
         fell_short |= c->model->shortfall > 0;
         c->model->largest = (struct chain_size){0};
         c->model->estimated = false;
-        c->model->shortfall = 0;
+        s->model->states_needed = fmax(s->model->states_needed, c->model->states_needed);
+        c->model->shortfall = c->model->states_needed = 0;
+        c->model->diligence = DILIGENCE_FULL;
     }
     if (size.states > s->model->largest.states)
         s->model->largest = size;
@@ -87,7 +90,7 @@ static mgre_status answer(struct split *s, question *ask, void *context, bool *d
         return timed_point_to_simulate(s->model, status, err);
     if (!*done)
         s->model->estimated = was_estimated;
-    if (*done && !is_met)
+    if (*done && !is_met && s->model->diligence != DILIGENCE_LEAST)
         return model_fall_short(s->model, worst, err);
     return status == MGRE_EINPUT || status == MGRE_EACCURACY ? MGRE_OK : status;
 }
@@ -375,6 +378,7 @@ static mgre_status ask_mttf(struct split *s, void *context, double *worst, mgre_
     struct scan scan = {0};
     if (only_mortal(s)) {
         only_mortal(s)->settings.tolerance = s->tolerance;
+        only_mortal(s)->diligence = s->model->diligence;
         TRY(model_mttf(only_mortal(s), &mttf, &(const struct chain *){NULL}, err));
     } else {
         TRY(find_early(s, &scan.first, err));
@@ -391,12 +395,20 @@ static mgre_status ask_mttf(struct split *s, void *context, double *worst, mgre_
     return MGRE_OK;
 }
 
+/* The integral asks the parts for the far tail of R, which no truncation of one gives. */
 mgre_status split_mttf(mgre_model *model, mgre_estimate *mttf, bool *done, mgre_error *err)
 {
     struct split *s;
     *done = false;
     TRY(split_plan(model, DOWN_IS_FAILURE, NULL, 0, &s, err));
-    return s ? answer(s, ask_mttf, mttf, done, err) : MGRE_OK;
+    bool is_large = false;
+    for (size_t i = 0; s && !only_mortal(s) && !is_large && i < s->classes.count; i++) {
+        const struct part_class *c = &s->classes.item[i];
+        if (c->is_used && !c->states && !(c->features & NET_TIMED_BY_CLOCK))
+            TRY(model_is_large_and_cyclic(c->model, DOWN_IS_FAILURE, INTEGRABLE_EDGES, &is_large,
+                                          err));
+    }
+    return s && !is_large ? answer(s, ask_mttf, mttf, done, err) : MGRE_OK;
 }
 
 mgre_status split_rule(struct split *s, uint32_t slot, const double *end, struct panel_rule *rule,

@@ -20,7 +20,7 @@ static bool is_probability(const struct measure *m)
 static bool tells_failure(const struct measure *m)
 {
     return m->kind == MEASURE_DOWN || m->kind == MEASURE_FAILURES ||
-           m->kind == MEASURE_FAILURE_RATE;
+           m->kind == MEASURE_FAILURE_RATE || (m->kind == MEASURE_FLOW && m->label == NO_NAME);
 }
 
 /* No number of states would give a digit of a failure that cannot happen. */

@@ -172,8 +172,10 @@ static mgre_status estimate_averages(struct rounds *r, struct occupancy *own,
     verdict->worst = verdict->has_digits ? 0 : INFINITY;
     for (size_t j = 0; j < a->measure_count; j++) {
         const struct measure *m = &a->measures[j];
-        bool is_plain = !may_go_down && (m->kind == MEASURE_UP || m->kind == MEASURE_DOWN ||
-                                         m->kind == MEASURE_FAILURES);
+        bool is_plain = m->kind == MEASURE_FLOW
+                            ? m->label == NO_NAME
+                            : !may_go_down && (m->kind == MEASURE_UP || m->kind == MEASURE_DOWN ||
+                                               m->kind == MEASURE_FAILURES);
         *m->result = is_plain ? (mgre_estimate){m->kind == MEASURE_UP, 0}
                               : average(chain, m, from_home, &leg, leg.mean[FIRST_EARNED + j]);
         verdict_add(verdict, *m->result);

@@ -8,10 +8,10 @@
 
 #include <math.h>
 
-#define MOST_WORK 1e8     /* of all rounds: about five seconds */
-#define HURRIED_SHARE 0.1 /* of that, for a figure that nobody asked for */
-#define WORTH_FINISHING 4 /* times that, if the tolerance is then in sight */
-#define LEAST_GROWTH 1.5  /* of the states, from one round to the next */
+#define MOST_WORK 1e8      /* of all rounds: about five seconds */
+#define HURRIED_SHARE 0.08 /* of that, for a figure that nobody asked for */
+#define WORTH_FINISHING 4  /* times that, if the tolerance is then in sight */
+#define LEAST_GROWTH 1.5   /* of the states, from one round to the next */
 #define MOST_GROWTH 6
 #define AIM 0.1               /* of the tolerance, so that one more round is enough */
 #define WEIGHT_TOLERANCE 1e-3 /* for times that only rank the states */
@@ -20,6 +20,7 @@
 #define SEARCH_SHARE 0.1      /* edges for each unit of the work of solving a round */
 
 enum {
+    QUICK_EDGES = 1 << 23, /* are generated and solved in a second or two */
     FIRST_STATES = 64,
     EARLY_STATES = 2048 /* the errors of fewer say little about those to come */
 };
@@ -139,12 +140,14 @@ static size_t next_size(const struct rounds *r, bool is_trial)
         return (size_t)fmin(FIRST_STATES, most_states);
     double needed = growth_needed(r);
     double round_work = r->truncation.work + r->verdict.work;
-    double allowed = MOST_WORK * (model->is_hurried ? HURRIED_SHARE : 1);
+    bool is_hurried =
+        model->diligence == DILIGENCE_LEAST || (model->diligence == DILIGENCE_BRIEF && !is_trial);
+    double allowed = MOST_WORK * (is_hurried ? HURRIED_SHARE : 1);
     double affordable = (allowed - r->work) / round_work;
-    if (is_trial && !model->is_hurried &&
-        r->work + needed * round_work <= WORTH_FINISHING * allowed)
+    if (is_trial && !is_hurried && r->work + needed * round_work <= WORTH_FINISHING * allowed)
         affordable = fmax(affordable, LEAST_GROWTH * needed);
-    if (!is_trial && model->tolerance_given && needed * (double)r->states <= most_states)
+    if (!is_trial && model->diligence != DILIGENCE_LEAST && model->tolerance_given &&
+        needed * (double)r->states <= most_states)
         affordable = INFINITY;
     affordable = fmin(affordable, most_states / (double)r->states);
     bool has_promise = r->states < EARLY_STATES || r->slope >= 1 || needed <= MOST_GROWTH;
@@ -209,7 +212,8 @@ static mgre_status accept(struct rounds *r, mgre_error *err)
     if (is_met(r))
         return MGRE_OK;
     model->states_needed = fmax(model->states_needed, (double)r->states * growth_needed(r));
-    return model->is_hurried ? MGRE_OK : model_fall_short(model, r->verdict.worst, err);
+    return model->diligence == DILIGENCE_LEAST ? MGRE_OK
+                                               : model_fall_short(model, r->verdict.worst, err);
 }
 
 static mgre_status answer(struct rounds *r, plain_method *plain, bool *truncated, mgre_error *err)
@@ -222,7 +226,11 @@ static mgre_status answer(struct rounds *r, plain_method *plain, bool *truncated
     if ((*truncated = is_met(r)))
         return accept(r, err);
     mgre_error refusal = {"it needs more states than were worth waiting for; 'mgre mttf' waits"};
-    if (!is_large || !model->is_hurried) {
+    if (is_large && model->diligence == DILIGENCE_LEAST)
+        TRY(model_is_large_and_cyclic(model, r->role,
+                                      model->generated[r->role].whole ? SIZE_MAX : QUICK_EDGES,
+                                      &is_large, err));
+    if (!is_large || model->diligence != DILIGENCE_LEAST) {
         struct chain_size largest = model->largest;
         mgre_status status = plain(model, r->question, &refusal);
         if (status != MGRE_ELIMIT)
@@ -232,7 +240,7 @@ static mgre_status answer(struct rounds *r, plain_method *plain, bool *truncated
         settings_log(&model->settings, "the chain passes the limits, so it is truncated");
     }
     TRY(run_rounds(r, false, err));
-    *truncated = r->verdict.has_digits;
+    *truncated = r->verdict.has_digits || (model->diligence == DILIGENCE_BRIEF && r->states);
     if (model->outgrown_nodes)
         error_append(
             &refusal,

@@ -38,7 +38,7 @@ static mgre_status find_timed(mgre_model *model, struct outlook *outlook, mgre_e
     mgre_status status = timed_mttf(model, &mttf, err);
     if (status == MGRE_OK && isinf(mttf.value))
         status = timed_transient(model, &late, err);
-    *outlook = (struct outlook){isinf(mttf.value) ? 1 : mttf.value, limit};
+    *outlook = (struct outlook){isinf(mttf.value) ? 1 : mttf.value, limit, false};
     return status == MGRE_EACCURACY || status == MGRE_ELIMIT ? MGRE_OK : status;
 }
 
@@ -54,7 +54,7 @@ static mgre_status find_roughly(mgre_model *model, struct outlook *outlook, mgre
     model->diligence = DILIGENCE_FULL;
     model->settings.tolerance = tolerance;
     model->estimated = estimated;
-    *outlook = (struct outlook){isinf(mttf.value) ? 1 : mttf.value, {0, 1, 0}};
+    *outlook = (struct outlook){isinf(mttf.value) ? 1 : mttf.value, {0, 1, 0}, true};
     return status == MGRE_EACCURACY || status == MGRE_ELIMIT ? MGRE_OK : status;
 }
 
@@ -79,7 +79,7 @@ mgre_status model_outlook(mgre_model *model, struct outlook *outlook, mgre_error
     struct lifetime lifetime;
     TRY(model_first_chain(model, DOWN_IS_FAILURE, &chain, err));
     TRY(lifetime_of(chain, &model->settings, &lifetime, err));
-    *outlook = (struct outlook){lifetime.mttf, {0, 1, 0}};
+    *outlook = (struct outlook){lifetime.mttf, {0, 1, 0}, false};
     if (isfinite(lifetime.mttf))
         return MGRE_OK;
     struct generator g;

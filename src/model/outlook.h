@@ -7,6 +7,7 @@
 struct outlook {
     double time;      /* at which to look first; 0 if the system starts failed */
     mgre_point limit; /* of R, as time goes on */
+    bool is_costly;   /* each digit of R takes many more states */
 };
 
 mgre_status model_outlook(mgre_model *model, struct outlook *outlook, mgre_error *err);

@@ -14,6 +14,7 @@
 #include <float.h>
 #include <math.h>
 
+#define ROUGH_TOLERANCE 1e-4
 #define CLOSE_ENOUGH 1e-3 /* of the tolerance */
 
 enum {
@@ -125,9 +126,23 @@ static mgre_status run_rounds(struct mission *m, mgre_error *err)
     }
 }
 
+/* Leaves each search close to its end, but open. */
+static mgre_status come_close(struct mission *m, mgre_error *err)
+{
+    mgre_model *model = m->model;
+    double tolerance = model->settings.tolerance;
+    model->settings.tolerance = fmax(tolerance, ROUGH_TOLERANCE);
+    mgre_status status = run_rounds(m, err);
+    model->settings.tolerance = tolerance;
+    for (struct search *s = m->searches; s < m->searches + m->count; s++)
+        if (s->time.error > tolerance * s->time.value)
+            *s = (struct search){s->hazard, .high = INFINITY, .reach = 2, .time = s->time};
+    return status;
+}
+
 static mgre_status find_times(struct mission *m, mgre_error *err)
 {
-    struct outlook outlook;
+    struct outlook outlook = {0};
     mgre_point first;
     TRY(model_outlook(m->model, &outlook, err));
     TRY(model_transient(
@@ -149,7 +164,11 @@ static mgre_status find_times(struct mission *m, mgre_error *err)
                                                        : hazard >= most ? INFINITY
                                                                         : outlook.time,
                                          .done = at_once || hazard >= most};
+        if (outlook.is_costly && !m->searches[i].done)
+            m->searches[i].time.value *= hazard; /* as if the life were exponential */
     }
+    if (outlook.is_costly)
+        TRY(come_close(m, err));
     return run_rounds(m, err);
 }
 

@@ -43,6 +43,17 @@ TEST(a_tolerance_is_met_from_few_states)
     assert_string_equal(mgre_table_summary_text(table, "mttf_error_kind"), "estimate");
 }
 
+TEST(a_mission_time_is_found_from_few_states)
+{
+    mgre_table *table;
+    mgre_model *model = plant_with_crews(10, (mgre_settings){.tolerance = 1e-3});
+    assert_ok(mgre_model_mission(model, &(double){1 - 8.9761505641e-3}, 1, &table, &test_error));
+    assert_figure(
+        ((mgre_estimate){mgre_table_number(table, 0, "time"), mgre_table_error(table, 0, "time")}),
+        8760, 1e-2);
+    mgre_table_free(table);
+}
+
 TEST(a_tolerance_beyond_the_limits_is_refused)
 {
     mgre_estimate mttf;
@@ -154,6 +165,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(parts_that_share_crews_get_the_digits_that_hold),
         cmocka_unit_test(a_tolerance_is_met_from_few_states),
+        cmocka_unit_test(a_mission_time_is_found_from_few_states),
         cmocka_unit_test(a_tolerance_beyond_the_limits_is_refused),
         cmocka_unit_test(steady_says_why_it_lists_no_states),
         cmocka_unit_test(an_unbounded_net_has_curves_and_a_long_run),

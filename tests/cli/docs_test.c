@@ -137,6 +137,7 @@ TEST(the_readme_and_the_tutorial_work_as_shown)
 {
     assert_true(check_page("README.md", true) > 0);
     assert_true(check_page("docs/tutorial.md", true) > 0);
+    assert_true(check_page("docs/tutorial-arrays.md", true) > 0);
 }
 
 TEST(every_other_page_works_as_shown)

@@ -8,12 +8,12 @@
 #include <string.h>
 
 struct reading {
-    const mgre_model *model;
+    mgre_model *model;
     struct text *text;
     struct csv_reader *csv;
     struct pool *pool;
-    size_t skipped; /* 1 for the row numbers that pandas and R add */
-    size_t columns;
+    size_t titles, columns;
+    size_t *place; /* of each column among the titles */
     mgre_axis *axes;
     struct quantity_column *column;
     NET_LIST(double) cells; /* row by row */
@@ -70,8 +70,23 @@ static mgre_status read_title(struct reading *r, const char *title, size_t c, mg
         !(compound_unit_of_title(title, &r->column[c].titled) && r->column[c].titled.unit))
         status = FAIL(err, MGRE_EINPUT, "the unit in the title '%.80s' is not known", title);
     if (status != MGRE_OK)
-        error_prepend(err, "%s, column %zu: ", text_name(r->text), r->skipped + c + 1);
+        error_prepend(err, "%s, column %zu: ", text_name(r->text), r->place[c] + 1);
     return status;
+}
+
+/* A first column without a title has the row numbers that pandas and R add. */
+static mgre_status take_column(struct reading *r, const char *title, size_t place, bool has_number,
+                               mgre_error *err)
+{
+    if (!*title && (place == 0 || !has_number))
+        return MGRE_OK;
+    r->place[r->columns] = place;
+    mgre_status status = read_title(r, title, r->columns, err);
+    r->columns += status == MGRE_OK;
+    if (status != MGRE_EARGUMENT || has_number)
+        return status;
+    return notes_add(&r->model->notes, err, "%s: the column '%.80s' is no input, and is ignored",
+                     text_name(r->text), title);
 }
 
 static mgre_status read_cell(struct reading *r, char *cell, size_t c, mgre_error *err)
@@ -98,14 +113,14 @@ static mgre_status read_rows(struct reading *r, mgre_error *err)
         TRY(csv_next_record(r->csv, &row, err));
         if (!row)
             break;
-        if (row->cells != r->skipped + r->columns)
+        if (row->cells > r->titles || row->cells <= r->place[r->columns - 1])
             return TEXT_FAIL(r->text, err, "this row has %zu cells, but there are %zu titles",
-                             row->cells, r->skipped + r->columns);
+                             row->cells, r->titles);
         if (rows == r->model->settings.max_list)
             return FAIL(err, MGRE_ELIMIT, "%s has more than %zu points, the limit of --max-list",
                         text_name(r->text), rows);
         for (size_t c = 0; c < r->columns; c++)
-            TRY(read_cell(r, row->cell[r->skipped + c], c, err));
+            TRY(read_cell(r, row->cell[r->place[c]], c, err));
     }
     for (size_t c = 0; c < r->columns; c++) {
         double *values = POOL_NEW(r->pool, double, rows);
@@ -123,19 +138,27 @@ static mgre_status read_table(struct reading *r, struct csv_sample *sample, size
     struct csv_dialect dialect = {0};
     TRY(find_header(sample, &dialect, err));
     TRY(csv_start(sample, &dialect, NULL, 0, &r->csv, err));
+    r->titles = dialect.width;
+    r->axes = POOL_NEW(r->pool, mgre_axis, r->titles + other_axes);
+    r->column = POOL_NEW(r->pool, struct quantity_column, r->titles);
+    r->place = POOL_NEW(r->pool, size_t, r->titles);
+    bool *has_number = POOL_NEW(r->pool, bool, r->titles);
+    for (size_t at = dialect.first; has_number && at < sample->count; at++) {
+        const struct record *row = csv_sample_record(sample, at, dialect.delimiter);
+        for (size_t i = 0; i < row->cells && i < r->titles; i++)
+            has_number[i] |= record_resembles_number(row->cell[i]);
+    }
     const struct record *header = csv_sample_record(sample, dialect.first - 1, dialect.delimiter);
-    r->skipped = header->cells > 1 && !*header->cell[0];
-    r->columns = header->cells - r->skipped;
-    r->axes = POOL_NEW(r->pool, mgre_axis, r->columns + other_axes);
-    r->column = POOL_NEW(r->pool, struct quantity_column, r->columns);
     if (r->pool->failed || sample->pool.failed)
         return NO_MEMORY(err);
-    for (size_t c = 0; c < r->columns; c++)
-        TRY(read_title(r, header->cell[r->skipped + c], c, err));
+    for (size_t i = 0; i < r->titles; i++)
+        TRY(take_column(r, header->cell[i], i, has_number[i], err));
+    if (r->columns == 0)
+        return FAIL(err, MGRE_EINPUT, "%s: no title names an input", text_name(r->text));
     return read_rows(r, err);
 }
 
-mgre_status points_read(const mgre_model *model, mgre_sweep_options *options, size_t *columns,
+mgre_status points_read(mgre_model *model, mgre_sweep_options *options, size_t *columns,
                         struct pool *pool, mgre_error *err)
 {
     struct reading r = {model, .pool = pool};

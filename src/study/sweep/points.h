@@ -8,7 +8,7 @@
 
 /* Puts an axis for each column of options->points before the other axes, and counts them. The axes
  * are in `pool`. */
-mgre_status points_read(const mgre_model *model, mgre_sweep_options *options, size_t *columns,
+mgre_status points_read(mgre_model *model, mgre_sweep_options *options, size_t *columns,
                         struct pool *pool, mgre_error *err);
 
 #endif

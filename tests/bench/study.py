@@ -37,6 +37,20 @@ def sensitivity_of_parts(bench: Bench) -> None:
         bench.row(f"Plant of 6000, all sensitivities of {what}", duration(every.seconds), "1 s", every.seconds <= 1)
 
 
+def sensitivity_when_stiff(bench: Bench) -> None:
+    (bench.scratch / "pairs.mspn").write_text(
+        "param mu = 1\nplace U[i in 1..8] = 2 rate 1e-5 * (1 + i % 5)\n"
+        "transition fault[i in 1..8] on U[i] { U[i] -= 1 }\n"
+        "transition repair[i in 1..8] at mu * 10^(-3 + 5*(i-1)/7) when U[i] == 1 { U[i] = 2 }\n"
+        "failed any(i in 1..8: U[i] == 0)\n")
+    every = bench.mgre("sensitivity pairs.mspn --time 87600 --format json")
+    one = bench.mgre("solve pairs.mspn --times 87600 --measure hazard --format json")
+    agree([math.fsum(every.column("elasticity"))], [-87600 * one.column("hazard")[0]], 1e-6)
+    solves = every.seconds / one.seconds
+    measured = f"{solves:.1f} solves ({duration(every.seconds)} against {duration(one.seconds)})"
+    bench.row("Eight stiff pairs, all sensitivities of R(10 y)", measured, "10 solves", solves <= 10)
+
+
 def sensitivity_cost(bench: Bench, what: str, options: str, solve: str) -> None:
     model = "--scheme arce -n 30"
     every = bench.mgre(f"sensitivity {model} {options} --format json")
@@ -56,6 +70,7 @@ def run(bench: Bench) -> None:
     sweep_against_loop(bench, "the coverage", "coverage", "--coverage=", 0.9, 0.0001)
     sweep_against_generating(bench)
     sensitivity_of_parts(bench)
+    sensitivity_when_stiff(bench)
     sensitivity_cost(bench, "the MTTF", "", "mttf")
     sensitivity_cost(bench, "R(0.5)", "--time 0.5", "solve --times 0.5")
     for work, arguments in [

@@ -177,7 +177,8 @@ TEST(misuse_is_refused_before_any_work)
 TEST(a_table_gives_the_points_and_a_param_the_time)
 {
     write_file("tested.mspn", TESTED);
-    write_file("points.csv", "# from the data sheet\ninterval (d);rate.UP;remark\n0,5;0,01;today\n2;1e6 FIT\n");
+    write_file("points.csv",
+               "# from the data sheet\ninterval (d);rate.UP;remark\n0,5;0,01;today\n2;1e6 FIT\n");
     const char *csv = run_ok("mgre sweep tested.mspn --points points.csv --vary spare=0,1 --times "
                              "'interval,3*interval,1d' --measure mean:unavailability --format csv");
     assert_int_equal(csv_rows(csv), 12);

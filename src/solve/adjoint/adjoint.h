@@ -16,6 +16,12 @@ double adjoint_squaring_cost(const struct generator *generator, double time, dou
 mgre_status adjoint_by_squaring(struct gradient *gradient, double time, double negligible,
                                 const mgre_settings *settings, mgre_error *err);
 
+/* From early times, if the chain is quasi-stationary so soon that this takes well below
+ * `most_work`. Its errors are estimates. */
+mgre_status adjoint_by_extrapolation(struct gradient *gradient, double time, double most_work,
+                                     double negligible, const mgre_settings *settings, bool *done,
+                                     mgre_error *err);
+
 mgre_status adjoint_of_long_run(struct gradient *gradient, const struct measure *measures,
                                 const double *weights, size_t count, const mgre_settings *settings,
                                 mgre_error *err);

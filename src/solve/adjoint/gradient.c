@@ -6,14 +6,12 @@
 #include "base/error.h"
 #include "base/settings.h"
 #include "solve/adjoint/adjoint.h"
-#include "solve/kernel/products.h"
 #include "solve/linear/linear.h"
-#include "solve/transient/methods.h"
 
 #include <math.h>
 
 #define MOST_WORK 1e12 /* dense multiplications, about a minute; then differences take over */
-#define DEAR_WORK 1e10 /* about a second */
+#define DEAR_WORK 2e9  /* about a tenth of a second */
 #define SUBSTITUTION_ERROR (3 * UNIT_ROUNDOFF) /* relative, for one state */
 
 static mgre_status begin(const struct chain *chain, enum down_role role, double negligible,
@@ -91,34 +89,10 @@ mgre_status gradient_of_mttf(const struct chain *chain, const mgre_settings *set
     return MGRE_OK;
 }
 
-/* A chain that is soon quasi-stationary is solved in a few steps, but the adjoint takes them all.
- */
-static mgre_status settles_soon(struct gradient *gradient, double time, double most_work,
-                                const mgre_settings *settings, bool *settles, mgre_error *err)
-{
-    struct generator *g = &gradient->g;
-    double *start = POOL_NEW(&g->pool, double, g->states);
-    if (!start)
-        return NO_MEMORY(err);
-    for (uint32_t i = 0; i < g->states; i++)
-        start[i] = generator_initial(g, i);
-    struct transient_problem problem = {g,
-                                        kernel_get(0),
-                                        settings,
-                                        start,
-                                        &time,
-                                        1,
-                                        settings->tolerance * SMALLEST_PROMISED,
-                                        .points = &(struct transient_point){0}};
-    mgre_status status = quasi_stationary_solve(&problem, most_work / step_cost(g), settles, err);
-    *settles &= status == MGRE_OK;
-    return status == MGRE_ENOMEM ? status : MGRE_OK;
-}
-
 mgre_status gradient_at_time(const struct chain *chain, enum down_role role,
                              const struct measure *measure, double time, double negligible,
-                             double solutions, const mgre_settings *settings,
-                             struct gradient *gradient, mgre_error *err)
+                             const mgre_settings *settings, struct gradient *gradient,
+                             mgre_error *err)
 {
     TRY(begin(chain, role, negligible, gradient, err));
     if (!(gradient->final = POOL_NEW(&gradient->g.pool, double, gradient->g.states)))
@@ -130,10 +104,12 @@ mgre_status gradient_at_time(const struct chain *chain, enum down_role role,
     double by_steps = adjoint_steps_cost(&gradient->g, time);
     double by_squaring = adjoint_squaring_cost(&gradient->g, time, negligible);
     double work = fmin(by_steps, by_squaring);
-    bool settles = false;
-    if (work > DEAR_WORK && work <= MOST_WORK && isfinite(solutions) && !gradient->g.ordered)
-        TRY(settles_soon(gradient, time, work / fmax(solutions, 1), settings, &settles, err));
-    if (work > MOST_WORK || settles)
+    if (work > DEAR_WORK && !gradient->g.ordered && !chain->cut)
+        TRY(adjoint_by_extrapolation(gradient, time, fmin(work, MOST_WORK), negligible, settings,
+                                     &gradient->estimated, err));
+    if (gradient->estimated)
+        return MGRE_OK;
+    if (work > MOST_WORK)
         return FAIL(err, MGRE_ELIMIT, "the time is too many steps away to go there and back");
     TRY((by_squaring < by_steps ? adjoint_by_squaring
                                 : adjoint_by_steps)(gradient, time, negligible, settings, err));
@@ -168,8 +144,11 @@ static mgre_estimate half_into(const struct gradient *gradient, uint32_t to)
     const bool *down = gradient->role == DOWN_IS_FAILURE ? gradient->chain->down : NULL;
     double time = gradient->time[gradient->from];
     if (to == FAILURE_STATE || (to != NO_STATE && down && down[to]))
-        return isnan(gradient->failed) ? (mgre_estimate){0, INFINITY}
-                                       : (mgre_estimate){time * gradient->failed, 0};
+        return isnan(gradient->failed)
+                   ? (mgre_estimate){0, INFINITY}
+                   : (mgre_estimate){time * gradient->failed,
+                                     gradient->into_failure ? gradient->into_failure[gradient->from]
+                                                            : 0};
     uint32_t j = to == NO_STATE ? NO_STATE : gradient->number[to];
     size_t e = j == NO_STATE ? SIZE_MAX : g->edges.row[gradient->from] + gradient->place_in_row[j];
     if (e < g->edges.row[gradient->from + 1] && g->edges.target[e] == j)

@@ -21,9 +21,11 @@ struct gradient {
     mgre_estimate *through; /* of p_i v_j, for each edge of `g` */
     double *final;          /* v at the time asked for */
     double failed;          /* v in the failure state; NaN if it has none */
+    double *into_failure;   /* NULL, or the error of the integral of p_i v there */
     double largest;         /* v anywhere */
     double rounding;        /* relative */
     double lost;            /* the probability that p lacks, having been dropped or cut off */
+    bool estimated;         /* the errors are no bounds */
     bool stays; /* set by the caller: a step to a state that the chain lacks is not taken */
 
     uint32_t from;
@@ -37,11 +39,11 @@ mgre_status gradient_of_mttf(const struct chain *chain, const mgre_settings *set
                              struct gradient *gradient, mgre_error *err);
 
 /* Of a measure that is a probability. Probabilities up to `negligible` are dropped. MGRE_ELIMIT if
- * the time is too many steps away, or so many `solutions` would be less work. */
+ * the time is too many steps away. */
 mgre_status gradient_at_time(const struct chain *chain, enum down_role role,
                              const struct measure *measure, double time, double negligible,
-                             double solutions, const mgre_settings *settings,
-                             struct gradient *gradient, mgre_error *err);
+                             const mgre_settings *settings, struct gradient *gradient,
+                             mgre_error *err);
 
 /* Of a weighted sum of long-run averages. MGRE_ELIMIT unless the chain stays in one closed class.
  */

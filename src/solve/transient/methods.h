@@ -35,6 +35,7 @@ struct transient_problem {
     double *rates, *totals; /* of each reward at and up to each time: [time * reward_count + j] */
     double *distribution;   /* at the last time; NULL if not wanted */
     double *work;           /* if given, it grows by the dense multiplications spent */
+    double *settled;        /* if given, quasi_stationary_solve sets the time that it needed */
 };
 
 static inline void count_work(const struct transient_problem *problem, double work)

@@ -208,6 +208,8 @@ static mgre_status answer_times(struct detection *d, mgre_error *err)
 {
     const struct transient_problem *problem = d->problem;
     size_t rewards = problem->reward_count;
+    if (problem->settled)
+        *problem->settled = (double)d->series.count * d->series.step;
     add_tail(d);
     for (size_t t = 0; t < problem->count; t++)
         if (!series_weigh(&d->series, problem->times[t], NEGLIGIBLE, &problem->points[t],

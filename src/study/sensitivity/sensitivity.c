@@ -23,7 +23,6 @@
 
 enum {
     FEW_FACTORS = 100, /* so few that each may as well be solved for */
-    SOLUTIONS = 10,    /* about so many for each */
     MOST_SOLVED = 5000,
     MOST_NAMED = 8 /* in a note */
 };
@@ -253,11 +252,8 @@ static mgre_status solve_adjoint(struct study *s, mgre_error *err)
         measure.cumulative || measure.kind == MEASURE_FAILURE_RATE ||
         measure.kind == MEASURE_FAILURES)
         return MGRE_ELIMIT;
-    double factors = s->truncated ? INFINITY /* each solution would grow a truncation anew */
-                     : net        ? (double)net->inputs.count
-                                  : (double)chain_transitions(subject->chain);
-    return gradient_at_time(subject->chain, f->role, &measure, *f->time, s->negligible,
-                            SOLUTIONS * factors, &settings, &subject->gradient, err);
+    return gradient_at_time(subject->chain, f->role, &measure, *f->time, s->negligible, &settings,
+                            &subject->gradient, err);
 }
 
 static mgre_status find_gradient(struct study *s, mgre_error *err)
@@ -279,6 +275,7 @@ static mgre_status find_gradient(struct study *s, mgre_error *err)
         return MGRE_OK;
     TRY(status);
     subject->has_gradient = true;
+    model->estimated |= subject->gradient.estimated;
     subject->gradient.stays = subject->miss > 0;
     subject->by_coverage = gradient_by_coverage(&subject->gradient);
     if (!model->net)

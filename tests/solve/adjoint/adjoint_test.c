@@ -80,7 +80,7 @@ TEST(both_adjoints_give_the_density_for_a_common_factor)
         assert_ok(
             gradient_at_time(chain, DOWN_IS_FAILURE,
                              &(struct measure){.kind = of_failure ? MEASURE_DOWN : MEASURE_UP},
-                             time, NEGLIGIBLE, INFINITY, &settings, &gradient, &test_error));
+                             time, NEGLIGIBLE, &settings, &gradient, &test_error));
         for (int squares = 0; squares < 2; squares++) {
             clear_integrals(&gradient);
             assert_ok((squares ? adjoint_by_squaring : adjoint_by_steps)(
@@ -118,7 +118,7 @@ TEST(a_stiff_pair_has_its_derivative_after_1e10_steps)
     struct chain *chain = pair(1e-3, 100);
     struct gradient gradient;
     assert_ok(gradient_at_time(chain, DOWN_IS_FAILURE, &(struct measure){.kind = MEASURE_UP}, 1e8,
-                               NEGLIGIBLE, INFINITY, &settings, &gradient, &test_error));
+                               NEGLIGIBLE, &settings, &gradient, &test_error));
     mgre_estimate by_repair = {0};
     gradient_leave(&gradient, 1);
     gradient_add(&gradient, 0, 1, &by_repair);

@@ -200,6 +200,22 @@ TEST(many_calendars_are_averaged_within_the_error)
                   truth, 0.5);
 }
 
+/* Too many states to square, and too many steps to take. */
+TEST(a_late_time_is_extrapolated_from_early_ones)
+{
+    mgre_model *model =
+        net_model(NULL, "param lambda = 1e-4\nparam mu = 0.5\nplace U[i in 1..10] = 1\n"
+                        "let broken = sum(i in 1..10: 1 - U[i])\n"
+                        "transition f[i in 1..10] at lambda * i when U[i] { U[i] = 0 }\n"
+                        "transition r[i in 1..10] at mu / broken when not U[i] { U[i] = 1 }\n"
+                        "down broken > 7\n");
+    compare_with_differences(model, "unreliability", 1e6);
+    assert_string_equal(mgre_table_summary_text(table, "error_kind"), "estimate");
+    compare_with_differences(model, "unavailability", 1e5);
+    assert_ok(mgre_model_set(model, "lambda", 0.01, &test_error));
+    compare_with_differences(model, "unreliability", 1e4);
+}
+
 TEST(a_count_of_stages_or_crews_is_named_and_left_out)
 {
     study(net_model(NULL, "param k = 2\nparam crews = 2\nplace OK = 4 rate 1e-3\nplace STAGE = 0\n"
@@ -251,6 +267,7 @@ int main(void)
         cmocka_unit_test(a_plant_is_told_what_to_harden),
         cmocka_unit_test(a_split_net_agrees_with_its_whole_chain),
         cmocka_unit_test(many_calendars_are_averaged_within_the_error),
+        cmocka_unit_test(a_late_time_is_extrapolated_from_early_ones),
         cmocka_unit_test(a_count_of_stages_or_crews_is_named_and_left_out),
         cmocka_unit_test(a_chance_at_the_start_acts_at_time_0),
         cmocka_unit_test(a_measure_must_suit_the_time),

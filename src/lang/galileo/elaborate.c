@@ -86,6 +86,7 @@ static void add_dependency(struct tree_elaborator *e, uint32_t v)
     const uint32_t *input = tree_inputs(e->tree, v);
     const struct expr *due = is_event ? number_of(e, 1) : e->failed[input[0]];
     const struct expr *coin = e->instance[v].variable[ROLE_COIN];
+    const struct expr *goes_on = negation(e, e->instance[e->element[v].part].has_ended);
     if (coin) {
         add_immediate(e, e->element[v].name,
                       ALL_OF(e, compare_with(e, coin, OP_EQUAL, COIN_UNTOSSED), due), TOSS_PRIORITY,
@@ -99,9 +100,30 @@ static void add_dependency(struct tree_elaborator *e, uint32_t v)
         const struct expr *permitted;
         const struct expr *body = elaborate_step(e, dependent, &permitted);
         add_immediate(e, e->element[dependent].name,
-                      ALL_OF(e, due, negation(e, e->failed[dependent]), permitted),
+                      ALL_OF(e, due, negation(e, e->failed[dependent]), goes_on, permitted),
                       -(double)e->instance[e->element[v].part].dependents++, body);
     }
+}
+
+/* Once the top has failed, nothing more is due. A part knows that only of its own fatal elements. */
+static void find_fatal(struct tree_elaborator *e)
+{
+    const struct tree *tree = e->tree;
+    struct expr_list *ends = POOL_NEW(&e->pool, struct expr_list, tree_size(tree));
+    e->store->pool.failed |= !ends;
+    e->instance[tree->top].is_fatal = !e->is_open && !tree->has_repair;
+    for (uint32_t rank = tree_size(tree); ends && rank-- > 0;) {
+        uint32_t v = tree->upward.node[rank];
+        const struct element *x = &e->element[v];
+        if (e->instance[v].is_fatal && x->kind == ELEMENT_VOTE && x->needed == 1) {
+            EACH_HEAD (input, tree->inputs, v)
+                e->instance[*input].is_fatal = true;
+        } else if (e->instance[v].is_fatal && x->part != NO_ELEMENT) {
+            expr_list_add(e->store, &ends[x->part], e->failed[v]);
+        }
+    }
+    for (uint32_t v = 0; v < tree_size(tree); v++)
+        e->instance[v].has_ended = ends ? expr_join(e->store, EXPR_OR, 0, &ends[v]) : number_of(e, 0);
 }
 
 static void add_transitions(struct tree_elaborator *e)
@@ -151,6 +173,7 @@ static mgre_status elaborate(struct tree_elaborator *e, mgre_error *err)
     TRY(elaborate_laws(e, err));
     e->net->is_declarative = !tree->has_conflicts && !tree->has_tied_claims;
     elaborate_gates(e);
+    find_fatal(e);
     add_transitions(e);
     if (tree->is_reduced)
         elaborate_forgetting(e);

@@ -21,13 +21,12 @@ struct relevance {
     struct expr_list *group_reasons;
     struct expr_list *of_part;  /* the failed inputs of one gate, by their part */
     const struct expr **spared; /* by part: that those do not fail the gate */
-    bool *is_fatal;             /* its failure is the end */
 };
 
 static const struct expr *is_undecided(const struct relevance *r, uint32_t v)
 {
     const struct tree_elaborator *e = r->e;
-    return ALL_OF(e, r->is_fatal[v] ? number_of(e, 1) : negation(e, e->failed[v]),
+    return ALL_OF(e, e->instance[v].is_fatal ? number_of(e, 1) : negation(e, e->failed[v]),
                   negation(e, e->instance[v].is_safe));
 }
 
@@ -50,7 +49,7 @@ static void pass_to_parts(struct relevance *r, uint32_t gate)
             continue;
         struct expr_list *local = &r->of_part[part];
         if (local->count)
-            r->spared[part] = r->is_fatal[gate] || local->count < needed
+            r->spared[part] = e->instance[gate].is_fatal || local->count < needed
                                   ? number_of(e, 1)
                                   : negation(e, at_least(e, needed, local));
         local->count = 0;
@@ -134,7 +133,6 @@ static void find_relevance(struct relevance *r)
     const struct tree *tree = e->tree;
     for (uint32_t v = 0; v < tree_size(tree); v++)
         r->matters[v] = r->group_matters[v] = number_of(e, 1);
-    r->is_fatal[tree->top] = !e->is_open && !tree->has_repair;
     for (int round = 0; round < ROUNDS; round++) {
         add_reason(r, tree->top, number_of(e, 1));
         for (uint32_t rank = tree_size(tree); rank-- > 0;) {
@@ -143,9 +141,6 @@ static void find_relevance(struct relevance *r)
                 continue;
             r->matters[v] = expr_join(e->store, EXPR_OR, 0, &r->reasons[v]);
             pass_down(r, v);
-            if (r->is_fatal[v] && e->element[v].kind == ELEMENT_VOTE && e->element[v].needed == 1)
-                EACH_HEAD (input, tree->inputs, v)
-                    r->is_fatal[*input] = true;
         }
         for (uint32_t v = 0; v < tree_size(tree); v++)
             r->group_matters[v] = expr_join(e->store, EXPR_OR, 0, &r->group_reasons[v]);
@@ -201,13 +196,11 @@ void elaborate_forgetting(struct tree_elaborator *e)
     size_t count = tree_size(e->tree);
     struct expr_list *lists = POOL_NEW(&e->pool, struct expr_list, 3 * count);
     const struct expr **exprs = POOL_NEW(&e->pool, const struct expr *, 3 * count);
-    bool *is_fatal = POOL_NEW(&e->pool, bool, count);
     e->store->pool.failed |= e->pool.failed;
     if (e->pool.failed)
         return;
     struct relevance r = {
-        e,       exprs, exprs + count, lists, lists + count, lists + 2 * count, exprs + 2 * count,
-        is_fatal};
+        e,       exprs, exprs + count, lists, lists + count, lists + 2 * count, exprs + 2 * count};
     find_relevance(&r);
     add_resets(&r);
     for (size_t i = 0; i < 3 * count; i++)

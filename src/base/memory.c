@@ -24,6 +24,7 @@ enum {
     MALLOC_OVERHEAD = 16, /* about what malloc adds to a block */
     VECTOR_ALIGNMENT = 64,
     SHARED_BLOCK = 4096, /* short strings and syntax nodes are carved from blocks of this size */
+    FIRST_SHARED_BLOCK = 256 /* but most pools hold little, and a split has thousands of them */
 };
 
 /* Each opening counts as a byte, so the account ends when `used` falls to 0. */
@@ -309,8 +310,9 @@ void *pool_array(struct pool *pool, size_t count, size_t size)
         return new_block(pool, bytes);
     bytes = (bytes / sizeof(max_align_t) + 1) * sizeof(max_align_t);
     if (pool->spare_size < bytes) {
-        pool->spare = new_block(pool, SHARED_BLOCK);
-        pool->spare_size = pool->spare ? SHARED_BLOCK : 0;
+        size_t block = pool->spare ? SHARED_BLOCK : FIRST_SHARED_BLOCK;
+        pool->spare = new_block(pool, block);
+        pool->spare_size = pool->spare ? block : 0;
         if (!pool->spare)
             return NULL;
     }

@@ -17,4 +17,16 @@ static inline void sort_numbers(uint32_t *numbers, size_t count)
         qsort(numbers, count, sizeof *numbers, compare_numbers);
 }
 
+static inline int compare_words(const void *a, const void *b)
+{
+    return (*(const uint64_t *)a > *(const uint64_t *)b) -
+           (*(const uint64_t *)a < *(const uint64_t *)b);
+}
+
+static inline void sort_words(uint64_t *words, size_t count)
+{
+    if (count > 1)
+        qsort(words, count, sizeof *words, compare_words);
+}
+
 #endif

@@ -175,6 +175,10 @@ static const char *const commands[] = {
     "causes repair.mspn --time 1 --plot out/a.svg",
     "causes vote.mspn --time 1 --threads 1",
     "causes repair.mspn --paths 3",
+    "solve race.dft --times 0.1",
+    "cutsets static.dft --time 1 --set x=1",
+    "importance static.dft --time 1 --set x=1 --plot out/a.svg",
+    "gen race.dft --format dot",
     "causes endings.csv",
     "causes endings.csv --paths 3",
     "causes tested.mspn --time 30",
@@ -266,6 +270,10 @@ static void prepare_inputs(void)
     write_file("points.csv", "support\n2\n3\n4\n5\n6\n7\n8\n9\n2\n3\n4\n5\n6\n7\n8\n9\n");
     write_file("vote.mspn", "place U[i in 1..17] = 1 rate 1\nfailed sum(i in 1..17: U[i]) < 16\n"
                             "transition f[i in 1..17] on U[i] { U[i] = 0 }\n");
+    write_file("race.dft",
+               "toplevel T; T pand A G; G csp B C; F fdep A B C; A lambda=1; B lambda=1;"
+               "C lambda=1; P pdep=0.5 B A;");
+    write_file("static.dft", "param x; toplevel T; T or G A; G and A B; A lambda=x; B prob=1e-9;");
     write_file("endings.csv", "up,fire,1\nup,flood,2\n");
     write_file("typed.csv", "from,to,rate\na,b,1\nb,a,2\nb,c,3\n");
     run_ok("mkdir -p out && ln -sfn \"$ROOT/examples\" examples && mgre gen --scheme sre -n 2 -o "

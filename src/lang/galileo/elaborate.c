@@ -105,7 +105,8 @@ static void add_dependency(struct tree_elaborator *e, uint32_t v)
     }
 }
 
-/* Once the top has failed, nothing more is due. A part knows that only of its own fatal elements. */
+/* Once the top has failed, nothing more is due. A part knows that only of its own fatal elements.
+ */
 static void find_fatal(struct tree_elaborator *e)
 {
     const struct tree *tree = e->tree;
@@ -123,7 +124,8 @@ static void find_fatal(struct tree_elaborator *e)
         }
     }
     for (uint32_t v = 0; v < tree_size(tree); v++)
-        e->instance[v].has_ended = ends ? expr_join(e->store, EXPR_OR, 0, &ends[v]) : number_of(e, 0);
+        e->instance[v].has_ended =
+            ends ? expr_join(e->store, EXPR_OR, 0, &ends[v]) : number_of(e, 0);
 }
 
 static void add_transitions(struct tree_elaborator *e)

@@ -36,8 +36,9 @@ struct instance {
     const struct expr *update;  /* of a dynamic gate: a block of assignments */
     const struct expr *is_safe; /* that a priority gate has made its failure impossible */
     uint32_t dependents;        /* so far, in the part that it stands for */
-    bool is_fatal; /* its failure is the end */
-    const struct expr *has_ended; /* that a fatal element of the part that it stands for has failed */
+    bool is_fatal;              /* its failure is the end */
+    const struct expr
+        *has_ended; /* that a fatal element of the part that it stands for has failed */
     uint32_t visit;
 };
 

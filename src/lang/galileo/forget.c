@@ -200,7 +200,7 @@ void elaborate_forgetting(struct tree_elaborator *e)
     if (e->pool.failed)
         return;
     struct relevance r = {
-        e,       exprs, exprs + count, lists, lists + count, lists + 2 * count, exprs + 2 * count};
+        e, exprs, exprs + count, lists, lists + count, lists + 2 * count, exprs + 2 * count};
     find_relevance(&r);
     add_resets(&r);
     for (size_t i = 0; i < 3 * count; i++)

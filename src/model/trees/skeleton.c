@@ -3,6 +3,7 @@
  * The leaves are ordered as that search meets them. */
 #include "model/trees/skeleton.h"
 
+#include "base/sort.h"
 #include "report/table/table.h"
 
 #include <float.h>
@@ -23,14 +24,17 @@ static void widen(struct span *span, struct span by)
     span->high = by.high > span->high ? by.high : span->high;
 }
 
+/* Events come before gates, which keeps the diagram of a long chain of gates cheap to build. */
 static bool link_static(const struct tree *tree, struct arcs *arcs, struct pool *pool)
 {
-    for (uint32_t v = 0; v < tree_size(tree); v++)
+    for (uint32_t v = 0; v < tree_size(tree); v++) {
         if (tree->elements.item[v].is_dynamic)
             arcs_add(arcs, v, tree_size(tree) + tree->elements.item[v].part);
-        else
+        for (int gates = 0; gates <= 1 && !tree->elements.item[v].is_dynamic; gates++)
             EACH_HEAD (read, tree->reads, v)
-                arcs_add(arcs, v, *read);
+                if ((arcs_degree(&tree->reads, *read) > 0) == gates)
+                    arcs_add(arcs, v, *read);
+    }
     return arcs_finish(arcs, 2 * tree_size(tree), pool);
 }
 
@@ -128,26 +132,29 @@ void skeleton_release(struct skeleton *s)
 
 /* The diagram */
 
-/* at_least[j] is the diagram of j failures among the inputs so far, which are taken from the last.
- */
+/* at_least[j] is the diagram of j failures among the inputs so far. They are taken from the lowest
+ * level up, so that each step adds only the nodes of one input. */
 static uint32_t vote(struct skeleton *s, uint32_t v, uint32_t needed, const uint32_t *diagram_of,
-                     uint32_t *at_least)
+                     uint64_t *inputs)
 {
-    const struct arcs *reads = &s->tree->reads;
-    at_least[0] = DIAGRAM_ONE;
-    for (uint32_t j = 1; j <= needed; j++)
-        at_least[j] = DIAGRAM_ZERO;
-    for (uint32_t left = arcs_degree(reads, v), done = 1; left-- > 0; done++) {
-        uint32_t input = diagram_of[reads->head[reads->first[v] + left]];
+    uint32_t count = 0;
+    EACH_HEAD (read, s->tree->reads, v)
+        inputs[count++] =
+            (uint64_t)diagram_level(&s->diagrams, diagram_of[*read]) << 32 | diagram_of[*read];
+    sort_words(inputs, count);
+    uint64_t *at_least = inputs + count;
+    for (uint32_t j = 0; j <= needed; j++)
+        at_least[j] = j == 0 ? DIAGRAM_ONE : DIAGRAM_ZERO;
+    for (uint32_t left = count, done = 1; left-- > 0; done++)
         for (uint32_t j = done < needed ? done : needed; j > 0 && j + left >= needed; j--)
-            at_least[j] = diagram_if(&s->diagrams, input, at_least[j - 1], at_least[j]);
-    }
-    return at_least[needed];
+            at_least[j] = diagram_if(&s->diagrams, (uint32_t)inputs[left],
+                                     (uint32_t)at_least[j - 1], (uint32_t)at_least[j]);
+    return (uint32_t)at_least[needed];
 }
 
 /* `own` is the variable of its leaf, if it is one. */
 static uint32_t diagram_of_element(struct skeleton *s, uint32_t v, uint32_t own,
-                                   const uint32_t *diagram_of, uint32_t *scratch)
+                                   const uint32_t *diagram_of, uint64_t *scratch)
 {
     const struct element *e = &s->tree->elements.item[v];
     uint32_t inputs = vote(s, v, e->kind == ELEMENT_VOTE ? e->needed : 1, diagram_of, scratch);
@@ -163,7 +170,7 @@ mgre_status skeleton_build_diagram(struct skeleton *s, bool with_dummies, mgre_e
     uint32_t *arity = POOL_NEW(&s->pool, uint32_t, s->count);
     uint32_t *own = POOL_NEW(&s->pool, uint32_t, tree_size(tree));
     uint32_t *diagram_of = POOL_NEW(&s->pool, uint32_t, tree_size(tree));
-    uint32_t *scratch = POOL_NEW(&s->pool, uint32_t, tree->reads.count + 2);
+    uint64_t *scratch = POOL_NEW(&s->pool, uint64_t, 2 * tree->reads.count + 2);
     bool *is_module = POOL_NEW(&s->pool, bool, tree_size(tree));
     if (s->pool.failed)
         return NO_MEMORY(err);
@@ -177,7 +184,7 @@ mgre_status skeleton_build_diagram(struct skeleton *s, bool with_dummies, mgre_e
             tree_literal(tree, &tree->elements.item[v], ATTRIBUTE_LAMBDA) != 0)
             own[v] = diagram_branch(&s->diagrams, level, (uint32_t[]){DIAGRAM_ZERO, DIAGRAM_ONE});
     }
-    for (uint32_t round = 0; round < tree->rounds; round++)
+    for (uint32_t round = 0; round < tree->rounds && !s->diagrams.full; round++)
         for (uint32_t r = 0; r <= tree->evaluation.rank[tree->top]; r++) {
             uint32_t v = tree->evaluation.node[r];
             diagram_of[v] =

@@ -2,7 +2,6 @@
 
 #include "base/sort.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -223,16 +222,10 @@ static void recolour(const struct shape *shape, uint64_t *colours, uint64_t *bel
         colours[v] = mix(colours[v], above[v]);
 }
 
-static int by_colour(const void *a, const void *b)
-{
-    return (*(const uint64_t *)a > *(const uint64_t *)b) -
-           (*(const uint64_t *)a < *(const uint64_t *)b);
-}
-
 static uint32_t count_colours(const struct shape *shape, const uint64_t *colours, uint64_t *sorted)
 {
     memcpy(sorted, colours, shape->variables * sizeof *sorted);
-    qsort(sorted, shape->variables, sizeof *sorted, by_colour);
+    sort_words(sorted, shape->variables);
     uint32_t count = 0;
     for (uint32_t v = 0; v < shape->variables; v++)
         count += v == 0 || sorted[v] != sorted[v - 1];

@@ -70,7 +70,7 @@ static mgre_status draw(const struct tree *tree, FILE *file, mgre_error *err)
     if (!out)
         return NO_MEMORY(err);
     out->file = file;
-    put_text(out, "digraph tree {\n  ordering=out;\n  edge [dir=none];\n"
+    put_text(out, "digraph tree {\n  edge [dir=none];\n"
                   "  node [shape=box, style=\"rounded,filled\", fillcolor=white];\n");
     for (uint32_t v = 0; v < tree_size(tree); v++)
         put_element(out, tree, v);

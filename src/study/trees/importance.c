@@ -10,6 +10,7 @@
  */
 #include "model/trees/skeleton.h"
 #include "report/plot/plot.h"
+#include "text/number.h"
 
 #include <mgre/tree.h>
 
@@ -148,7 +149,7 @@ static struct cell ratio(mgre_estimate x, mgre_estimate y, mgre_estimate z)
                          (x.error + value * z.error) / (z.value - z.error) + DBL_EPSILON * value);
 }
 
-static mgre_table *tabulate(const struct analysis *a)
+static mgre_table *tabulate(const struct analysis *a, double time)
 {
     static const char *const columns[] = {"event",      "probability", "birnbaum", "criticality",
                                           "diagnostic", "raw",         "rrw"};
@@ -161,6 +162,9 @@ static mgre_table *tabulate(const struct analysis *a)
     for (size_t i = 0; i < COUNT_OF(columns); i++)
         table_column(table, columns[i]);
     table_plot(table, PLOT_BARS, model_name(s->model), NULL, NULL);
+    mgre_error when;
+    error_set(&when, "time = %s", NUMBER(time));
+    table_plot_extend_title(table, when.message);
     table_plot_column(table, "event", PLOT_X);
     table_plot_column(table, "criticality", PLOT_Y);
     table_plot_label(table, "criticality",
@@ -191,7 +195,7 @@ static mgre_status rank_events(struct analysis *a, mgre_model *model, double tim
     TRY(skeleton_solve_at(&a->s, time, err));
     TRY(skeleton_build_diagram(&a->s, true, err));
     TRY(analyse(a, err));
-    return table_finish(tabulate(a), table, err);
+    return table_finish(tabulate(a, time), table, err);
 }
 
 mgre_status mgre_model_importance(mgre_model *model, double time, mgre_table **table,

@@ -126,8 +126,32 @@ static void renumber_targets(struct chain *chain, const uint32_t *number)
     chain->ordered = ordered;
 }
 
-/* Shell's sort, which for a short row is an insertion sort. */
-static void sort_row(uint32_t *target, uint16_t *code, size_t count)
+typedef int32_t four_targets __attribute__((vector_size(16)));
+
+/* The targets of a row differ, so the place of each is the number of smaller ones. */
+static void sort_short_row(uint32_t *target, uint16_t *code, size_t count)
+{
+    union {
+        four_targets four[SHORT_ROW / 4 + 1];
+        int32_t one[SHORT_ROW + 4];
+    } old;
+    uint16_t old_code[SHORT_ROW];
+    old.four[count / 4] = (four_targets){0};
+    memcpy(old.one, target, count * sizeof *target);
+    memcpy(old_code, code, count * sizeof *code);
+    for (size_t e = 0; e < count; e += 4) {
+        four_targets place = {0};
+        for (size_t k = 0; k < count; k++)
+            place -= old.four[e / 4] > old.one[k];
+        for (size_t i = 0; i < 4 && e + i < count; i++) {
+            target[place[i]] = (uint32_t)old.one[e + i];
+            code[place[i]] = old_code[e + i];
+        }
+    }
+}
+
+/* Shell's sort. */
+static void sort_long_row(uint32_t *target, uint16_t *code, size_t count)
 {
     size_t gap = 1;
     while (gap * SHORT_ROW < count)
@@ -171,7 +195,8 @@ mgre_status chain_renumber(struct chain *chain, const uint32_t *order, uint32_t 
     memory_free(number);
     bool sorts = done && chain->code && !chain->ordered && count >= SORTED_FROM;
     for (uint32_t i = 0; sorts && i < count; i++)
-        sort_row(chain->target + r.row[i], chain->code + r.row[i], r.row[i + 1] - r.row[i]);
+        (r.row[i + 1] - r.row[i] <= SHORT_ROW ? sort_short_row : sort_long_row)(
+            chain->target + r.row[i], chain->code + r.row[i], r.row[i + 1] - r.row[i]);
     done = done && select_elements(&chain->failure, sizeof *chain->failure, order, count) &&
            select_elements(&chain->cut, sizeof *chain->cut, order, count) &&
            select_elements(&chain->down, sizeof *chain->down, order, count) &&

@@ -19,7 +19,8 @@ enum {
     TASK_EDGES = 1024,
     TASK_MARKINGS = 256,
     MOST_TASK_EDGES = 1 << 16,
-    SLOT_AHEAD = 32, /* edges; and half as many for the key in that slot */
+    CACHED_MARKINGS = 1 << 16, /* the table of so few needs no fetching ahead */
+    SLOT_AHEAD = 32,           /* edges; and half as many for the key in that slot */
 };
 
 struct fired {
@@ -106,11 +107,12 @@ SPECIALIZED bool number_task(struct search *s, const struct task *task, size_t w
     size_t count = task->done ? task->fired[task->done - 1].end : 0;
     if (!keys_reserve(keys, count))
         return false;
+    size_t fetched = keys->count > CACHED_MARKINGS ? count : 0;
     for (size_t i = 0, e = 0; i < task->done; i++) {
         if (!row_begin(row, task->first + (uint32_t)i, task->fired[i].end - e))
             return false;
         for (; e < task->fired[i].end; e++) {
-            if (e + SLOT_AHEAD < count) {
+            if (e + SLOT_AHEAD < fetched) {
                 __builtin_prefetch(&keys->slots[keys_home(keys, edges[e + SLOT_AHEAD].hash)]);
                 uint32_t held = keys->slots[keys_home(keys, edges[e + SLOT_AHEAD / 2].hash)];
                 __builtin_prefetch(keys->word + (held ? keys_number(keys, held) : 0) * words);

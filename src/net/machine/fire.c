@@ -2,6 +2,7 @@
  * followed path by path (paths.c), and the chances that this finds are then turned into rates. */
 #include "net/machine/paths.h"
 
+#include "base/speed.h"
 #include "net/symmetry/symmetry.h"
 
 #include <string.h>
@@ -83,8 +84,8 @@ static mgre_status test_changes(struct machine *machine, const struct compiled_t
     return status;
 }
 
-static inline mgre_status fire(struct machine *machine, size_t transition, double value,
-                               struct exits *exits, mgre_error *err)
+SPECIALIZED mgre_status fire(struct machine *machine, size_t transition, double value,
+                             struct exits *exits, mgre_error *err)
 {
     const struct compiled_transition *t = &machine->transitions[transition];
     struct rate rate = {t->covered ? 0 : value, t->covered ? value : 0};

@@ -152,6 +152,10 @@ static const char *const commands[] = {
     "solve tested.mspn --times 1,30 --measure mean:unavailability,probability:whole --plot "
     "out/a.svg",
     "steady tested.mspn",
+    "steady endless.mspn --max-states 20 --tolerance 1e-3",
+    "mission tested.mspn --target 0.5 --tolerance 1e-2",
+    "mttf calendars.mspn --tolerance 1e-3",
+    "steady calendars.mspn --summary --tolerance 1e-3",
     "mttf timed.mspn --tolerance 1e-3",
     "mttf aged.mspn --tolerance 1e-3",
     "info typed.csv",
@@ -235,6 +239,12 @@ static void prepare_inputs(void)
     write_file("tested.mspn",
                "place UP = 2 rate 0.1\ntransition fault on UP { UP -= 1 }\n"
                "event test every 20 { UP = 2 }\ndown UP == 0\nlabel whole = UP == 2\n");
+    write_file("endless.mspn", "place Q = 0\ntransition join at 0.01 { Q += 1 }\n"
+                               "event serve every 1 { Q = 0 }\ndown Q > 0\n");
+    write_file("calendars.mspn",
+               "place U[i in 1..4] = 1 rate 0.01\ntransition f[i in 1..4] on U[i] { U[i] = 0 }\n"
+               "event e[i in 1..4] every if i < 4 then 1 else sqrt(2) { U[i] = 1 }\n"
+               "down any(i in 1..4: U[i] == 0)\n");
     write_file("timed.mspn",
                "place UP = 2 rate 0.1\ntransition fault on UP { UP -= 1 }\n"
                "transition mend after fixed(1) when UP < 2 { UP = 2 }\ndown UP == 0\n");

@@ -30,8 +30,16 @@ static bool pack_changes(struct timed_search *s, const struct change *change, si
     return fits;
 }
 
+static uint32_t add_marking(struct timed_search *s, const int64_t *tokens)
+{
+    while (!markings_pack(&s->markings, tokens, s->key))
+        if (!markings_make_room(&s->markings, tokens))
+            return NO_KEY;
+    return keys_add(&s->markings.keys, s->key);
+}
+
 /* The number of a successor of the loaded marking, and the clocks that were reset on the way.
- * NO_KEY if memory runs out. */
+ * NO_KEY if it is not kept, or memory runs out. */
 static uint32_t number(struct timed_search *s, const struct exits *exits,
                        const struct successor *successor, uint64_t *restarts)
 {
@@ -40,16 +48,16 @@ static uint32_t number(struct timed_search *s, const struct exits *exits,
     for (size_t k = 0; k < successor->count; k++)
         if (change[k].variable >= places && change[k].tokens == 0)
             *restarts |= UINT64_C(1) << (change[k].variable - places);
-    if (pack_changes(s, change, successor->count))
+    bool fits = pack_changes(s, change, successor->count);
+    if (s->is_closed)
+        return fits ? keys_find(&s->markings.keys, s->key) : NO_KEY;
+    if (fits)
         return keys_add(&s->markings.keys, s->key);
     memcpy(s->tokens, machine_marking(s->machine), places * sizeof *s->tokens);
     for (size_t k = 0; k < successor->count; k++)
         if (change[k].variable < places)
             s->tokens[change[k].variable] = change[k].tokens;
-    while (!markings_pack(&s->markings, s->tokens, s->key))
-        if (!markings_make_room(&s->markings, s->tokens))
-            return NO_KEY;
-    return keys_add(&s->markings.keys, s->key);
+    return add_marking(s, s->tokens);
 }
 
 static bool add_arc(struct timed_search *s, struct arc arc, uint64_t restarts)
@@ -72,12 +80,20 @@ static mgre_status add_exits(struct timed_search *s, const struct exits *exits, 
     arc.to = FAILURE_STATE;
     arc.weight *= exits->failure.fatal + exits->failure.exposed * complement(s->coverage);
     bool done = add_arc(s, arc, 0);
+    struct arc blocked = {like.from, 0, like.move, 0};
     for (size_t i = 0; done && i < exits->count; i++) {
         uint64_t stopped = restarts;
         arc.weight = like.weight * rate_at(exits->successors[i].rate, s->coverage);
         arc.to = arc.weight > 0 ? number(s, exits, &exits->successors[i], &stopped) : 0;
-        done = arc.to != NO_KEY && add_arc(s, arc, stopped);
+        if (arc.to == NO_KEY && s->is_closed)
+            blocked.weight += arc.weight;
+        else
+            done = arc.to != NO_KEY && add_arc(s, arc, stopped);
     }
+    done = done && arcs_add(&s->timed->blocked, blocked);
+    blocked.to = like.from; /* a jump must lead somewhere */
+    if (move_is_jump(&s->timed->chain, like.move))
+        done = done && add_arc(s, blocked, restarts);
     for (size_t i = 0; done && i < exits->earning_count; i++) {
         arc.weight = like.weight * rate_at(exits->earnings[i].rate, s->coverage);
         arc.to = exits->earnings[i].number;
@@ -161,12 +177,13 @@ static mgre_status check_size(const struct timed_search *s, mgre_error *err)
 {
     uint32_t states = s->markings.keys.count;
     TRY(settings_check_states(s->settings, states, "the net", err));
-    if (s->timed->chain.arcs.count <= MOST_ARCS || s->settings->no_prune)
+    size_t most = s->scope.most_arcs ? s->scope.most_arcs : MOST_ARCS;
+    if (s->timed->chain.arcs.count <= most || s->settings->no_prune)
         return MGRE_OK;
     return FAIL(
         err, MGRE_ELIMIT,
-        "the net has more than %u states and %d transitions; --no-prune goes on all the same",
-        states, MOST_ARCS);
+        "the net has more than %u states and %zu transitions; --no-prune goes on all the same",
+        states, most);
 }
 
 mgre_status search_arcs(struct timed_search *s, uint32_t state, uint32_t move,
@@ -298,8 +315,18 @@ static mgre_status describe(struct timed_search *s, const struct arcs *start, mg
     return MGRE_OK;
 }
 
-static mgre_status explore(struct timed_search *s, enum down_role role, double horizon,
-                           mgre_error *err)
+static bool keep_only(struct timed_search *s, const struct markings *kept)
+{
+    int64_t *tokens = POOL_NEW(&s->pool, int64_t, kept->places);
+    s->is_closed = tokens;
+    for (size_t i = 0; s->is_closed && i < kept->keys.count; i++) {
+        markings_get(kept, i, tokens);
+        s->is_closed = add_marking(s, tokens) != NO_KEY;
+    }
+    return s->is_closed;
+}
+
+static mgre_status explore(struct timed_search *s, enum down_role role, mgre_error *err)
 {
     TRY(make_view(s, err));
     TRY(machine_new(&s->view, role, s->settings, &s->machine, err));
@@ -309,7 +336,10 @@ static mgre_status explore(struct timed_search *s, enum down_role role, double h
     TRY(add_exits(s, &exits, (struct arc){.weight = 1}, 0, err));
     struct arcs start = s->timed->chain.arcs;
     s->timed->chain.arcs = (struct arcs){0};
-    mgre_status status = search_reach(s, horizon, err);
+    s->initial_count = s->markings.keys.count;
+    mgre_status status = s->scope.kept && !keep_only(s, s->scope.kept)
+                             ? NO_MEMORY(err)
+                             : search_reach(s, s->scope.horizon, err);
     if (status == MGRE_OK)
         status = describe(s, &start, err);
     memory_free(start.item);
@@ -317,16 +347,16 @@ static mgre_status explore(struct timed_search *s, enum down_role role, double h
 }
 
 mgre_status explore_timed(const struct net *net, enum down_role role, const mgre_settings *settings,
-                          double coverage, double horizon, struct timed_net **timed,
+                          double coverage, struct timed_scope scope, struct timed_net **timed,
                           mgre_error *err)
 {
     struct timed_net *fresh = memory_array(1, sizeof *fresh + sizeof *fresh->search);
     if (!fresh)
         return NO_MEMORY(err);
     fresh->search = (struct timed_search *)(fresh + 1);
-    *fresh->search =
-        (struct timed_search){fresh, net, settings, coverage, .loaded = NO_STATE, .fired.words = 1};
-    mgre_status status = explore(fresh->search, role, horizon, err);
+    *fresh->search = (struct timed_search){
+        fresh, net, settings, coverage, scope, .loaded = NO_STATE, .fired.words = 1};
+    mgre_status status = explore(fresh->search, role, err);
     if (status == MGRE_OK)
         *timed = fresh;
     else
@@ -348,6 +378,7 @@ void timed_net_free(struct timed_net *timed)
     chain_free(timed->states);
     memory_free(timed->chain.arcs.item);
     memory_free(timed->chain.gains.item);
+    memory_free(timed->blocked.item);
     memory_free(timed->restarts);
     memory_free(timed);
 }

@@ -215,7 +215,7 @@ static mgre_status follow_eras(struct reach *r, double horizon, mgre_error *err)
     struct timed_net *timed = r->search->timed;
     const struct calendar *calendar = &timed->chain.calendar;
     open_set(r);
-    for (uint32_t i = 0; i < r->search->markings.keys.count; i++)
+    for (uint32_t i = 0; i < r->search->initial_count; i++)
         if (!gather(r, i))
             return NO_MEMORY(err);
     TRY(close_set(r, err));

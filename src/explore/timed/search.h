@@ -15,6 +15,7 @@ struct timed_search {
     const struct net *net;
     const mgre_settings *settings;
     double coverage;
+    struct timed_scope scope;
 
     /* The net as it is compiled. A transition that ages is fired as an event, so that its rate is
      * left out. Where immediate transitions may stop a clock and start it again, the clock has a
@@ -25,6 +26,8 @@ struct timed_search {
     uint32_t *transition_of; /* by jump */
 
     struct markings markings;
+    uint32_t initial_count; /* the first ones */
+    bool is_closed;         /* no more are added */
     uint32_t loaded;
     int64_t *tokens;
     uint64_t *key;
@@ -41,7 +44,7 @@ struct timed_search {
 mgre_status search_arcs(struct timed_search *search, uint32_t state, uint32_t move,
                         struct arc_range *range, mgre_error *err);
 
-/* From the markings found so far. Sets timed->horizon. */
+/* From the initial markings. Sets timed->horizon. */
 mgre_status search_reach(struct timed_search *search, double horizon, mgre_error *err);
 
 #endif

@@ -25,13 +25,21 @@ struct timed_net {
     uint64_t *running;  /* by state: a bit for each clock that runs in it */
     uint64_t *restarts; /* by arc: the clocks that it forgets, though they may run at both ends */
 
+    struct arcs blocked; /* the moves that a truncation leaves out, as the gains of figure 0 */
+
     struct timed_search *search;
 };
 
-/* Finds the markings that can be reached by the time `horizon`. Borrows `net` and `settings`.
+struct timed_scope {
+    double horizon;
+    size_t most_arcs;            /* 0 for the usual limit; to pass it is MGRE_ELIMIT */
+    const struct markings *kept; /* NULL for all. Its first places are the net's */
+};
+
+/* Finds the markings that can be reached by the horizon. Borrows `net` and `settings`.
  * MGRE_EACCURACY if the horizon is infinite and the events reach new markings for ever. */
 mgre_status explore_timed(const struct net *net, enum down_role role, const mgre_settings *settings,
-                          double coverage, double horizon, struct timed_net **timed,
+                          double coverage, struct timed_scope scope, struct timed_net **timed,
                           mgre_error *err);
 void timed_net_free(struct timed_net *timed);
 

@@ -177,8 +177,11 @@ static void update(struct limit *l, const struct sequence *s)
     for (size_t t = 0; t < s->count; t++)
         for (size_t j = 0; j < l->problem->figures; j++) {
             size_t at = s->rows[t] * l->problem->figures + j;
-            bool is_noise = false;
-            offer(&l->problem->result[at], estimate(l, s, t, j, stay, &is_noise));
+            bool is_noise = j == 0 && l->problem->first_is_rough;
+            if (!is_noise)
+                offer(&l->problem->result[at], estimate(l, s, t, j, stay, &is_noise));
+            else if (!s->lattice) /* Erlang delays vary more, and so go further */
+                l->problem->result[at] = s->raw[s->length - 1][t * l->problem->figures];
             l->is_exhausted[at] |= is_noise;
         }
 }

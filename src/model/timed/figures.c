@@ -64,7 +64,45 @@ struct signed_figure figures_add(struct timed_figures *f, const struct measure *
                      (struct arc){state, 0, CONSTANT_RATES, measure_in(states, measure, state)});
         }
     }
+    if (f->net->blocked.count && figure.plus == NO_NAME) /* it may be earned in the cut */
+        figure.plus = f->count++;
     return figure;
+}
+
+void figures_add_blocked(struct timed_figures *f)
+{
+    for (size_t k = 0; k < f->net->blocked.count; k++)
+        f->failed |= !arcs_add(&f->gains, f->net->blocked.item[k]);
+    f->count++;
+}
+
+/* How often a move happens, by its weight, about that time. */
+static double pace_of(const struct timed_net *net, uint32_t move, double time)
+{
+    const struct timed_chain *chain = &net->chain;
+    double pace = 1;
+    if (move > chain->jumps &&
+        chain->functions.evaluate(chain->functions.context, move - chain->jumps - 1, time, &pace,
+                                  NULL) != MGRE_OK)
+        return 1;
+    for (uint32_t c = 0; c < net->clocks; c++)
+        pace = net->clock[c].move == move ? 1 / net->clock[c].delay : pace;
+    for (const struct event *e = chain->calendar.event;
+         e < chain->calendar.event + chain->calendar.count; e++)
+        pace = e->move == move ? 1 / e->period + (time > 0 ? 1 / time : 0) : pace;
+    return pace;
+}
+
+double figure_scale(const struct timed_figures *f, uint32_t figure, bool is_total, double time)
+{
+    double scale = 0;
+    for (const struct arc *gain = f->gains.item; gain < f->gains.item + f->gains.count; gain++)
+        if (gain->to == figure)
+            scale = fmax(scale, gain->weight * (gain->move == CONSTANT_RATES
+                                                    ? 1
+                                                    : pace_of(f->net, gain->move, time)));
+    scale = scale > 0 ? scale : 1;
+    return is_total && isfinite(time) ? scale * time : scale;
 }
 
 void figures_add_states(struct timed_figures *f)

@@ -23,6 +23,14 @@ struct signed_figure figures_add(struct timed_figures *figures, const struct mea
 /* One for each state: 1 while in it. */
 void figures_add_states(struct timed_figures *figures);
 
+/* Figure 0, which counts the moves that a truncation blocks. */
+void figures_add_blocked(struct timed_figures *figures);
+
+/* About the most that a figure could be at a time, or if it is a total, up to it. For an infinite
+ * time, the most of a total per unit of time. */
+double figure_scale(const struct timed_figures *figures, uint32_t figure, bool is_total,
+                    double time);
+
 mgre_estimate figure_value(const mgre_estimate *row, struct signed_figure figure);
 
 #endif

@@ -1,4 +1,4 @@
-#include "model/timed/timed.h"
+#include "model/timed/question.h"
 
 #include "base/settings.h"
 #include "model/timed/delays.h"
@@ -12,7 +12,9 @@
 
 struct question {
     mgre_model *model;
+    struct timed_question *asked; /* NULL for one that is always put to the whole net */
     struct timed_net *net;
+    bool is_truncated; /* then it owns the net */
     struct timed_figures figures;
     struct timed_problem problem;
     bool is_rough;
@@ -50,33 +52,44 @@ mgre_status timed_point_to_simulate(const mgre_model *model, mgre_status status,
     return status;
 }
 
-static mgre_status explore(mgre_model *model, enum down_role role, double horizon,
+static struct chain_size size_of(const struct timed_net *net)
+{
+    const struct timed_chain *chain = &net->chain;
+    size_t transitions = 0;
+    for (size_t k = 0; k < chain->arcs.count; k++)
+        transitions += chain->arcs.item[k].from != chain->arcs.item[k].to;
+    return (struct chain_size){chain->states, transitions, net->blocked.count > 0};
+}
+
+static mgre_status explore(mgre_model *model, enum down_role role, struct timed_scope scope,
                            struct timed_net **net, mgre_error *err)
 {
     role = net_features(model->net) & NET_DOWN ? role : DOWN_IS_FAILURE;
     struct timed_net **kept = &model->generated[role].timed;
-    if (!*kept || (*kept)->horizon < horizon) {
+    if (!*kept || (*kept)->horizon < scope.horizon) {
         timed_net_free(*kept);
         *kept = NULL;
-        TRY(explore_timed(model->net, role, &model->settings, model_coverage(model), horizon, kept,
+        TRY(explore_timed(model->net, role, &model->settings, model_coverage(model), scope, kept,
                           err));
         settings_log(&model->settings, "generated the markings under the calendar: %u states",
                      (*kept)->chain.states);
     }
     *net = *kept;
-    const struct timed_chain *chain = &(*net)->chain;
-    size_t transitions = 0;
-    for (size_t k = 0; k < chain->arcs.count; k++)
-        transitions += chain->arcs.item[k].from != chain->arcs.item[k].to;
-    if (chain->states > model->largest.states)
-        model->largest = (struct chain_size){chain->states, transitions, false};
     return MGRE_OK;
 }
 
 static mgre_status begin(struct question *q, enum down_role role, double horizon, mgre_error *err)
 {
-    TRY(explore(q->model, role, horizon, &q->net, err));
+    mgre_model *model = q->model;
+    struct timed_scope scope = {horizon, q->asked ? q->asked->most_arcs : 0,
+                                q->asked ? q->asked->kept : NULL};
+    q->is_truncated = scope.kept;
+    TRY(scope.kept ? explore_timed(model->net, role, &model->settings, model_coverage(model), scope,
+                                   &q->net, err)
+                   : explore(model, role, scope, &q->net, err));
     q->figures.net = q->net;
+    if (q->is_truncated)
+        figures_add_blocked(&q->figures);
     return MGRE_OK;
 }
 
@@ -84,7 +97,9 @@ static mgre_status end(struct question *q, mgre_status status, mgre_error *err)
 {
     memory_free(q->figures.gains.item);
     pool_release(&q->pool);
-    return timed_point_to_simulate(q->model, status, err);
+    if (q->is_truncated)
+        timed_net_free(q->net);
+    return q->asked ? status : timed_point_to_simulate(q->model, status, err);
 }
 
 static mgre_status judge(struct question *q, mgre_estimate x, size_t row, mgre_error *err)
@@ -124,6 +139,10 @@ static mgre_status solve(struct question *q, uint32_t judged, mgre_error *err)
     problem->most_work = problem->span == AT_TIMES ? MOST_WORK
                          : chain.functions.count   ? MOST_WORK_TO_OUTLIVE
                                                    : MOST_WORK_FOR_MEANS;
+    if (q->is_truncated)
+        problem->most_work = q->asked->most_work;
+    problem->first_is_rough = q->is_truncated;
+    problem->will_estimate = q->is_truncated && problem->span != AT_TIMES;
     problem->result = POOL_NEW(&q->pool, mgre_estimate, problem->count * problem->figures);
     if (q->figures.failed || !problem->result)
         return NO_MEMORY(err);
@@ -136,6 +155,12 @@ static mgre_status solve(struct question *q, uint32_t judged, mgre_error *err)
                              : timed_solve(problem, &quiet, err);
     problem->chain = NULL;
     TRY(status);
+    if (q->is_truncated) {
+        q->asked->size = size_of(q->net);
+        return timed_weigh_cut(q->asked, &q->figures, problem) ? MGRE_OK : NO_MEMORY(err);
+    }
+    if (chain.states > model->largest.states)
+        model->largest = size_of(q->net);
     if (chain.calendar.count || chain.functions.count)
         settings_log(&model->settings, "followed %zu events and %u functions of time",
                      chain.calendar.count, chain.functions.count);
@@ -144,14 +169,6 @@ static mgre_status solve(struct question *q, uint32_t judged, mgre_error *err)
         for (uint32_t j = 0; j < judged; j++)
             TRY(judge(q, problem->result[t * problem->figures + j], t, err));
     return MGRE_OK;
-}
-
-static double latest(const double *times, size_t count)
-{
-    double last = 0;
-    for (size_t t = 0; t < count; t++)
-        last = fmax(last, times[t]);
-    return last;
 }
 
 /* The chance of the failure state alone. */
@@ -170,12 +187,17 @@ static struct signed_figure add_alive(struct timed_figures *figures)
     return (struct signed_figure){figures->count++, NO_NAME};
 }
 
+static bool is_probability(const struct measure *measure)
+{
+    return measure->kind == MEASURE_UP || measure->kind == MEASURE_DOWN ||
+           measure->kind == MEASURE_LABEL;
+}
+
 static mgre_estimate measure_value(const struct measure *measure, const mgre_estimate *row,
                                    struct signed_figure figure, double most)
 {
     mgre_estimate x = figure_value(row, figure);
-    if (measure->kind == MEASURE_UP || measure->kind == MEASURE_DOWN ||
-        measure->kind == MEASURE_LABEL)
+    if (is_probability(measure))
         x.value = fmin(x.value, most);
     return x;
 }
@@ -189,7 +211,7 @@ static mgre_point make_point(mgre_estimate alive, mgre_estimate failed)
 static mgre_status follow(struct question *q, struct transient *problem, mgre_error *err)
 {
     const struct measure *measures = problem->measures;
-    TRY(begin(q, problem->role, latest(problem->times, problem->count), err));
+    TRY(begin(q, problem->role, q->asked->horizon, err));
     struct signed_figure *figure = POOL_NEW(&q->pool, struct signed_figure, problem->measure_count);
     if (!figure)
         return NO_MEMORY(err);
@@ -211,33 +233,22 @@ static mgre_status follow(struct question *q, struct transient *problem, mgre_er
             measures[j].result[t] = measure_value(&measures[j], row, figure[j],
                                                   measures[j].cumulative ? problem->times[t] : 1);
     }
-    problem->chain = q->net->states;
+    for (size_t j = 0; q->is_truncated && j < problem->measure_count; j++)
+        q->asked->estimated |= !is_probability(&measures[j]);
+    problem->chain = q->is_truncated ? NULL : q->net->states;
     problem->met = !q->is_rough;
     problem->estimated = q->problem.estimated;
     return MGRE_OK;
 }
 
-mgre_status timed_transient(mgre_model *model, struct transient *problem, mgre_error *err)
-{
-    struct question q = {.model = model};
-    problem->met = true;
-    return end(&q, problem->count ? follow(&q, problem, err) : MGRE_OK, err);
-}
-
 static mgre_status find_mttf(struct question *q, mgre_estimate *mttf, mgre_error *err)
 {
     TRY(begin(q, DOWN_IS_FAILURE, INFINITY, err));
-    add_alive(&q->figures);
+    uint32_t alive = add_alive(&q->figures).plus;
     q->problem.span = UNTIL_FAILURE;
-    TRY(solve(q, 1, err));
-    *mttf = *q->problem.result;
+    TRY(solve(q, q->figures.count, err));
+    *mttf = q->problem.result[alive];
     return MGRE_OK;
-}
-
-mgre_status timed_mttf(mgre_model *model, mgre_estimate *mttf, mgre_error *err)
-{
-    struct question q = {.model = model};
-    return end(&q, find_mttf(&q, mttf, err), err);
 }
 
 static mgre_status find_totals(struct question *q, const struct measure *measures, size_t count,
@@ -293,8 +304,12 @@ static mgre_status find_averages(struct question *q, struct averages *a, mgre_er
         figure[j] = figures_add(&q->figures, &a->measures[j]);
     struct signed_figure up = figures_add(&q->figures, &(struct measure){.kind = MEASURE_UP});
     struct signed_figure failed = add_failed(&q->figures);
+    q->asked->may_be_zero = failed.plus;
+    for (size_t j = a->measure_count; j > 0 && a->measures[j - 1].kind == MEASURE_UP_REWARD; j--)
+        q->asked->may_be_zero = figure[j - 1].plus;
     uint32_t first_state = q->figures.count;
-    bool lists = a->listing == WITH_FEW_STATES && check_listed(q->net, NULL) == MGRE_OK;
+    bool lists =
+        a->listing == WITH_FEW_STATES && !q->is_truncated && check_listed(q->net, NULL) == MGRE_OK;
     if (lists)
         figures_add_states(&q->figures);
     q->problem.span = IN_THE_LONG_RUN;
@@ -305,6 +320,8 @@ static mgre_status find_averages(struct question *q, struct averages *a, mgre_er
         *a->measures[j].result = measure_value(&a->measures[j], row, figure[j], 1);
     a->ever_up = figure_value(row, up).value > 0;
     a->failed = figure_value(row, failed);
+    if (q->is_truncated && a->failed.value == 0) /* the error of the time down covers it */
+        a->failed.error = 0;
     if (!lists)
         return MGRE_OK;
     a->chain = q->net->states;
@@ -314,15 +331,25 @@ static mgre_status find_averages(struct question *q, struct averages *a, mgre_er
     return a->probability ? MGRE_OK : NO_MEMORY(err);
 }
 
-mgre_status timed_averages(mgre_model *model, struct averages *averages, mgre_error *err)
+mgre_status timed_answer(mgre_model *model, struct timed_question *question, mgre_error *err)
 {
-    struct question q = {.model = model};
-    return end(&q, find_averages(&q, averages, err), err);
+    struct question q = {model, .asked = question};
+    return end(&q,
+               question->transient ? follow(&q, question->transient, err)
+               : question->mttf    ? find_mttf(&q, question->mttf, err)
+                                   : find_averages(&q, question->averages, err),
+               err);
+}
+
+double timed_tolerance(const mgre_model *model)
+{
+    bool is_exact = model->tolerance_given || !(net_features(model->net) & (NET_FIXED | NET_AGES));
+    return fmax(model->settings.tolerance, is_exact ? 0 : TIMED_TOLERANCE);
 }
 
 mgre_status timed_forgets_phase(mgre_model *model, bool *forgets, mgre_error *err)
 {
     struct timed_net *net;
-    TRY(explore(model, DOWN_GOES_ON, INFINITY, &net, err));
+    TRY(explore(model, DOWN_GOES_ON, (struct timed_scope){.horizon = INFINITY}, &net, err));
     return find_regeneration(net, forgets) ? MGRE_OK : NO_MEMORY(err);
 }

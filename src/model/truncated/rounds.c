@@ -13,11 +13,10 @@
 #define WORTH_FINISHING 4  /* times that, if the tolerance is then in sight */
 #define LEAST_GROWTH 1.5   /* of the states, from one round to the next */
 #define MOST_GROWTH 6
-#define AIM 0.1               /* of the tolerance, so that one more round is enough */
-#define WEIGHT_TOLERANCE 1e-3 /* for times that only rank the states */
-#define BUSY_SHARE 0.01       /* of the visits to the busiest state */
-#define NEARLY_WHOLE 4        /* times the edges of a round */
-#define SEARCH_SHARE 0.1      /* edges for each unit of the work of solving a round */
+#define AIM 0.1          /* of the tolerance, so that one more round is enough */
+#define BUSY_SHARE 0.01  /* of the visits to the busiest state */
+#define NEARLY_WHOLE 4   /* times the edges of a round */
+#define SEARCH_SHARE 0.1 /* edges for each unit of the work of solving a round */
 
 enum {
     QUICK_EDGES = 1 << 23, /* are generated and solved in a second or two */

@@ -5,6 +5,8 @@
 #include "explore/truncation.h"
 #include "model/truncated/truncated.h"
 
+#define WEIGHT_TOLERANCE 1e-3 /* for times that only rank the states */
+
 /* How the states of a truncation are used, from some start until it fails or enters the cut. */
 struct occupancy {
     double *time;       /* by state; infinite in a closed class */

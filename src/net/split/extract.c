@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#define AT_ONCE 1e-3 /* of the horizon: the mean time that stands for time 0 */
+
 static const struct expr *renumber(struct rewriter *rewriter, const struct expr *expr)
 {
     struct extractor *e = rewriter->context;
@@ -161,7 +163,8 @@ static const struct expr *at_any_time(struct rewriter *rewriter, const struct ex
     return expr_join(rewriter->store, expr->kind, expr->index, &operands);
 }
 
-static void take_out_clock(struct net *net, struct transition *t, struct rewriter *rewriter)
+static void take_out_clock(struct net *net, struct transition *t, double rate,
+                           struct rewriter *rewriter)
 {
     struct exprs *store = net->store;
     const struct expr *one = expr_number(store, 1);
@@ -175,7 +178,7 @@ static void take_out_clock(struct net *net, struct transition *t, struct rewrite
     if (t->kind == TRANSITION_EVENT || t->kind == TRANSITION_FIXED) {
         t->kind = TRANSITION_TIMED;
         t->guard = t->guard ? t->guard : one;
-        t->rate = one;
+        t->rate = expr_number(store, rate);
     }
     t->rate = expr_rewrite(rewriter, t->rate);
 }
@@ -188,7 +191,32 @@ struct net *net_without_clocks(const struct net *net)
     struct rewriter rewriter = {.store = net->store, .replace = at_any_time};
     bool has_clocks = net_features(net) & NET_TIMED_BY_CLOCK;
     for (size_t i = 0; has_clocks && i < copy->transitions.count; i++)
-        take_out_clock(copy, &copy->transitions.item[i], &rewriter);
+        take_out_clock(copy, &copy->transitions.item[i], 1, &rewriter);
+    rewriter_release(&rewriter);
+    return copy;
+}
+
+static const struct expr *at_one_time(struct rewriter *rewriter, const struct expr *expr)
+{
+    return expr->kind == EXPR_TIME ? rewriter->context : expr->traits & READS_TIME ? NULL : expr;
+}
+
+struct net *net_with_mean_times(const struct net *net, double horizon)
+{
+    struct net *copy = net_copy(net);
+    if (!copy)
+        return NULL;
+    double typical = horizon > 0 ? horizon : 1;
+    struct rewriter rewriter = {.store = net->store,
+                                .replace = at_one_time,
+                                .context = (void *)expr_number(net->store, typical)};
+    for (struct transition *t = copy->transitions.item;
+         t < copy->transitions.item + copy->transitions.count; t++) {
+        double delay = t->delay ? t->delay->value : 1;
+        double mean = t->period ? t->period->value : delay > 0 ? delay : typical * AT_ONCE;
+        take_out_clock(copy, t, 1 / (horizon > 0 && delay <= horizon ? fmin(mean, horizon) : mean),
+                       &rewriter);
+    }
     rewriter_release(&rewriter);
     return copy;
 }

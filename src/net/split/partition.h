@@ -89,4 +89,8 @@ bool net_signature(const struct net *net, uint64_t kind, struct signature *signa
  * memory runs out. */
 struct net *net_without_clocks(const struct net *net);
 
+/* One in which about the same markings are likely up to the horizon, which is 0 if there is none.
+ * Each set time is a mean, and rates are read at the horizon. Its first variables are the net's. */
+struct net *net_with_mean_times(const struct net *net, double horizon);
+
 #endif

@@ -68,12 +68,14 @@ static mgre_status take_step(struct iteration *it, mgre_error *err)
     return system_afford(s, 0, err);
 }
 
-/* Goes on until no step is left, the matrix is ready, or the distribution repeats. */
+/* Goes on until no step is left, the matrix is ready, or the distribution repeats. A few
+ * steps that are left are taken all the same, which keeps the error proven. */
 static mgre_status iterate(struct iteration *it, mgre_error *err)
 {
     struct powers *p = it->powers;
     double worth = p->system->problem->will_estimate ? 0 : BOUND_WORTH;
-    while (it->left > 0 && it->cycle == 0) {
+    while (it->left > 0 &&
+           (it->cycle == 0 || p->stepping_work + it->left * p->step_work < worth / 10)) {
         double allowance =
             fmin(p->stepping_work + it->left * p->step_work, fmax(p->stepping_work, worth));
         TRY(powers_prepare(p, it->x, it->left, it->steps > 0 ? allowance : 0, &it->is_ready, err));

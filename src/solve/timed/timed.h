@@ -22,9 +22,10 @@ struct timed_problem {
     size_t count;          /* 1 for a span that has no times */
     mgre_estimate *result; /* [time * figures + figure] */
 
-    double enough;      /* a relative error at which dear methods may stop short of the tolerance */
-    double most_work;   /* in about nanoseconds; to need more is MGRE_EACCURACY */
-    bool will_estimate; /* so a bound is worth no extra work */
+    double enough;    /* a relative error at which dear methods may stop short of the tolerance */
+    double most_work; /* in about nanoseconds; to need more is MGRE_EACCURACY */
+    bool first_is_rough; /* figure 0 is wanted only for its size */
+    bool will_estimate;  /* so a bound is worth no extra work */
 
     /* Set by timed_solve. */
     double work;

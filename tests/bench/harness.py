@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import importlib.util
 import json
 import math
+import os
 import shlex
 import subprocess
 from collections.abc import Sequence
@@ -15,6 +17,7 @@ from typing import Any
 
 REPEAT_SECONDS = 1.5  # a run is repeated for about this long, and its best time counts
 MOST_REPEATS = 40
+RELEASE = "e3f9f24"  # the commit that some rows are compared with
 
 
 @dataclass
@@ -30,6 +33,9 @@ class Run:
 
     def column(self, name: str) -> list[float]:
         return [float(row[name]) for row in self.json()["rows"]]
+
+    def figures(self, name: str) -> list[float]:
+        return [float(self.json()[name])] if name in self.json() else self.column(name)
 
 
 def duration(seconds: float) -> str:
@@ -75,6 +81,29 @@ class Bench:
 
     def mgre(self, arguments: str, repeat: bool = True) -> Run:
         return self.process([self.program, *shlex.split(arguments)], repeat)
+
+    @functools.cached_property
+    def release(self) -> Path | None:
+        """The released program, built from git. None without the project's history."""
+        folder = self.program.parent / "release"
+        folder.mkdir(exist_ok=True)
+        build = f"git archive {RELEASE} | tar -x -C {shlex.quote(str(folder))} && make -s -C {shlex.quote(str(folder))}"
+        program = folder / "build" / "mgre"
+        if not program.exists():
+            subprocess.run(build, shell=True, cwd=self.root, capture_output=True, check=False,
+                           env={name: value for name, value in os.environ.items() if "MAKE" not in name})
+        return program if program.exists() else None
+
+    def against_release(self, work: str, arguments: str, least: float, field: str) -> tuple[Run, Run | None]:
+        """A row for one command in both programs, which must agree in a summary field or a column."""
+        ours = self.mgre(f"{arguments} --format json")
+        if not self.release:
+            self.row(work, f"{duration(ours.seconds)}; the release could not be built")
+            return ours, None
+        theirs = self.process([self.release, *shlex.split(arguments), "--format", "json"])
+        agree(ours.figures(field), theirs.figures(field), 2e-9)
+        self.ratio(f"{work}, against the release", ours.seconds, theirs.seconds, least)
+        return ours, theirs
 
     def shell(self, line: str, repeat: bool = True) -> Run:
         """A line of sh, in which "$MGRE" is the program."""

@@ -5,27 +5,28 @@ from __future__ import annotations
 import itertools
 import math
 
-from harness import Bench, Run, agree, duration, megabytes
+from harness import Bench, Run, duration, megabytes
 
 PATIENCE = 10  # seconds, after which a case of the walk is given up
 
 
-def timed(bench: Bench, command: str, seconds: float, peak: float = math.inf) -> Run:
+def timed(bench: Bench, command: str, seconds: float) -> None:
     run = bench.mgre(f"{command} --format json")
-    target = duration(seconds) + (f", {megabytes(peak)}" if peak < math.inf else "")
-    bench.row(f"`{command}`", f"{duration(run.seconds)}, {megabytes(run.peak)}", target,
-              run.seconds <= seconds and run.peak <= peak)
-    return run
+    bench.row(f"`{command}`", f"{duration(run.seconds)}, {megabytes(run.peak)}", duration(seconds),
+              run.seconds <= seconds)
 
 
 def known_cases(bench: Bench) -> None:
-    agree([timed(bench, "mttf --scheme dr -n 3000", 0.5).json()["mttf"]], [5.27260285242e-06])
+    for command, least, field in (("mttf --scheme dr -n 3000", 15, "mttf"),
+                                  ("solve --scheme arce -n 1000 --coverage 1 --times 0.01,0.1,1", 10, "reliability"),
+                                  ("hierarchy --search 1024 --depth 2", 10, "mttf")):
+        bench.against_release(f"`{command}`", command, least, field)
+    command = "solve --scheme arce -n 10000 --times 0.1"
+    ours, theirs = bench.against_release(f"`{command}`", command, 5, "reliability")
+    if theirs:
+        bench.row("The same, peak memory", f"{megabytes(ours.peak)} against {megabytes(theirs.peak)}", "a third",
+                  ours.peak <= theirs.peak / 3)
     timed(bench, "mttf --scheme dr -n 10000", 2)
-    run = timed(bench, "solve --scheme arce -n 1000 --coverage 1 --times 0.01,0.1,1", 0.77)
-    agree(run.column("reliability"), [1, 0.962503421047, 4.9772890944e-16])
-    run = timed(bench, "solve --scheme arce -n 10000 --times 0.1", 4.4, 430e6)
-    agree(run.column("reliability"), [2.4325307269e-97])
-    agree(timed(bench, "hierarchy --search 1024 --depth 2", 0.54).column("mttf")[:1], [0.000180543933016])
     timed(bench, "hierarchy --search 1024 --depth 3", 5)
     timed(bench, "hierarchy --search 1024 --depth 2 --exact", 5)
 

@@ -45,7 +45,7 @@ struct cut {
  * the rate HORIZON_DISCOUNT / T. */
 #define HORIZON_DISCOUNT 50.0
 
-/* Named numbers. */
+/* Named numbers: `value` is indexed by what names_find gives. */
 struct values {
     struct names names;
     double *value;

@@ -37,13 +37,14 @@ struct language {
     /* Frees what `read` took from outside the pool, even if that failed. May be NULL. */
     void (*release)(struct document *document);
 
-    /* MGRE_EARGUMENT, with a suggestion, if there is no such input. */
+    /* `name` is that of --set, or RATE_PREFIX and that of --rate. MGRE_EARGUMENT, with a
+     * suggestion, if there is no such input. */
     mgre_status (*find_input)(const struct document *document, const char *name,
                               struct input_name *found, mgre_error *err);
 
     /* Fills an empty net. `given` holds the inputs that were set, under the names that find_input
-     * gave. The order and number of the variables and transitions may depend on decisive inputs
-     * only (see expr_decide). */
+     * gave; struct values is in chain/chain.h. The order and number of the variables and
+     * transitions may depend on decisive inputs only (see expr_decide). */
     mgre_status (*elaborate)(const struct document *document, const struct values *given,
                              const mgre_settings *settings, struct net *net, mgre_error *err);
 

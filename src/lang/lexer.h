@@ -24,7 +24,8 @@ struct tokens {
     size_t count, capacity;
 };
 
-/* What sets one language's tokens apart. Lists end in NULL. */
+/* What sets one language's tokens apart. Lists end in NULL. Only `symbols` and `comment`
+ * are required. */
 struct lexicon {
     const char *const *symbols; /* each before any that it starts with */
     const char *comment;        /* to the end of the line */
@@ -35,7 +36,7 @@ struct lexicon {
     const char *beyond_ascii;  /* the advice for any other character */
 };
 
-/* Token texts go into `pool`. */
+/* `tokens` starts from {0}. Token texts go into `pool`, and so outlive it. */
 mgre_status lex(const struct source *source, const struct lexicon *lexicon, struct pool *pool,
                 struct tokens *tokens, mgre_error *err);
 

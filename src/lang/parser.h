@@ -5,6 +5,8 @@
 #include "lang/language.h"
 #include "lang/lexer.h"
 
+/* Start at the first token that lex gave, with a depth of 0. Take a word or number by stepping
+ * `token`, but never past TOKEN_END. */
 struct parser {
     struct document *document;
     const mgre_settings *settings;
@@ -17,6 +19,7 @@ struct parser {
 void parser_explain(const struct parser *parser, const char *what);
 #define EXPECTED(parser, what) (parser_explain(parser, what), MGRE_EINPUT)
 
+/* Each takes the next token if it is this word or symbol. If not, the second is an error. */
 bool parser_accept(struct parser *parser, const char *text);
 mgre_status parser_expect(struct parser *parser, const char *text);
 

@@ -10,6 +10,7 @@ struct measure_kind {
     const char *name; /* ends in ":NAME" or ":LABEL" if it takes a reward's or a label's */
     struct measure measure;
     enum down_role role;
+    /* `reward` is the value of `measure`. Not used by sensitivity and simulate. */
     struct cell (*cell)(const struct curves *curves, size_t t, mgre_estimate reward);
 };
 

@@ -12,12 +12,12 @@
 #include "net/opcode.h"
 #include "text/source.h"
 
-/* Each comment gives the meaning of `index`, and then the operands. A local is numbered by its
- * level: the number of locals that are in scope around it. */
+/* Each comment reads "what `index` means; the operands". Where `index` means nothing it is 0. A
+ * local is numbered by its level: the number of locals that are in scope around it. */
 enum expr_kind {
     EXPR_NUMBER,
-    EXPR_INPUT,    /* the net's input; its value */
-    EXPR_VARIABLE, /* the net's variable */
+    EXPR_INPUT,    /* its number in net->inputs; its value */
+    EXPR_VARIABLE, /* its number in net->variables */
     EXPR_LOCAL,    /* its level; optionally a local that holds 1 minus it */
     EXPR_TIME,
     EXPR_ARITHMETIC, /* an opcode; one or two, or up to OP_MAX any number, joined left to right */

@@ -59,7 +59,7 @@ struct action {
 struct condition {
     const struct expr *holds;
     bool is_down;
-    uint32_t cause; /* a text of the store, or NO_NAME */
+    uint32_t cause; /* from exprs_text, or NO_NAME */
 };
 
 /* After each firing, the variable is set to the value if `when` holds. */

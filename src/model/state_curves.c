@@ -2,6 +2,7 @@
 #include "model/model.h"
 
 #include "base/settings.h"
+#include "model/timed/timed.h"
 #include "report/plot/plot.h"
 
 static bool can_fail(const struct chain *chain)
@@ -39,6 +40,17 @@ static void add_failed(const mgre_model *model, const struct chain *chain, doubl
         table_add(table, cell_flag(true));
 }
 
+static void add_states(const struct chain *chain, double time, const mgre_estimate *chances,
+                       mgre_table *table)
+{
+    for (uint32_t i = 0; i < chain->states; i++) {
+        table_add(table, cell_number(time));
+        table_add(table, state_cell(chain, i));
+        table_add(table, cell_probability(chances[i].value, chances[i].error));
+        marking_cells(table, chain, i);
+    }
+}
+
 static mgre_status add_rows(mgre_model *model, const struct chain *chain, const double *times,
                             size_t count, mgre_estimate *chances, mgre_table *table,
                             mgre_error *err)
@@ -56,12 +68,7 @@ static mgre_status add_rows(mgre_model *model, const struct chain *chain, const 
                                     .distribution = chances};
         TRY(transient_solve(&problem, &settings, err));
         model->estimated |= problem.estimated;
-        for (uint32_t i = 0; i < chain->states; i++) {
-            table_add(table, cell_number(*time));
-            table_add(table, state_cell(chain, i));
-            table_add(table, cell_probability(chances[i].value, chances[i].error));
-            marking_cells(table, chain, i);
-        }
+        add_states(chain, *time, chances, table);
         if (fails)
             add_failed(model, chain, *time, point, table);
         settings_progress(&model->settings, "solving", (double)(time - times), (double)count);
@@ -71,11 +78,34 @@ static mgre_status add_rows(mgre_model *model, const struct chain *chain, const 
     return MGRE_OK;
 }
 
+static mgre_status tabulate_timed(mgre_model *model, const double *times, size_t count,
+                                  mgre_table **result, mgre_error *err)
+{
+    struct timed_states found;
+    TRY(timed_states(model, times, count, &found, err));
+    const struct chain *chain = found.chain;
+    mgre_table *table = table_new();
+    add_columns(chain, table);
+    for (size_t t = 0; t < count; t++) {
+        const mgre_estimate *row = found.chances + t * (chain->states + 1);
+        mgre_estimate failed = row[chain->states];
+        add_states(chain, times[t], row, table);
+        if (found.can_fail)
+            add_failed(model, chain, times[t],
+                       (mgre_point){1 - failed.value, failed.value, failed.error}, table);
+    }
+    memory_free(found.chances);
+    return table_finish(table, result, err);
+}
+
 static mgre_status tabulate(mgre_model *model, const double *times, size_t count,
                             mgre_table **result, mgre_error *err)
 {
     const struct chain *chain;
     TRY(check_times(times, count, err));
+    TRY(model_doubt(model, TOPIC_ANY, err));
+    if (model_is_timed(model) && count > 0)
+        return tabulate_timed(model, times, count, result, err);
     TRY(model_whole_chain(model, &chain, err));
     double cells = (double)count * chain->states * (chain->places.names.count + 4);
     TRY(settings_check_memory(&model->settings, cells * sizeof(struct cell), "the list of states",

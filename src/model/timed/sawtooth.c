@@ -8,11 +8,12 @@
 
 #include <stdlib.h>
 
-#define JUST_BEFORE (1 - 1e-10)
+#define JUST_BEFORE (1 - 4 * TIME_ROUNDING)
 #define PLOT_TOLERANCE 1e-4
 
 enum {
     MOST_JUMPS = 400,
+    MANY_JUMPS = 50, /* from here on, each gets half as many points */
     EVEN_POINTS = 200,
     POINTS_AFTER = 4 /* a jump, each a quarter as far from it, for what settles fast */
 };
@@ -47,8 +48,8 @@ static void add_jumps(struct grid *grid, struct event event, size_t most)
             k ? first + round(runs * (double)k / (double)(taken - 1)) * event.period : first;
         add_time(grid, time * JUST_BEFORE);
         add_time(grid, time);
-        double reach = (grid->last - grid->first) / EVEN_POINTS;
-        for (int j = 1; j <= POINTS_AFTER && runs < EVEN_POINTS / 4.0; j++)
+        double reach = fmin((grid->last - grid->first) / EVEN_POINTS, event.period / 4);
+        for (int j = POINTS_AFTER; j > 0; j -= taken < MANY_JUMPS ? 1 : 2)
             add_time(grid, time + ldexp(reach, -2 * j));
     }
 }

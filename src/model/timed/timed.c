@@ -283,6 +283,35 @@ static mgre_status check_listed(const struct timed_net *net, mgre_error *err)
                 MOST_TIMED_STATES_LISTED, net->chain.states);
 }
 
+static mgre_status find_states(struct question *q, const double *times, size_t count,
+                               struct timed_states *found, mgre_error *err)
+{
+    double horizon = 0;
+    for (size_t t = 0; t < count; t++)
+        horizon = fmax(horizon, times[t]);
+    TRY(begin(q, DOWN_GOES_ON, horizon, err));
+    TRY(check_listed(q->net, err));
+    figures_add_states(&q->figures);
+    add_failed(&q->figures);
+    q->problem = (struct timed_problem){.times = times, .count = count};
+    TRY(solve(q, 0, err));
+    size_t cells = count * q->figures.count;
+    *found = (struct timed_states){q->net->states, memory_array(cells, sizeof *found->chances),
+                                   q->net->chain.initial[q->net->chain.states] > 0};
+    for (size_t k = 0; found->chances && k < cells; k++)
+        found->chances[k] = q->problem.result[k];
+    for (size_t k = 0; k < q->net->chain.arcs.count; k++)
+        found->can_fail |= q->net->chain.arcs.item[k].to == FAILURE_STATE;
+    return found->chances ? MGRE_OK : NO_MEMORY(err);
+}
+
+mgre_status timed_states(mgre_model *model, const double *times, size_t count,
+                         struct timed_states *found, mgre_error *err)
+{
+    struct question q = {.model = model};
+    return end(&q, find_states(&q, times, count, found, err), err);
+}
+
 static mgre_status find_averages(struct question *q, struct averages *a, mgre_error *err)
 {
     if (net_features(q->model->net) & NET_AGES) {

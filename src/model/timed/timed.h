@@ -24,6 +24,15 @@ mgre_status timed_totals(mgre_model *model, const struct measure *measures, size
                          mgre_error *err); /* until failure */
 mgre_status timed_averages(mgre_model *model, struct averages *averages, mgre_error *err);
 
+struct timed_states {
+    const struct chain *chain; /* their markings, without edges */
+    mgre_estimate *chances;    /* for memory_free. At each time: each state, and then failure */
+    bool can_fail;
+};
+
+mgre_status timed_states(mgre_model *model, const double *times, size_t count,
+                         struct timed_states *found, mgre_error *err);
+
 /* For a net with fixed delays and no event that repeats: whether its figures tend to limits,
  * instead of swinging for ever. */
 mgre_status timed_forgets_phase(mgre_model *model, bool *forgets, mgre_error *err);

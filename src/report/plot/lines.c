@@ -66,8 +66,9 @@ static void settle_x(struct chart *chart)
             axis_include(&chart->x, grouping->groups[g].samples[i].x);
     for (const struct panel *p = chart->panels; p < chart->panels + chart->panel_count; p++)
         for (const struct plotted *q = p->lines; q < p->lines + p->line_count; q++)
-            for (size_t i = 0; i < plotted_curve_length(*q); i++)
-                axis_include(&chart->x, plotted_curve_point(*q, i).x);
+            if (plotted_curve_length(
+                    *q)) /* it may start earlier; the rest must not sway the scale */
+                axis_include(&chart->x, plotted_curve_point(*q, 0).x);
     x_axis_settle(&chart->x, AXIS_INPUT, chart->figure->options.x_scale);
 }
 

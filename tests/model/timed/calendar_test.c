@@ -1,6 +1,7 @@
 /* Events. The reference values come from matrix exponentials at 30 digits. */
 #include "math/random.h"
 #include "model/timed/timed.h"
+#include "report/table/contents.h"
 #include "support/models.h"
 
 #include <math.h>
@@ -151,6 +152,38 @@ TEST(a_net_too_large_for_dense_matrices_settles)
     assert_figure(long_run_figure(model, "reward"), up, 1e-9);
 }
 
+TEST(a_plot_has_the_true_peaks_and_troughs)
+{
+    const double ends[] = {2.5 * 8760, 1e6, 1e6 * 8760};
+    for (size_t k = 0; k < COUNT_OF(ends); k++) {
+        mgre_table *table = solved(example_model("proof-test", ""), ends[k], "unavailability");
+        const struct column_drawing *curve =
+            &table->drawing.columns[names_find(&table->columns, "unavailability")];
+        double peak = 0;
+        double trough = 1;
+        for (size_t i = curve->curve_length / 2; i < curve->curve_length; i++) {
+            peak = fmax(peak, curve->curve[i].y);
+            trough = fmin(trough, curve->curve[i].y);
+        }
+        assert_close(peak, 2.229146e-4, 1e-4);
+        assert_true(trough < peak / 50);
+    }
+}
+
+TEST(each_state_has_a_curve)
+{
+    mgre_model *model = net_model(NULL, "place UP = 2 rate 1\ntransition t on UP { UP -= 1 }\n"
+                                        "event e every 1 { UP = 2 }\nfailed UP == 0");
+    mgre_table *table;
+    assert_ok(mgre_model_state_curves(model, &(double){1.5}, 1, &table, &test_error));
+    double alive = 1 - pow(expm1(-1), 2);
+    const double expected[] = {alive * exp(-1), -2 * alive * exp(-0.5) * expm1(-0.5),
+                               1 - alive * (1 - pow(expm1(-0.5), 2))};
+    for (size_t i = 0; i < COUNT_OF(expected); i++)
+        assert_close(mgre_table_number(table, i, "probability"), expected[i], 1e-12);
+    mgre_table_free(table);
+}
+
 enum {
     STATES = 3, /* and failure */
     EVENTS = 3
@@ -245,6 +278,8 @@ int main(void)
         cmocka_unit_test(failure_for_good_counts_as_time_down),
         cmocka_unit_test(periods_without_a_common_multiple_give_an_estimate),
         cmocka_unit_test(a_net_too_large_for_dense_matrices_settles),
+        cmocka_unit_test(a_plot_has_the_true_peaks_and_troughs),
+        cmocka_unit_test(each_state_has_a_curve),
         cmocka_unit_test(random_calendars_match_plain_stepping),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -76,7 +76,7 @@ struct paths *paths_new(const struct machine *machine);
 void paths_free(struct paths *paths);
 
 /* paths.c: follows every path from a point, until it ends or reaches another. */
-mgre_status paths_follow(struct machine *machine, uint32_t point, struct exits *exits,
+mgre_status paths_follow(struct machine *machine, uint32_t from, struct exits *exits,
                          mgre_error *err);
 
 /* Runs the scope's tests on the registers. *failure is the OP_FAIL of the first that holds, or

@@ -51,9 +51,20 @@ struct bounding {
     struct pool pool;
 };
 
-static double failure_rate(const struct chain *chain, const struct chain_row *row)
+static double failure_rate(const struct chain *chain, uint32_t state)
 {
-    return row->failure.fatal + row->failure.exposed * complement(chain->coverage);
+    struct failure failure = chain->failure ? chain->failure[state] : (struct failure){0, 0};
+    return failure.fatal + failure.exposed * complement(chain->coverage);
+}
+
+static double cut_rate(const struct chain *chain, uint32_t state)
+{
+    return rate_at(chain->cut[state].rate, chain->coverage);
+}
+
+static double edge_rate(const struct chain *chain, size_t edge)
+{
+    return rate_at(chain_rate(chain, edge), chain->coverage);
 }
 
 /* Returns the least that is positive. */
@@ -61,10 +72,9 @@ static double find_exit_rates(const struct chain *chain, double *exit)
 {
     double slowest = INFINITY;
     for (uint32_t i = 0; i < chain->states; i++) {
-        struct chain_row row = chain_row(chain, i);
-        exit[i] = failure_rate(chain, &row) + rate_at(row.cut.rate, chain->coverage);
-        for (size_t e = 0; e < row.count; e++)
-            exit[i] += rate_at(row_rate(&row, e), chain->coverage);
+        exit[i] = failure_rate(chain, i) + cut_rate(chain, i);
+        for (size_t e = chain->row[i]; e < chain->row[i + 1]; e++)
+            exit[i] += edge_rate(chain, e);
         slowest = exit[i] > 0 && exit[i] < slowest ? exit[i] : slowest;
     }
     return slowest;
@@ -121,8 +131,7 @@ static bool find_gain(const struct bounding *s, uint32_t state, struct tilted ho
             gain->by[k] = s->tilt.by[k] <= s->exit[state] ? 1 : INFINITY;
         return true;
     }
-    struct chain_row row = chain_row(s->chain, state);
-    double rate = failure_rate(s->chain, &row);
+    double rate = failure_rate(s->chain, state);
     *gain = absorbed(s, holding, rate);
     return rate > 0;
 }
@@ -144,17 +153,17 @@ static double least_bound(const struct tilted *flow, const struct tilted *gain,
     return least;
 }
 
-static void add_bounds(const struct bounding *s, uint32_t state, struct tilted holding,
-                       double cut_rate)
+static void add_bounds(const struct bounding *s, uint32_t state, struct tilted holding)
 {
+    double into_cut = cut_rate(s->chain, state);
     struct tilted gain;
     bool gains = find_gain(s, state, holding, &gain);
-    struct tilted cut = absorbed(s, holding, cut_rate);
+    struct tilted cut = absorbed(s, holding, into_cut);
     for (size_t t = 0, best; t < s->problem->count; t++) {
         struct tiny_figure *figure = &s->problem->figures[t];
         if (gains)
             figure->ceiling += least_bound(&s->flow[state], &gain, &s->weights[t], &best);
-        if (cut_rate > 0)
+        if (into_cut > 0)
             figure->point.lost += least_bound(&s->flow[state], &cut, &s->weights[t], &best);
     }
 }
@@ -163,7 +172,6 @@ static void pass_forward(const struct bounding *s)
 {
     const struct chain *chain = s->chain;
     for (uint32_t i = 0; i < chain->states; i++) {
-        struct chain_row row = chain_row(chain, i);
         struct tilted holding = holding_times(s, i);
         struct tilted time;
         double initial = chain_initial(chain, i);
@@ -172,10 +180,10 @@ static void pass_forward(const struct bounding *s)
             s->flow[i].by[k] = flow = flow < LARGEST_FLOW ? flow : INFINITY;
             time.by[k] = holding.by[k] < INFINITY ? flow * holding.by[k] : INFINITY;
         }
-        add_bounds(s, i, holding, rate_at(row.cut.rate, chain->coverage));
-        for (size_t e = 0; e < row.count; e++) {
-            double rate = rate_at(row_rate(&row, e), chain->coverage);
-            struct tilted *flow = &s->flow[row.target[e]];
+        add_bounds(s, i, holding);
+        for (size_t e = chain->row[i]; e < chain->row[i + 1]; e++) {
+            double rate = edge_rate(chain, e);
+            struct tilted *flow = &s->flow[chain->target[e]];
             if (rate > 0)
                 for (size_t k = 0; k < TILTS; k++)
                     flow->by[k] += time.by[k] * rate;
@@ -201,7 +209,6 @@ static struct tilted own_worth(const struct bounding *s, uint32_t state, struct 
 static void weigh_row(struct bounding *s, uint32_t state, double negligible)
 {
     const struct chain *chain = s->chain;
-    struct chain_row row = chain_row(chain, state);
     struct tilted holding = holding_times(s, state);
     struct tilted worth = own_worth(s, state, holding);
     struct tilted time;
@@ -211,11 +218,11 @@ static void weigh_row(struct bounding *s, uint32_t state, double negligible)
         time.by[k] = finite ? s->flow[state].by[k] * holding.by[k] : 0;
     }
     struct tilted onward = {{0}};
-    for (size_t e = 0; e < row.count; e++) {
-        double rate = rate_at(row_rate(&row, e), chain->coverage);
+    for (size_t e = chain->row[state]; e < chain->row[state + 1]; e++) {
+        double rate = edge_rate(chain, e);
         if (rate == 0)
             continue;
-        const struct tilted *next = &s->flow[row.target[e]];
+        const struct tilted *next = &s->flow[chain->target[e]];
         double share = 0;
         for (size_t k = 0; k < TILTS; k++)
             onward.by[k] += rate * next->by[k];
@@ -225,7 +232,7 @@ static void weigh_row(struct bounding *s, uint32_t state, double negligible)
         if (share < negligible) {
             s->dropped += share;
         } else {
-            s->keeps[chain->row[state] + e] = true;
+            s->keeps[e] = true;
             s->kept_edges++;
         }
     }
@@ -265,13 +272,12 @@ static bool build_generator(const struct bounding *s, struct generator *g, doubl
     for (uint32_t i = 0, j = 0; i < chain->states; i++) {
         if (!s->number[i])
             continue;
-        struct chain_row row = chain_row(chain, i);
-        (*fail)[j] = failure_rate(chain, &row);
-        g->fail[j] = (*fail)[j] + rate_at(row.cut.rate, chain->coverage);
-        for (size_t e = 0; e < row.count; e++) {
-            double q = rate_at(row_rate(&row, e), chain->coverage);
-            if (s->keeps[chain->row[i] + e]) {
-                target[next] = s->number[row.target[e]] - 1;
+        (*fail)[j] = failure_rate(chain, i);
+        g->fail[j] = (*fail)[j] + cut_rate(chain, i);
+        for (size_t e = chain->row[i]; e < chain->row[i + 1]; e++) {
+            double q = edge_rate(chain, e);
+            if (s->keeps[e]) {
+                target[next] = s->number[chain->target[e]] - 1;
                 rate[next++] = q;
             } else {
                 g->fail[j] += q;

@@ -15,7 +15,7 @@ struct tiny_figure {
 };
 
 struct tiny_problem {
-    const struct chain *chain; /* ordered, and without down states */
+    const struct chain *chain; /* ordered, pruned, and without down states */
     const struct kernel *kernel;
     const mgre_settings *settings;
     bool is_late;                /* the figures are reliabilities; otherwise unreliabilities */

@@ -414,7 +414,7 @@ static mgre_status make_attempts(struct attempt *a, mgre_error *err)
 
 static mgre_status conclude(const struct attempt *a, struct transient *problem, mgre_error *err)
 {
-    bool stored_pruned = !problem->refine && problem->chain->cut;
+    bool stored_pruned = !problem->refine && a->problem->chain->cut;
     for (const struct instant *at = a->instants; at < a->instants + problem->count; at++) {
         problem->estimated |= at->estimated;
         if (at->missed && a->is_limited) {

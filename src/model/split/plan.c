@@ -42,13 +42,13 @@ static bool list_absorbing(struct split *s)
     const struct net *net = s->partition.net;
     struct disjuncts terms = {0};
     bool done = true;
-    for (const struct condition *c = net->conditions.item;
-         c < net->conditions.item + net->conditions.count; c++)
-        if (!c->is_down || s->role == DOWN_IS_FAILURE)
-            done &= disjuncts_add(&terms, c->holds, true);
-    for (const struct disjunct *t = terms.item; t < terms.item + terms.count; t++)
-        expr_list_add(net->store, &s->absorbing,
-                      EXPR(net->store, t->truth ? EXPR_OR : EXPR_NOT, 0, t->expr));
+    for (size_t i = 0; i < net->conditions.count; i++)
+        if (!net->conditions.item[i].is_down || s->role == DOWN_IS_FAILURE)
+            done &= disjuncts_add(&terms, net->conditions.item[i].holds, true);
+    for (size_t i = 0; i < terms.count; i++)
+        expr_list_add(
+            net->store, &s->absorbing,
+            EXPR(net->store, terms.item[i].truth ? EXPR_OR : EXPR_NOT, 0, terms.item[i].expr));
     disjuncts_release(&terms);
     return done;
 }

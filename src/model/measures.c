@@ -209,10 +209,10 @@ mgre_status curves_name(struct curves *curves, const char *list, mgre_error *err
 enum topic curves_topic(const struct curves *curves)
 {
     enum topic topic = curves->wanted_count ? TOPIC_ANY : TOPIC_RELIABILITY;
-    for (const struct wanted *w = curves->wanted; w < curves->wanted + curves->wanted_count; w++)
-        if (w->kind->role == DOWN_IS_FAILURE)
+    for (size_t j = 0; j < curves->wanted_count; j++)
+        if (curves->wanted[j].kind->role == DOWN_IS_FAILURE)
             return TOPIC_RELIABILITY;
-        else if (!w->kind->name[stem_length(w->kind)])
+        else if (!curves->wanted[j].kind->name[stem_length(curves->wanted[j].kind)])
             topic = TOPIC_AVAILABILITY;
     return topic;
 }

@@ -20,6 +20,7 @@ enum {
 
 struct symmetry_search {
     struct net *net;
+    struct access written; /* exchanging other variables alone merges no markings */
     struct shape shape;
     uint64_t *colours, *one, *other, *scratch;
     uint32_t *image, *best, *members, *numbers;
@@ -122,7 +123,8 @@ static void add_swap(struct symmetry_search *s, uint32_t i)
         keep_swap(s, s->best);
 }
 
-/* Lists the smallest class of several variables, and then NO_NAME. Returns its size, or 0. */
+/* Lists the smallest class of several written variables, and then NO_NAME. Returns its size, or 0.
+ */
 static uint32_t choose_class(struct symmetry_search *s)
 {
     uint32_t *class_of = s->image;
@@ -132,7 +134,7 @@ static uint32_t choose_class(struct symmetry_search *s)
     for (uint32_t v = 0; v < s->shape.variables; v++) {
         if ((s->pool.failed |= (class_of[v] = keys_add(&s->classes, &s->colours[v])) == NO_KEY))
             return 0;
-        size[class_of[v]]++;
+        size[class_of[v]] += s->written.has_variable[v];
     }
     uint32_t smallest = NO_NAME;
     for (uint32_t c = 0; c < s->classes.count; c++)
@@ -164,22 +166,31 @@ static void search(struct symmetry_search *s)
     }
 }
 
+static void prepare_and_search(struct symmetry_search *s)
+{
+    size_t count = s->net->variables.count;
+    shape_init(&s->shape, s->net);
+    s->colours = POOL_NEW(&s->pool, uint64_t, 3 * count + 2 * s->shape.nodes.count);
+    s->image = POOL_NEW(&s->pool, uint32_t,
+                        3 * count + 1 + s->shape.nodes.count + s->shape.operands.count);
+    if (s->shape.failed || s->pool.failed)
+        return;
+    s->scratch = (s->other = (s->one = s->colours + count) + count) + count;
+    s->numbers = (s->members = (s->best = s->image + count) + count) + count + 1;
+    search(s);
+}
+
 void net_find_symmetry(struct net *net)
 {
-    size_t count = net->variables.count;
-    if (count < 2 || (net_features(net) & NET_TIMED_BY_CLOCK))
+    if (net_features(net) & NET_TIMED_BY_CLOCK)
         return;
-    struct symmetry_search s = {net, .table.words = 2};
-    shape_init(&s.shape, net);
-    s.colours = POOL_NEW(&s.pool, uint64_t, 3 * count + 2 * s.shape.nodes.count);
-    s.image =
-        POOL_NEW(&s.pool, uint32_t, 3 * count + 1 + s.shape.nodes.count + s.shape.operands.count);
-    if (!s.shape.failed && !s.pool.failed) {
-        s.scratch = (s.other = (s.one = s.colours + count) + count) + count;
-        s.numbers = (s.members = (s.best = s.image + count) + count) + count + 1;
-        search(&s);
-    }
-    net->store->pool.failed |= s.shape.failed || s.pool.failed;
+    struct symmetry_search s = {net, .written.net = net, .table.words = 2};
+    for (size_t t = 0; t < net->transitions.count; t++)
+        access_add_writes(&s.written, net->transitions.item[t].body);
+    if (!s.written.failed && s.written.count > 1)
+        prepare_and_search(&s);
+    net->store->pool.failed |= s.written.failed || s.shape.failed || s.pool.failed;
+    access_release(&s.written);
     keys_release(&s.table);
     keys_release(&s.classes);
     shape_release(&s.shape);

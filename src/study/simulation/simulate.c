@@ -80,8 +80,8 @@ static mgre_status choose_measures(struct report *r, mgre_error *err)
     TRY(model_has_down(r->model, &r->service.wants_long_run, err));
     r->service.wanted = r->curves.wanted;
     r->service.count = r->curves.wanted_count;
-    for (const struct wanted *w = r->service.wanted; w < r->service.wanted + r->service.count;
-         w++) {
+    for (size_t j = 0; j < r->service.count; j++) {
+        const struct wanted *w = &r->service.wanted[j];
         const struct measure *m = &w->measure;
         if (m->kind == MEASURE_FAILURE_RATE)
             return FAIL(err, MGRE_EARGUMENT, "'%s' is not simulated; 'mgre solve' gives it",

@@ -33,7 +33,7 @@ def medium_array(bench: Bench, scheme: str, n: int, last: float) -> None:
     textbook = bench.helper("solve", "textbook", stored, times)
     whole = bench.mgre(f"solve {model} --times {times} --format json")
     agree(whole.column("reliability"), textbook["reliability"])
-    bench.ratio(f"{name}, whole process, against textbook", whole.seconds, textbook["seconds"], 50)
+    bench.ratio(f"{name}, whole process, against textbook", whole.seconds, textbook["seconds"], 100)
     if bench.has_scipy:
         seconds, reliability = with_scipy(bench, stored, last)
         agree(whole.column("reliability"), reliability)

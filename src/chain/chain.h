@@ -126,7 +126,9 @@ static inline struct chain_row chain_row(const struct chain *chain, uint32_t sta
     size_t first = chain->row[state];
     return (struct chain_row){chain->row[state + 1] - first,
                               chain->target + first,
-                              chain->code || !chain->rate ? NULL : chain->rate + first,
+                              chain->code ? NULL
+                              : first     ? chain->rate + first
+                                          : chain->rate,
                               chain->failure ? chain->failure[state] : (struct failure){0, 0},
                               chain->cut ? chain->cut[state] : (struct cut){{0, 0}, 0},
                               chain->down && chain->down[state],

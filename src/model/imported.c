@@ -78,7 +78,7 @@ static mgre_status finish(mgre_model *model, struct import *import, mgre_error *
                              ? import_finish(import, &model->stored, err)
                              : NO_MEMORY(err);
     for (size_t i = 0; status == MGRE_OK && i < source->ending_count; i++)
-        if (source->endings[i].from != NO_STATE)
+        if (source->endings[i].from < origins.count)
             source->endings[i].from =
                 names_find(&model->stored->state_names, origins.text[source->endings[i].from]);
     if (source->ending_count)

@@ -55,14 +55,14 @@ struct mgre_model {
     double coverage;         /* NaN for the model's own */
     const struct unit *unit; /* of time; NULL if the model has none */
 
-    struct notes notes;   /* on doubtful input; every result carries them */
-    uint32_t read_notes;  /* so many of them came from reading it, and outlast a change of inputs */
-    enum topic doubted;   /* how far the net was checked. A clone's changes of input are not */
-    bool estimated;       /* an error in the result at hand is an estimate, not a bound */
-    double shortfall;     /* its worst relative error, if that misses the default tolerance */
-    double states_needed; /* about so many would meet that; 0 or infinite if it is not known */
-    bool order_matters;   /* of a fault tree's dependencies; it is found with the doubts */
+    struct notes notes;  /* on doubtful input; every result carries them */
+    uint32_t read_notes; /* so many of them came from reading it, and outlast a change of inputs */
+    enum topic doubted;  /* how far the net was checked. A clone's changes of input are not */
     enum diligence diligence;
+    bool order_matters;    /* of a fault tree's dependencies; it is found with the doubts */
+    bool estimated;        /* an error in the result at hand is an estimate, not a bound */
+    double shortfall;      /* its worst relative error, if that misses the default tolerance */
+    double states_needed;  /* about so many would meet that; 0 or infinite if it is not known */
     size_t outgrown_nodes; /* a split was given up, since its diagram passed this size */
 
     /* For call.c */
@@ -77,10 +77,10 @@ struct mgre_model {
     struct values given;       /* the inputs that were set, but for the coverage */
     struct names input_ids;    /* those that mgre_model_input has been asked for */
     struct net *net;           /* NULL until model_net */
-    bool is_part;              /* of a split; then it has no document */
     struct chain *outline;
     mgre_model *lumped;     /* see lumped.h */
     bool seeks_no_symmetry; /* since it has done so */
+    bool is_part;           /* of a split; then it has no document */
 
     /* If `reuses_states`, an input's change leaves the pruners and their net here, for a net that
      * differs only in its rates. The last bits of a result differ from those without it. */

@@ -54,7 +54,7 @@ static void write_text(struct plain_tree *tree)
     APPEND(tree, "toplevel N%d;\n", tree->top);
     for (const struct plain_element *e = tree->element; e < tree->element + tree->count; e++) {
         APPEND(tree, "N%d ", (int)(e - tree->element));
-        if (e->chance)
+        if (e->chance > 0)
             APPEND(tree, "%s=%g", e->kind == PLAIN_EVENT ? "prob" : "pdep", e->chance);
         else if (e->kind == PLAIN_EVENT)
             APPEND(tree, "lambda=%g dorm=%g phases=%d", e->rate, e->dorm, e->phases);
@@ -238,8 +238,8 @@ static struct plain_node expand(struct enumeration *n, const struct plain_state 
     const struct plain_element *element = n->tree->element;
     struct plain_node node = {.kind = NODE_COIN};
     for (int v = 0; v < n->tree->count && !node.count; v++)
-        for (int side = HEADS; side <= TAILS && element[v].chance && is_triggered(&element[v], s) &&
-                               s->coin[v] == UNTOSSED;
+        for (int side = HEADS; side <= TAILS && element[v].chance > 0 &&
+                               is_triggered(&element[v], s) && s->coin[v] == UNTOSSED;
              side++) {
             struct plain_state next = *s;
             next.coin[v] = (uint8_t)side;
@@ -259,7 +259,7 @@ static struct plain_node expand(struct enumeration *n, const struct plain_state 
     for (int v = 0; v < n->tree->events; v++) {
         double rate = element[v].rate * (is_active(n, s, v) ? 1 : element[v].dorm);
         struct plain_state next = *s;
-        if (element[v].chance || rate == 0 || s->status[v] == FAILED)
+        if (element[v].chance > 0 || rate == 0 || s->status[v] == FAILED)
             continue;
         if (++next.stage[v] < element[v].phases)
             add_move(n, &node, &next, rate);

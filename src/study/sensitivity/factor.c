@@ -186,10 +186,12 @@ static mgre_status add_input(struct factors *f, size_t number, const struct infl
 static mgre_status add_inputs(struct factors *f, size_t first, size_t end, mgre_error *err)
 {
     const struct net *net = f->subject->traced->net;
-    struct influence acts = {.structure = true};
-    if ((f->subject->parts || end - first <= 1) && !net_influence(net, first, end, &f->pool, &acts))
+    struct influence acts;
+    bool traces = f->subject->parts || end - first <= 1;
+    if (traces && !net_influence(net, first, end, &f->pool, &acts))
         return NO_MEMORY(err);
-    if (end - first > 1 && (!is_local(f->subject, &acts) || acts.chances || acts.clocks)) {
+    if (!traces ||
+        (end - first > 1 && (!is_local(f->subject, &acts) || acts.chances || acts.clocks))) {
         TRY(add_inputs(f, first, first + (end - first) / 2, err));
         return add_inputs(f, first + (end - first) / 2, end, err);
     }

@@ -10,15 +10,15 @@
 
 static const struct {
     size_t count;
-    struct measure measure[2];
+    unsigned kind[2]; /* of struct measure */
 } of_steady[STEADY_FIGURES] = {
-    [STEADY_AVAILABILITY] = {1, {{.kind = MEASURE_UP}}},
-    [STEADY_UNAVAILABILITY] = {1, {{.kind = MEASURE_DOWN}}},
-    [STEADY_FREQUENCY] = {1, {{.kind = MEASURE_FAILURES}}},
-    [STEADY_MUT] = {2, {{.kind = MEASURE_UP}, {.kind = MEASURE_FAILURES}}},
-    [STEADY_MDT] = {2, {{.kind = MEASURE_DOWN}, {.kind = MEASURE_FAILURES}}},
-    [STEADY_REWARD] = {1, {{.kind = MEASURE_REWARD}}},
-    [STEADY_REWARD_PER_UP_PERIOD] = {2, {{.kind = MEASURE_UP_REWARD}, {.kind = MEASURE_FAILURES}}},
+    [STEADY_AVAILABILITY] = {1, {MEASURE_UP}},
+    [STEADY_UNAVAILABILITY] = {1, {MEASURE_DOWN}},
+    [STEADY_FREQUENCY] = {1, {MEASURE_FAILURES}},
+    [STEADY_MUT] = {2, {MEASURE_UP, MEASURE_FAILURES}},
+    [STEADY_MDT] = {2, {MEASURE_DOWN, MEASURE_FAILURES}},
+    [STEADY_REWARD] = {1, {MEASURE_REWARD}},
+    [STEADY_REWARD_PER_UP_PERIOD] = {2, {MEASURE_UP_REWARD, MEASURE_FAILURES}},
 };
 
 bool figure_has_reward(const struct figure *figure)
@@ -38,7 +38,8 @@ static mgre_status choose_of_steady(struct figure *f, enum steady_figure which,
     if (f->time && which > STEADY_UNAVAILABILITY)
         return refuse_time(f, err);
     f->count = of_steady[which].count;
-    memcpy(f->measure, of_steady[which].measure, sizeof f->measure);
+    for (size_t j = 0; j < f->count; j++)
+        f->measure[j].kind = of_steady[which].kind[j];
     if (!figure_has_reward(f))
         return MGRE_OK;
     f->topic = TOPIC_ANY;

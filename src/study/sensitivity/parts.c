@@ -20,10 +20,14 @@ enum {
     MOST_KEPT = 1 << 21 /* figures of changed parts, beyond which they are forgotten */
 };
 
+struct part_solution {
+    const mgre_estimate *figures; /* NULL if the part came to new states */
+};
+
 /* The solutions of the parts of one class, by the signature of the net. */
 struct solutions {
     struct keys signatures;
-    NET_LIST(const mgre_estimate *) figures; /* NULL if the part came to new states */
+    NET_LIST(struct part_solution) found;
 };
 
 /* A part that the chosen input is in. */
@@ -256,7 +260,7 @@ static mgre_status solve_part(struct parts *p, const struct affected *a, uint32_
     if (net)
         net_bind_inputs(net, input, value);
     if (!net || net_check(net, err) != MGRE_OK || !net_signature(net, 0, &p->signature) ||
-        !RESERVE(known->figures.item, known->figures.capacity, known->signatures.count + 1)) {
+        !RESERVE(known->found.item, known->found.capacity, known->signatures.count + 1)) {
         net_free(net);
         return NO_MEMORY(err);
     }
@@ -264,11 +268,11 @@ static mgre_status solve_part(struct parts *p, const struct affected *a, uint32_
     uint32_t number = keys_find(&known->signatures, p->signature.word);
     if (number != NO_KEY) {
         net_free(net);
-        *figures = known->figures.item[number];
+        *figures = known->found.item[number].figures;
         return MGRE_OK;
     }
     TRY(solve_net(p, class_of(s, a->part), net, figures, err));
-    known->figures.item[known->signatures.count] = *figures;
+    known->found.item[known->signatures.count].figures = *figures;
     return keys_add(&known->signatures, p->signature.word) != NO_KEY ? MGRE_OK : NO_MEMORY(err);
 }
 
@@ -276,7 +280,7 @@ static void forget_solutions(struct parts *p)
 {
     for (size_t c = 0; p->solutions && c < p->split->classes.count; c++) {
         keys_release(&p->solutions[c].signatures);
-        memory_free(p->solutions[c].figures.item);
+        memory_free(p->solutions[c].found.item);
         p->solutions[c] = (struct solutions){0};
     }
     pool_release(&p->kept_pool);

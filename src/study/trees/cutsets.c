@@ -64,9 +64,9 @@ static void add_counts(struct listing *l, mgre_table *table)
     double all = rows[l->f.root];
     double error = all < MOST_TOKENS ? 0 : all * l->s.count * DBL_EPSILON;
     table_summary(table, "count",
-                  isinf(all) ? cell_estimate(DBL_MAX, INFINITY)
-                  : error    ? cell_estimate(all, error)
-                             : cell_count(all));
+                  isinf(all)  ? cell_estimate(DBL_MAX, INFINITY)
+                  : error > 0 ? cell_estimate(all, error)
+                              : cell_count(all));
     for (size_t order = 0; order <= COUNTED_ORDERS; order++) {
         double *now = rows + count * (1 + order % 2);
         const double *before = rows + count * (2 - order % 2);

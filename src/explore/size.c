@@ -174,17 +174,22 @@ static void undo_to(struct count *c, size_t first)
         machine_change(c->machine, &c->undo[--c->undo_count], 1);
 }
 
-/* Takes each place that can be moved from the loaded marking, the way it went to reach `latest`. */
+/* Takes each place that can be moved from the loaded marking, the way it went to reach `latest`; or
+ * upward, if it is an int without a range. */
 static mgre_status choose_loops(struct count *c, const int64_t *latest)
 {
     const struct net *net = machine_net(c->machine);
     size_t tries = 0;
     for (uint32_t p = 0; p < net->variables.count && c->loop_count < MOST_LOOPS; p++) {
         double chance = 0;
-        for (uint32_t t = 0; t < net->transitions.count && chance == 0 && tries++ < MOST_TRIES;
-             t++) {
-            int64_t initial = net->variables.item[p].initial;
-            bool rises = latest[p] > initial || initial == net->variables.item[p].least;
+        const struct variable *v = &net->variables.item[p];
+        bool is_unbounded = !variable_is_place(v) && (double)v->most >= MOST_TOKENS / 2;
+        size_t count = net->transitions.count;
+        for (size_t k = 0;
+             k < (is_unbounded ? 2 : 1) * count && chance == 0 && tries++ < MOST_TRIES; k++) {
+            uint32_t t = (uint32_t)(k % count);
+            bool rises =
+                is_unbounded ? k < count : latest[p] > v->initial || v->initial == v->least;
             c->loops[c->loop_count] = (struct counting_loop){p, t, rises ? 1 : -1};
             if (net->transitions.item[t].kind == TRANSITION_TIMED)
                 TRY(step(c, c->loop_count, &chance));

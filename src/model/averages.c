@@ -170,8 +170,10 @@ mgre_status model_averages(mgre_model *model, struct averages *averages, mgre_er
     const struct chain *few = NULL;
     if (averages->listing != WITH_STATES)
         TRY(lumped_begin(model, &lumped, err));
-    if (lumped && averages->listing == WITH_FEW_STATES)
-        TRY(model_small_chain(model, DOWN_GOES_ON, MOST_LISTED_EDGES, &few, err));
+    if (lumped && averages->listing == WITH_FEW_STATES) {
+        mgre_status status = model_small_chain(model, DOWN_GOES_ON, MOST_LISTED_EDGES, &few, err);
+        TRY(status == MGRE_ELIMIT ? MGRE_OK : status); /* then it is not small */
+    }
     if (lumped && !(few && few->states <= MOST_LISTED_STATES)) {
         averages->listing = WITHOUT_STATES;
         return lumped_end(model, model_averages(lumped, averages, err));

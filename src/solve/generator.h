@@ -25,8 +25,16 @@ struct generator {
     double *initial; /* NULL means state 0 */
     double initially_failed, initially_cut;
 
+    double
+        *work; /* a caller may set it; it then grows by the dense multiplications of each solver */
     struct pool pool;
 };
+
+static inline void count_work(const struct generator *generator, double work)
+{
+    if (generator->work)
+        *generator->work += work;
+}
 
 static inline double generator_initial(const struct generator *generator, uint32_t state)
 {

@@ -6,7 +6,6 @@
 #include <math.h>
 
 #define HALF_KNOWN 0.5 /* wider bounds are not worth printing */
-#define MULTIPLICATIONS_PER_WORK 1000
 
 enum {
     FEW_EDGES = 1 << 16

@@ -18,6 +18,9 @@
 #define NEARLY_WHOLE 4   /* times the edges of a round */
 #define SEARCH_SHARE 0.1 /* edges for each unit of the work of solving a round */
 
+#define MOST_STEEPNESS 3    /* more is taken as chance */
+#define SYSTEMS_PER_ROUND 2 /* linear ones, which count where they cost more than the chain */
+
 enum {
     QUICK_EDGES = 1 << 23, /* are generated and solved in a second or two */
     FIRST_STATES = 64,
@@ -53,6 +56,7 @@ static mgre_status solve_times(struct generator *g, double discount, const mgre_
         g->exit[i] += discount;
     }
     g->fastest += discount;
+    g->work = &o->work;
     if (g->states)
         TRY(linear_occupancy(g, NULL, settings, time, &o->error, err));
     o->failed = g->initially_failed;
@@ -111,11 +115,13 @@ static mgre_status run_round(struct rounds *r, size_t states, mgre_error *err)
     TRY(rounds_weigh(r, err));
     TRY(truncation_grow(t, r->occupancy.time, states, err));
     memory_free(r->occupancy.time);
-    r->occupancy.time = NULL;
+    r->occupancy = (struct occupancy){0};
     struct verdict verdict = {0};
     TRY(r->solve(r, &verdict, err));
     double growth = log((double)t->chain->states / (double)r->states);
     double fall = verdict.worst < 1 && r->verdict.worst < 1 ? r->verdict.worst / verdict.worst : 0;
+    double dearer = verdict.work / t->chain->states / (r->verdict.work / (double)r->states);
+    r->steepness = isfinite(r->horizon) ? fmin(fmax(dearer, 1), MOST_STEEPNESS) : 1;
     r->verdict = verdict;
     r->states = t->chain->states;
     r->work += t->work + verdict.work;
@@ -123,8 +129,12 @@ static mgre_status run_round(struct rounds *r, size_t states, mgre_error *err)
                  r->states, verdict.worst);
     if (is_met(r) || verdict.is_hopeless)
         return MGRE_OK;
-    TRY(rounds_weigh(r, err));
-    double leak = r->occupancy.cut / r->occupancy.jumps;
+    if (isinf(r->horizon) || r->work + LEAST_GROWTH * r->steepness * verdict.work < MOST_WORK)
+        TRY(rounds_weigh(r, err)); /* else it is dear, and most likely needless */
+    double surplus = fmax(r->occupancy.work / MULTIPLICATIONS_PER_WORK - t->work, 0);
+    r->verdict.work += SYSTEMS_PER_ROUND * surplus;
+    r->work += SYSTEMS_PER_ROUND * surplus;
+    double leak = r->occupancy.time ? r->occupancy.cut / r->occupancy.jumps : r->leak;
     r->slope = growth > 0 ? log(fmax(fall, r->leak / leak)) / growth : 0;
     r->leak = leak;
     return MGRE_OK;
@@ -138,7 +148,7 @@ static size_t next_size(const struct rounds *r, bool is_trial)
     if (r->states == 0)
         return (size_t)fmin(FIRST_STATES, most_states);
     double needed = growth_needed(r);
-    double round_work = r->truncation.work + r->verdict.work;
+    double round_work = r->truncation.work + r->steepness * r->verdict.work;
     bool is_hurried =
         model->diligence == DILIGENCE_LEAST || (model->diligence == DILIGENCE_BRIEF && !is_trial);
     double allowed = MOST_WORK * (is_hurried ? HURRIED_SHARE : 1);

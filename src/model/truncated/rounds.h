@@ -5,7 +5,8 @@
 #include "explore/truncation.h"
 #include "model/truncated/truncated.h"
 
-#define WEIGHT_TOLERANCE 1e-3 /* for times that only rank the states */
+#define WEIGHT_TOLERANCE 1e-3         /* for times that only rank the states */
+#define MULTIPLICATIONS_PER_WORK 1000 /* dense ones, in the truncation's unit */
 
 /* How the states of a truncation are used, from some start until it fails or enters the cut. */
 struct occupancy {
@@ -14,6 +15,7 @@ struct occupancy {
     double total;       /* of the times */
     double failed, cut; /* the chances of the two ends */
     double jumps;
+    double work;        /* of finding all this, in dense multiplications */
     uint32_t busiest;   /* the state that is visited most */
     bool favours_start; /* the start is one state, and among the busy ones */
 };
@@ -48,7 +50,8 @@ struct rounds {
     double work;                /* of all rounds */
     double leak;                /* the share of the jumps that enter the cut */
     double slope;               /* the error falls as the states to this power */
-    size_t states;              /* of the latest round that was solved */
+    double steepness; /* the growth of the steps from round to round, as faster states come in */
+    size_t states;    /* of the latest round that was solved */
 };
 
 mgre_status rounds_weigh(struct rounds *rounds, mgre_error *err);

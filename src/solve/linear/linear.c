@@ -20,6 +20,7 @@
 /* Budgets, in multiplications. */
 #define CHEAP_ELIMINATION 1e8 /* too little to look for a better way */
 #define ELIMINATION_SPEED 15  /* how many it does while iteration does one */
+#define DENSE_SPEED 30        /* likewise, for a dense product */
 #define MANY_EDGES 1e6    /* then a try at incomplete factors costs little beside complete ones */
 #define FEWEST_PASSES 100 /* over the edges; enough for most stiff chains */
 #define FEW_PASSES 400    /* enough for most others */
@@ -120,10 +121,11 @@ static void plan_turns(const struct subsystem *system, struct turn turns[TURNS])
     memcpy(turns, planned, sizeof planned);
 }
 
-static mgre_status solve_subsystem(struct subsystem *system, enum linear_problem problem,
-                                   const mgre_settings *settings, double *x, double *error,
+static mgre_status solve_subsystem(const struct solver *s, struct subsystem *system,
+                                   enum linear_problem problem, double *x, double *error,
                                    mgre_error *err)
 {
+    const mgre_settings *settings = s->settings;
     struct turn turns[TURNS];
     plan_turns(system, turns);
     mgre_status status = MGRE_ELIMIT;
@@ -135,6 +137,8 @@ static mgre_status solve_subsystem(struct subsystem *system, enum linear_problem
         status = turn->iterates
                      ? regeneration_solve(system, problem, turn->plan, &budget, x, error, err)
                      : gth_solve(system, problem, &budget, x, error, err);
+        if (turn->iterates)
+            count_work(s->g, DENSE_SPEED * (turn->work - budget.work));
         unproven |= status == MGRE_EACCURACY;
     }
     if (!gave_up(status) || !unproven)
@@ -161,7 +165,7 @@ static mgre_status solve_cycles(struct solver *s, uint32_t c, enum linear_proble
     for (uint32_t i = 0; status == MGRE_OK && system.origin && i < system.states; i++)
         x[i] = s->x[system.origin[i]];
     if (status == MGRE_OK)
-        status = solve_subsystem(&system, problem, s->settings, x, &error, err);
+        status = solve_subsystem(s, &system, problem, x, &error, err);
     for (uint32_t i = 0; status == MGRE_OK && i < system.states; i++) {
         s->x[subsystem_origin(&system, i)] = x[i];
         if (!isfinite(x[i]))

@@ -294,7 +294,7 @@ mgre_status erlangization_solve(const struct transient_problem *problem, double 
     if (status == MGRE_OK)
         status = solve_times(&e, early.count, overrun, err);
     flush_end(mode);
-    count_work(problem, overrun * most_work - e.budget.work);
+    count_work(problem->generator, overrun * most_work - e.budget.work);
     resolvent_release(&e.resolvent);
     memory_free(e.figures);
     pool_release(&e.pool);

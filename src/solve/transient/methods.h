@@ -34,15 +34,8 @@ struct transient_problem {
     struct transient_point *points;
     double *rates, *totals; /* of each reward at and up to each time: [time * reward_count + j] */
     double *distribution;   /* at the last time; NULL if not wanted */
-    double *work;           /* if given, it grows by the dense multiplications spent */
     double *settled;        /* if given, quasi_stationary_solve sets the time that it needed */
 };
-
-static inline void count_work(const struct transient_problem *problem, double work)
-{
-    if (problem->work)
-        *problem->work += work;
-}
 
 /* Chooses among the methods below, and may lower the budget. MGRE_EACCURACY if none can reach the
  * last time. */

@@ -233,7 +233,7 @@ mgre_status quasi_stationary_solve(const struct transient_problem *problem, doub
         status = detect(&d, most_steps, done, err);
     if (status == MGRE_OK && *done)
         status = answer_times(&d, err);
-    count_work(problem, d.products.steps_taken * step_cost(problem->generator));
+    count_work(problem->generator, d.products.steps_taken * step_cost(problem->generator));
     products_release(&d.products);
     series_release(&d.series);
     series_release(&d.column);

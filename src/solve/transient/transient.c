@@ -290,8 +290,8 @@ static mgre_status solve_generator(struct attempt *a, mgre_error *err)
                                       .points = points + zeros,
                                       .rates = rates + zeros * rewards,
                                       .totals = totals + zeros * rewards,
-                                      .distribution = chances,
-                                      .work = problem->work};
+                                      .distribution = chances};
+    a->generator.work = problem->work;
     if (moves)
         TRY(select_and_solve(&posed, err));
     a->method_budget = posed.budget;

@@ -370,7 +370,7 @@ mgre_status uniformization_solve(const struct transient_problem *problem, double
     if (*done && (n >= WORTH_LOGGING || run.series.has_tail))
         settings_log(problem->settings, "uniformization on %u states: %.0f steps%s", n,
                      run.series.steps_before, run.series.has_tail ? ", then quasi-stationary" : "");
-    count_work(problem, run.products.steps_taken * step_cost(problem->generator));
+    count_work(problem->generator, run.products.steps_taken * step_cost(problem->generator));
     products_release(&run.products);
     series_release(&run.series);
     memory_free(poisson.weight);

@@ -51,6 +51,13 @@ TEST(only_what_is_alike_in_every_way_is_lumped)
     assert_int_equal(lumped_states(shop(4, "1", "failed U[1] + U[2] == 0 or U[3] + U[4] == 0")), 3);
 }
 
+TEST(places_that_never_change_are_no_reason_to_lump)
+{
+    assert_null(lumped_copy(net_model(NULL, "place A = 5 rate 1; place B = 5 rate 1\n"
+                                            "place P = 2; place Q = 0\n"
+                                            "transition t on A, B { P -= 1; Q += 1 }\n")));
+}
+
 TEST(a_net_of_a_trillion_markings_is_solved_as_it_is_written)
 {
     mgre_model *model = shop(40, "0.1", "down lost > 30");
@@ -107,6 +114,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_what_is_alike_in_every_way_is_lumped),
+        cmocka_unit_test(places_that_never_change_are_no_reason_to_lump),
         cmocka_unit_test(a_net_of_a_trillion_markings_is_solved_as_it_is_written),
         cmocka_unit_test(rows_and_columns_are_both_exchanged),
         cmocka_unit_test(random_trees_keep_their_figures),

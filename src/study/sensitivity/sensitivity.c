@@ -337,7 +337,7 @@ static int by_effect(const void *a, const void *b)
     const struct factor *x = *(const struct factor *const *)a;
     const struct factor *y = *(const struct factor *const *)b;
     double gap = tie_size(y->value * y->slope.value) - tie_size(x->value * x->slope.value);
-    if (gap == 0)
+    if (gap == 0 && tie_size(x->value * x->slope.value) == 0) /* other ties stay as declared */
         gap = tie_size(y->slope.value) - tie_size(x->slope.value);
     return gap != 0 ? (gap > 0) - (gap < 0) : (x > y) - (x < y);
 }

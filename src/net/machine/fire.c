@@ -15,6 +15,7 @@ struct paths *paths_new(const struct machine *machine)
         RESIZE(paths->sorted, machine->net->swaps.count ? machine->variables : 0) &&
         RESERVE(paths->successors.item, paths->successors.capacity,
                 machine->net->transitions.count + 1) &&
+        RESERVE(paths->losses.item, paths->losses.capacity, 1) &&
         RESERVE(paths->changes.item, paths->changes.capacity, machine->update_count + 1))
         return paths;
     paths_free(paths);

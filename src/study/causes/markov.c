@@ -107,7 +107,7 @@ static mgre_status list_losses(struct attempt *a, struct cursor *cursor, mgre_er
     const struct chain *chain = a->chain;
     mgre_model *model = a->causes->model;
     uint32_t *known = POOL_NEW(&a->pool, uint32_t, model->net ? cause_count(model->net) : 0);
-    bool done = known;
+    bool done = known && RESERVE(a->losses.item, a->losses.capacity, 1);
     if (model->net)
         TRY(model_machine(model, DOWN_IS_FAILURE, &cursor->machine, err));
     for (a->state = 0; done && a->state < chain->states; a->state++) {

@@ -206,6 +206,8 @@ static mgre_status add_inputs(struct factors *f, size_t first, size_t end, mgre_
 mgre_status factors_find(struct factors *factors, mgre_error *err)
 {
     const struct subject *subject = factors->subject;
+    if (!RESERVE(factors->all, factors->capacity, 1))
+        return NO_MEMORY(err);
     if (!subject->traced)
         return chain_has_coverage(subject->chain) ? add_coverage(factors, err)
                                                   : add_edges(factors, err);

@@ -84,7 +84,8 @@ mgre_status firings_weigh(struct firings *firings, struct gradient *gradient,
     w.key = memory_array(w.markings.keys.words, sizeof *w.key);
     firings->gradient = gradient;
     firings->first = memory_array((size_t)gradient->g.states + 1, sizeof *firings->first);
-    mgre_status status = firings->first && w.key && keys_reserve(&w.markings.keys, 0)
+    mgre_status status = firings->first && w.key && RESERVE(firings->all, w.capacity, 1) &&
+                                 keys_reserve(&w.markings.keys, 0)
                              ? weigh_all(firings, &w, negligible, err)
                              : NO_MEMORY(err);
     keys_drop_table(&w.markings.keys);

@@ -317,8 +317,8 @@ mgre_status parts_compare(struct parts *p, double value, struct difference *diff
                           double *doubt, mgre_error *err)
 {
     const struct split *s = p->split;
-    for (const struct affected *a = p->affected.item; a < p->affected.item + p->affected.count;
-         a++) {
+    for (size_t i = 0; i < p->affected.count; i++) {
+        const struct affected *a = &p->affected.item[i];
         const mgre_estimate *changed;
         TRY(solve_part(p, a, (uint32_t)p->input, value, &changed, err));
         if (!changed || !a->base) {

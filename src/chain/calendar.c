@@ -45,7 +45,7 @@ double calendar_after(const struct calendar *calendar, double time)
 double calendar_era_end(const struct calendar *calendar, double time)
 {
     double end = INFINITY;
-    for (const struct event *e = calendar->event; e < calendar->event + calendar->count; e++)
+    for (const struct event *e = calendar->event; e && e < calendar->event + calendar->count; e++)
         if (!event_repeats_from(e, time) && time_before(time, e->first))
             end = fmin(end, e->first);
     return end;
@@ -78,7 +78,7 @@ double common_period(double a, double b)
 double calendar_period(const struct calendar *calendar, double time)
 {
     double period = 0;
-    for (const struct event *e = calendar->event; e < calendar->event + calendar->count; e++)
+    for (const struct event *e = calendar->event; e && e < calendar->event + calendar->count; e++)
         if (event_repeats_from(e, time))
             period = period > 0 ? common_period(period, e->period) : e->period;
     return period;

@@ -96,7 +96,7 @@ static void deal_impulses(struct split *s, uint32_t reward)
 {
     struct partition *p = &s->partition;
     for (const struct impulse *i = p->net->impulses.item;
-         i < p->net->impulses.item + p->net->impulses.count; i++) {
+         i && i < p->net->impulses.item + p->net->impulses.count; i++) {
         const struct piece *piece =
             i->reward == reward ? partition_first_piece(p, i->transition) : NULL;
         if (!piece)

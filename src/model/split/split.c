@@ -192,8 +192,8 @@ static mgre_status find_curves(struct split *s, const struct transient *problem,
     for (size_t t = 0; t < problem->count; t++, rows += width) {
         if (problem->points)
             problem->points[t] = point_of(rows, worst);
-        for (const struct measure *m = problem->measures; m < problem->measures + s->measure_count;
-             m++)
+        for (const struct measure *m = problem->measures;
+             m && m < problem->measures + s->measure_count; m++)
             m->result[t] =
                 m->cumulative
                     ? figure_of(m, *totals++, problem->times[t], worst)

@@ -35,7 +35,7 @@ static struct verdict judge_time(const struct transient *problem, size_t t, bool
         v.has_digits = p.error < HALF_KNOWN;
     }
     for (const struct measure *m = problem->measures;
-         m < problem->measures + problem->measure_count; m++) {
+         m && m < problem->measures + problem->measure_count; m++) {
         mgre_estimate x = m->result[t];
         if (may_fail || x.value > 0 || !tells_failure(m))
             verdict_add(&v, x);

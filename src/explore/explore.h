@@ -8,9 +8,10 @@
 struct exploration;
 void exploration_free(struct exploration *exploration);
 
-/* Every reachable marking. If there prove to be more than `most_edges` edges, *chain is NULL.
- * `paused` may be NULL. Otherwise the search goes on from *paused, if that is set, and is left
- * there if it stops and memory is plentiful. */
+/* Every reachable marking. If there prove to be more than `most_edges` edges, or to pass a limit
+ * before that, *chain is NULL. With SIZE_MAX a limit is an error. `paused` may be NULL. Otherwise
+ * the search goes on from *paused, if that is set, and is left there if it stops and memory is
+ * plentiful. */
 mgre_status explore_whole(struct machine *machine, const mgre_settings *settings, double coverage,
                           size_t most_edges, struct exploration **paused, struct chain **chain,
                           mgre_error *err);

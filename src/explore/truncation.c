@@ -8,6 +8,7 @@
 
 #include "base/settings.h"
 #include "explore/explore.h"
+#include "net/symmetry/symmetry.h"
 
 #include <math.h>
 
@@ -183,7 +184,7 @@ static mgre_status append_row(struct truncation *t, uint32_t state, mgre_error *
         widest = rate > widest ? rate : widest;
     }
     t->widest[state] = widest;
-    t->work += (double)exits.count;
+    t->work += (double)exits.count * (1 + net_sorting_work(machine_net(space->machine)));
     struct new_row row = {space->row.count, space->row.target, space->row.rate, exits.failure, cut};
     if (rate_at(cut.rate, 1) > 0)
         TRY(machine_life(space->machine, &row.cut.life, err));

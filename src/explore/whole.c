@@ -110,5 +110,5 @@ mgre_status explore_whole(struct machine *machine, const mgre_settings *settings
         *paused = pauses ? g : NULL;
     if (!pauses)
         exploration_free(g);
-    return status;
+    return status == MGRE_ELIMIT && most_edges < SIZE_MAX ? MGRE_OK : status;
 }

@@ -59,9 +59,9 @@ static mgre_status try_whole(mgre_model *model, struct lifetime *lifetime,
                              const struct chain **chain, mgre_error *err)
 {
     const struct chain *whole;
-    mgre_status status = model_small_chain(model, DOWN_IS_FAILURE, AFFORDABLE_EDGES, &whole, err);
-    if (status != MGRE_OK || !whole)
-        return status == MGRE_ELIMIT ? MGRE_OK : status;
+    TRY(model_small_chain(model, DOWN_IS_FAILURE, AFFORDABLE_EDGES, &whole, err));
+    if (!whole)
+        return MGRE_OK;
     *chain = whole;
     return lifetime_of(whole, &model->settings, lifetime, err);
 }

@@ -68,7 +68,7 @@ static mgre_status choose_original(struct reduction *r, mgre_error *err)
     bool may_prune = model_is_net(model) && !model->settings.no_prune;
     mgre_status status = model_small_chain(
         model, DOWN_IS_FAILURE, may_prune ? AFFORDABLE_EDGES : SIZE_MAX, &r->original, err);
-    if (may_prune && (status == MGRE_ELIMIT || (status == MGRE_OK && !r->original)))
+    if (may_prune && status == MGRE_OK && !r->original)
         status = model_first_chain(model, DOWN_IS_FAILURE, &r->original, err);
     TRY(status);
     r->was_pruned = r->original->cut;

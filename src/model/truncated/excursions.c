@@ -6,6 +6,7 @@
 #include "explore/explore.h"
 #include "explore/trajectory.h"
 #include "math/monte_carlo.h"
+#include "net/symmetry/symmetry.h"
 
 #include <string.h>
 
@@ -241,11 +242,12 @@ mgre_status excursions_run(struct excursions *e, const mgre_settings *settings, 
     struct pool pool = {0};
     size_t width = FIRST_EARNED + e->measure_count;
     size_t tally_size = sizeof(struct excursion_tally) + width * sizeof(struct moments);
-    double transitions = (double)machine_net(e->truncation->space.machine)->transitions.count;
+    const struct net *net = machine_net(e->truncation->space.machine);
     struct job job = {e,
                       settings,
                       width,
-                      WORK_PER_JUMP + transitions / TRANSITIONS_PER_WORK,
+                      WORK_PER_JUMP + (double)net->transitions.count / TRANSITIONS_PER_WORK +
+                          net_sorting_work(net),
                       .flow = POOL_NEW(&pool, double, chain->states),
                       .home = POOL_NEW(&pool, int64_t, chain->markings.places),
                       .total = pool_array(&pool, 1, tally_size)};

@@ -15,4 +15,10 @@ void net_find_symmetry(struct net *net);
  */
 bool net_sort_marking(const struct net *net, int64_t *tokens);
 
+/* The cost of that, in the making of plain successors. */
+static inline double net_sorting_work(const struct net *net)
+{
+    return net->swaps.count ? (double)(net->variables.count + net->swaps.count) / 16 : 0;
+}
+
 #endif

@@ -282,9 +282,9 @@ static mgre_status judge(void *context, const struct chain *chain, bool *is_enou
 static mgre_status solve(struct attempt *a, mgre_error *err)
 {
     mgre_model *model = a->causes->model;
-    mgre_status status = model_small_chain(model, DOWN_IS_FAILURE, FEW_EDGES, &a->chain, err);
-    if (status != MGRE_ELIMIT && (status != MGRE_OK || a->chain))
-        return status == MGRE_OK ? make_attempt(a, err) : status;
+    TRY(model_small_chain(model, DOWN_IS_FAILURE, FEW_EDGES, &a->chain, err));
+    if (a->chain)
+        return make_attempt(a, err);
     double horizon = a->causes->time && *a->causes->time > 0 ? *a->causes->time : INFINITY;
     TRY(truncated_likely(model, &(struct likely){DOWN_IS_FAILURE, horizon, judge, a}, &a->truncated,
                          err));

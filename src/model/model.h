@@ -51,7 +51,6 @@ enum diligence {
 
 struct mgre_model {
     mgre_settings settings;
-    bool tolerance_given;
     double coverage;         /* NaN for the model's own */
     const struct unit *unit; /* of time; NULL if the model has none */
 
@@ -59,6 +58,7 @@ struct mgre_model {
     uint32_t read_notes; /* so many of them came from reading it, and outlast a change of inputs */
     enum topic doubted;  /* how far the net was checked. A clone's changes of input are not */
     enum diligence diligence;
+    bool tolerance_given;
     bool order_matters;    /* of a fault tree's dependencies; it is found with the doubts */
     bool estimated;        /* an error in the result at hand is an estimate, not a bound */
     double shortfall;      /* its worst relative error, if that misses the default tolerance */

@@ -147,7 +147,7 @@ static void add_roots(struct shaper *s)
                  node_of(s, t->rate), node_of(s, net->is_declarative ? NULL : t->priority),
                  node_of(s, t->body));
     }
-    for (size_t i = 0; i < net->impulses.count && !s->shape->failed; i++)
+    for (size_t i = 0; i < net->impulses.count && s->roots.item && !s->shape->failed; i++)
         ADD_ROOT(s, TAG_IMPULSE, net->impulses.item[i].reward,
                  s->roots.item[net->impulses.item[i].transition],
                  node_of(s, net->impulses.item[i].value));

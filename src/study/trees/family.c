@@ -44,7 +44,7 @@ static uint32_t known_result(const struct minimizer *m, struct removal *call)
     if (call->function <= DIAGRAM_ONE)
         return call->function == DIAGRAM_ONE ? FAMILY_NONE : call->family;
     uint32_t number = keys_find(&m->asked, &(uint64_t){key_of(call)});
-    return number == NO_KEY ? NO_KEY : m->answers[number];
+    return number == NO_KEY || !m->answers ? NO_KEY : m->answers[number];
 }
 
 static uint32_t finish(struct minimizer *m, const struct removal *call)

@@ -28,7 +28,7 @@ static void find_period(struct regeneration *r, const struct calendar *calendar)
     for (size_t e = 0; e < calendar->count; e++)
         r->origin = fmax(r->origin, calendar->event[e].first);
     r->period = calendar_period(calendar, r->origin);
-    for (const struct event *e = calendar->event; e < calendar->event + calendar->count; e++)
+    for (const struct event *e = calendar->event; e && e < calendar->event + calendar->count; e++)
         if (isfinite(e->period)) {
             r->origin = event_is_due(e, r->origin) ? r->origin : event_after(e, r->origin);
             return;

@@ -63,8 +63,8 @@ static void explain_shortfall(const mgre_model *model, double reached, mgre_erro
 {
     char error[NUMBER_SIZE];
     number_format_digits(error, reached, 2);
-    error_append(text,
-                 reached < 1 ? "the relative error may reach " : "some figure is only bounded");
+    error_append(text, reached < 1 ? "the relative error may reach "
+                                   : "some figure is only bounded, or left empty");
     if (reached < 1)
         error_append(text, "%s", error);
     if (model->outgrown_nodes)
@@ -87,6 +87,13 @@ mgre_status model_fall_short(mgre_model *model, double reached, mgre_error *err)
     error_set(err, "--tolerance %s cannot be met: ", NUMBER(model->settings.tolerance));
     explain_shortfall(model, reached, err);
     return MGRE_EACCURACY;
+}
+
+struct cell cell_if_known(struct cell cell)
+{
+    bool is_unknown =
+        cell.kind != CELL_PROBABILITY && isfinite(cell.error) && 2 * cell.error > fabs(cell.value);
+    return is_unknown ? cell_empty() : cell;
 }
 
 static mgre_status complete(mgre_model *model, mgre_table **table, mgre_error *err)

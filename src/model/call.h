@@ -7,6 +7,8 @@
 #ifndef MODEL_CALL_H
 #define MODEL_CALL_H
 
+#include "report/table/table.h"
+
 #include <mgre/model.h>
 
 void model_enter(mgre_model *model);
@@ -29,6 +31,9 @@ void model_annotate(const mgre_model *model, mgre_table *table);
 /* For a result whose relative error is `reached`, because the limits allow no better. It is refused
  * if a tolerance was given, and otherwise gets a note. */
 mgre_status model_fall_short(mgre_model *model, double reached, mgre_error *err);
+
+/* The cell of a result that fell short: empty for an amount of which no digit is known. */
+struct cell cell_if_known(struct cell cell);
 
 /* Passes a clone's `estimated` and notes on to its original. Clones may do so side by side. */
 void model_report_to_original(mgre_model *clone);

@@ -70,6 +70,7 @@ mgre_status long_run_solve(struct long_run *run, mgre_model *model, const char *
     if (!run->averages.ever_up)
         return refuse_mortal(err);
 
+    run->falls_short = model->shortfall > 0;
     mgre_estimate frequency = figure[STEADY_FREQUENCY];
     figure[STEADY_AVAILABILITY] = share(up, down);
     figure[STEADY_UNAVAILABILITY] = share(down, up);
@@ -85,6 +86,8 @@ struct cell long_run_cell(const struct long_run *run, enum steady_figure figure)
     mgre_estimate x = run->figure[figure];
     if (isnan(x.value))
         return cell_empty();
-    return figure <= STEADY_UNAVAILABILITY ? cell_probability(x.value, x.error)
-                                           : cell_estimate(x.value, x.error);
+    if (figure <= STEADY_UNAVAILABILITY)
+        return cell_probability(x.value, x.error);
+    struct cell cell = cell_estimate(x.value, x.error);
+    return run->falls_short ? cell_if_known(cell) : cell;
 }

@@ -28,6 +28,7 @@ struct long_run {
     /* A value is NaN where the figure means nothing, such as the mean down time of a system that is
      * never down. An infinite error marks a lower bound. */
     mgre_estimate figure[STEADY_FIGURES];
+    bool falls_short; /* of the tolerance, for the limits */
 };
 
 /* A NULL `reward` means the model's first. MGRE_EINPUT if the chain always ends in failure. */

@@ -277,13 +277,17 @@ mgre_status curves_solve(struct curves *curves, mgre_model *model, mgre_error *e
     mgre_status status = solve_role(curves, model, DOWN_IS_FAILURE, has_down, err);
     model->diligence = DILIGENCE_FULL;
     TRY(status);
-    return solve_role(curves, model, DOWN_GOES_ON, has_down, err);
+    TRY(solve_role(curves, model, DOWN_GOES_ON, has_down, err));
+    curves->fall_short = model->shortfall > 0;
+    return MGRE_OK;
 }
 
 struct cell curves_cell(const struct curves *curves, size_t j, size_t t)
 {
     const struct wanted *wanted = &curves->wanted[j];
-    return wanted->kind->cell(curves, t,
-                              wanted_is_mean(wanted) ? time_average(wanted, t, curves->times[t])
-                                                     : wanted->measure.result[t]);
+    struct cell cell =
+        wanted->kind->cell(curves, t,
+                           wanted_is_mean(wanted) ? time_average(wanted, t, curves->times[t])
+                                                  : wanted->measure.result[t]);
+    return curves->fall_short ? cell_if_known(cell) : cell;
 }

@@ -29,6 +29,7 @@ struct curves {
     const struct chain *chain; /* the model's outline */
     mgre_point *points;
     bool met;
+    bool fall_short; /* of the tolerance, for the limits */
     struct pool pool;
 };
 

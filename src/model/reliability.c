@@ -138,6 +138,11 @@ static void add_rows(const struct curves *curves, const mgre_estimate *ends, boo
         table_column(table, "unreliability_min");
         table_column(table, "unreliability_max");
     }
+    for (size_t j = 0; curves->fall_short && j < curves->wanted_count; j++) {
+        mgre_error name;
+        error_set(&name, "%s_error", curves->wanted[j].title);
+        table_column(table, name.message);
+    }
     bool gaps = false;
     for (size_t t = 0; t < curves->count; t++) {
         mgre_point point = curves->points[t];
@@ -152,8 +157,12 @@ static void add_rows(const struct curves *curves, const mgre_estimate *ends, boo
         }
         for (size_t i = t; ends && i < 2 * curves->count; i += curves->count)
             table_add(table, cell_probability(ends[i].value, ends[i].error));
+        for (size_t j = 0; curves->fall_short && j < curves->wanted_count; j++) {
+            struct cell cell = curves_cell(curves, j, t);
+            table_add(table, cell.kind == CELL_EMPTY ? cell : cell_error(cell.error));
+        }
     }
-    if (gaps)
+    if (gaps && !curves->fall_short)
         table_note(table, "a measure is left empty where it would divide by a probability that is "
                           "too small to be known");
     if (!curves->met)

@@ -25,7 +25,14 @@ struct measure {
     uint32_t column, label;
     bool cumulative;
     mgre_estimate *result; /* one for each time */
+    double beyond;         /* a size that it may reach beyond a cut */
 };
+
+static inline bool earns_reward(const struct measure *measure)
+{
+    return measure->kind == MEASURE_REWARD || measure->kind == MEASURE_UP_REWARD ||
+           measure->kind == MEASURE_REWARD_IN;
+}
 
 static inline bool counts_jumps(const struct measure *measure)
 {

@@ -11,6 +11,7 @@
 enum {
     FEW_EDGES = 1 << 14, /* a larger part is left to be pruned, if its outcomes can be foreseen */
     MANY_EDGES = 1 << 23,
+    EDGE_GROWTH = 8,
     MOST_FORESEEN = 3 /* atoms that are true or false */
 };
 
@@ -181,6 +182,16 @@ mgre_status class_model(const struct split *s, const struct part_class *c, struc
     return net_check(net, err);
 }
 
+/* A part alone goes on past the conditions that it shares, and so may outgrow the whole net. */
+static mgre_status prefer_smaller_whole(struct split *s, size_t edges, mgre_error *err)
+{
+    const struct chain *whole = NULL;
+    if (s->mixed.count && !(net_features(s->model->net) & NET_TIMED_BY_CLOCK))
+        TRY(model_small_chain(s->model, s->role, edges, &whole, err));
+    s->applies &= !whole;
+    return MGRE_OK;
+}
+
 /* Takes over the net. */
 static mgre_status make_class(struct split *s, struct part_class *c, struct net *net,
                               const struct part *part, mgre_error *err)
@@ -196,8 +207,13 @@ static mgre_status make_class(struct split *s, struct part_class *c, struct net 
     struct chain *chain = NULL;
     bool is_lumped;
     mgre_status status = generate(s, net, FEW_EDGES, &is_lumped, &chain, err);
-    if (status == MGRE_OK && !chain && needs_chain)
-        status = generate(s, net, MANY_EDGES, &is_lumped, &chain, err);
+    for (size_t edges = FEW_EDGES;
+         status == MGRE_OK && !chain && needs_chain && s->applies && edges < MANY_EDGES;
+         edges *= EDGE_GROWTH) {
+        status = prefer_smaller_whole(s, edges * EDGE_GROWTH, err);
+        if (status == MGRE_OK && s->applies)
+            status = generate(s, net, edges * EDGE_GROWTH, &is_lumped, &chain, err);
+    }
     if (status == MGRE_OK &&
         (chain ? !read_outcomes(c, chain) : foreseeable && !foresee_outcomes(c, part->atoms.count)))
         status = NO_MEMORY(err);

@@ -114,11 +114,6 @@ static void deal_impulses(struct split *s, uint32_t reward)
     }
 }
 
-static bool is_reward(const struct measure *measure)
-{
-    return measure->kind == MEASURE_REWARD || measure->kind == MEASURE_UP_REWARD;
-}
-
 /* Conditions */
 
 static const struct expr *down_condition(struct split *s)
@@ -142,9 +137,9 @@ static void deal_measure(struct split *s, size_t j)
         observed = down_condition(s);
     s->observed[j] = atoms_add(&s->atoms, observed);
     for (const struct measure *earlier = s->measures; earlier < m; earlier++)
-        if (is_reward(earlier) && earlier->column == m->column)
+        if (earns_reward(earlier) && earlier->column == m->column)
             return;
-    if (is_reward(m)) {
+    if (earns_reward(m)) {
         deal_reward(s, m->column, expr_number(net->store, 1), net->rewards.item[m->column].value);
         deal_impulses(s, m->column);
     }

@@ -64,7 +64,16 @@ static mgre_status solve(struct rounds *r, struct verdict *verdict, mgre_error *
     problem.life = 0;
     double work = 0;
     problem.work = &work;
-    TRY(transient_solve(&problem, &model->settings, err));
+    struct measure *measures;
+    mgre_status status =
+        measures_beyond(&r->truncation, problem.measures, problem.measure_count, &measures, err);
+    if (status == MGRE_OK) {
+        problem.measures = measures;
+        status = transient_solve(&problem, &model->settings, err);
+    }
+    memory_free(measures);
+    TRY(status);
+    problem.measures = ((struct transient *)r->question)->measures;
     bool may_fail = net_may_fail(model->net, DOWN_IS_FAILURE, model_coverage(model));
     *verdict =
         (struct verdict){.estimated = problem.estimated, .work = work / MULTIPLICATIONS_PER_WORK};

@@ -155,13 +155,14 @@ static mgre_estimate average(const struct chain *chain, const struct measure *m,
 
 /* The net must stay in one closed class for ever. One that can fail for good does so in the end,
  * however rarely, so that is left to the whole chain. */
-static mgre_status estimate_averages(struct rounds *r, struct occupancy *own,
-                                     struct verdict *verdict, mgre_error *err)
+static mgre_status estimate_averages(struct rounds *r, const struct measure *measures,
+                                     struct occupancy *own, struct verdict *verdict,
+                                     mgre_error *err)
 {
     struct averages *a = r->question;
     const struct chain *chain = r->truncation.chain;
     const struct occupancy *from_home;
-    struct excursions e = {.measures = a->measures, .measure_count = a->measure_count};
+    struct excursions e = {.measures = measures, .measure_count = a->measure_count};
     struct leg leg = {.mean = POOL_NEW(&a->pool, mgre_estimate, FIRST_EARNED + a->measure_count)};
     TRY(leg.mean ? find_home(r, &e, own, &from_home, err) : NO_MEMORY(err));
     TRY(follow(r, &e, from_home, &leg, err));
@@ -190,7 +191,13 @@ static mgre_status solve_averages(struct rounds *r, struct verdict *verdict, mgr
     if (isinf(r->occupancy.total) || r->occupancy.failed > 0)
         return MGRE_OK;
     struct occupancy own = {0};
-    mgre_status status = estimate_averages(r, &own, verdict, err);
+    const struct averages *a = r->question;
+    struct measure *measures;
+    mgre_status status =
+        measures_beyond(&r->truncation, a->measures, a->measure_count, &measures, err);
+    if (status == MGRE_OK)
+        status = estimate_averages(r, measures, &own, verdict, err);
+    memory_free(measures);
     memory_free(own.time);
     return status;
 }

@@ -118,13 +118,11 @@ static mgre_status earn(const struct job *job, struct walker *w, double stay, st
         TRY(applies(w->machine, m, down, &w->counts[k], err));
         if (!w->counts[k] || counts_jumps(m))
             continue;
-        bool is_reward = m->kind == MEASURE_REWARD || m->kind == MEASURE_UP_REWARD ||
-                         m->kind == MEASURE_REWARD_IN;
-        if (is_reward && !has_rewards)
+        if (earns_reward(m) && !has_rewards)
             TRY(explore_rewards(w->machine, job->e->truncation->coverage, w->rewards, err));
-        has_rewards |= is_reward;
-        w->earned[k] += stay * (is_reward ? w->rewards[m->column] : 1);
-        of[k].scale = fmax(of[k].scale, is_reward ? fabs(w->rewards[m->column]) : 1);
+        has_rewards |= earns_reward(m);
+        w->earned[k] += stay * (earns_reward(m) ? w->rewards[m->column] : 1);
+        of[k].scale = fmax(of[k].scale, earns_reward(m) ? fabs(w->rewards[m->column]) : 1);
     }
     return MGRE_OK;
 }
@@ -214,7 +212,7 @@ static double unseen_size(const struct job *job, size_t k)
     const struct excursion_tally *total = job->total;
     if (k < FIRST_EARNED || counts_jumps(&job->e->measures[k - FIRST_EARNED]))
         return fmax(total->of[k].most, k != EXCURSION_TIME);
-    double scale = total->of[k].scale;
+    double scale = fmax(total->of[k].scale, job->e->measures[k - FIRST_EARNED].beyond);
     const struct chain *chain = job->e->truncation->chain;
     for (uint32_t i = 0; i < chain->states; i++)
         scale = fmax(scale, fabs(measure_in(chain, &job->e->measures[k - FIRST_EARNED], i)));

@@ -124,6 +124,7 @@ static mgre_status run_round(struct rounds *r, size_t states, mgre_error *err)
     r->steepness = isfinite(r->horizon) ? fmin(fmax(dearer, 1), MOST_STEEPNESS) : 1;
     r->verdict = verdict;
     r->states = t->chain->states;
+    r->transitions = chain_transitions(t->chain);
     r->work += t->work + verdict.work;
     settings_log(&r->model->settings, "truncated to %zu states: the relative error is %.2g",
                  r->states, verdict.worst);
@@ -213,10 +214,9 @@ static mgre_status run_rounds(struct rounds *r, bool is_trial, mgre_error *err)
 static mgre_status accept(struct rounds *r, mgre_error *err)
 {
     mgre_model *model = r->model;
-    const struct chain *chain = r->truncation.chain;
     if (r->states > model->largest.states)
-        model->largest = (struct chain_size){r->states, chain ? chain_transitions(chain) : 0,
-                                             !chain || chain->cut};
+        model->largest = (struct chain_size){r->states, r->transitions,
+                                             !r->truncation.chain || r->truncation.chain->cut};
     model->estimated |= r->verdict.estimated;
     if (is_met(r))
         return MGRE_OK;

@@ -51,7 +51,7 @@ struct rounds {
     double leak;                /* the share of the jumps that enter the cut */
     double slope;               /* the error falls as the states to this power */
     double steepness; /* the growth of the steps from round to round, as faster states come in */
-    size_t states;    /* of the latest round that was solved */
+    size_t states, transitions; /* of the latest round that was solved */
 };
 
 mgre_status rounds_weigh(struct rounds *rounds, mgre_error *err);
@@ -59,6 +59,10 @@ mgre_status rounds_weigh(struct rounds *rounds, mgre_error *err);
 /* Answers by truncation or by the plain method. *truncated says which. */
 mgre_status rounds_answer(struct rounds *rounds, plain_method *plain, bool *truncated,
                           mgre_error *err);
+
+/* ceiling.c. Copies of the measures that have their `beyond`. Free them even if this fails. */
+mgre_status measures_beyond(const struct truncation *t, const struct measure *measures,
+                            size_t count, struct measure **copies, mgre_error *err);
 
 /* Takes a figure's relative error into the verdict. */
 void verdict_add(struct verdict *verdict, mgre_estimate figure);

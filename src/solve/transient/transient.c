@@ -75,7 +75,8 @@ static int by_time(const void *a, const void *b)
 
 static double find_scale(const struct chain *chain, const struct measure *measure)
 {
-    double scale = measure->kind == MEASURE_DOWN || measure->kind == MEASURE_LABEL;
+    double scale =
+        measure->kind == MEASURE_DOWN || measure->kind == MEASURE_LABEL ? 1 : measure->beyond;
     for (uint32_t i = 0; i < chain->states; i++) {
         double size = fabs(measure_in(chain, measure, i));
         scale = size > scale ? size : scale;

@@ -71,10 +71,12 @@ static mgre_status choose_of_solve(struct figure *f, struct curves *curves,
     if (!is_density)
         return MGRE_OK;
     f->role = DOWN_IS_FAILURE;
-    if (strcmp(curves->wanted->title, "rif") != 0) {
+    if (strcmp(curves->wanted->title, "hazard") == 0) {
         f->measure[f->count++].kind = MEASURE_UP;
         return MGRE_OK;
     }
+    if (strcmp(curves->wanted->title, "rif") != 0)
+        return FAIL(err, MGRE_EARGUMENT, "'%s' cannot be differentiated", f->name);
     f->kind = FIGURE_RIF;
     f->measure[0].kind = MEASURE_DOWN;
     return isnan(outline->baseline)

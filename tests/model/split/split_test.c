@@ -136,6 +136,14 @@ TEST(repaired_parts_in_parallel_do_not_factor)
     assert_figure(long_run_figure(model, "unavailability"), pow(3, -10), 1e-9);
 }
 
+TEST(a_part_that_is_larger_alone_than_the_whole_net_is_not_generated)
+{
+    mgre_model *model = net_model(NULL, "place A = 0\nplace B = 0\ntransition a at 1 { A += 1 "
+                                        "}\ntransition b at 3 { B += 1 }\nfailed A + B >= 40");
+    assert_figure(mttf_of(model), 10, 1e-9);
+    assert_int_equal(model->largest.states, 820);
+}
+
 TEST(a_mission_is_found_on_the_split_curve)
 {
     mgre_table *table;
@@ -189,6 +197,7 @@ int main(void)
         cmocka_unit_test(a_vote_keeps_the_digits_of_a_tiny_chance),
         cmocka_unit_test(pairs_in_series_may_have_rates_far_apart),
         cmocka_unit_test(repaired_parts_in_parallel_do_not_factor),
+        cmocka_unit_test(a_part_that_is_larger_alone_than_the_whole_net_is_not_generated),
         cmocka_unit_test(a_mission_is_found_on_the_split_curve),
         cmocka_unit_test(a_diagram_that_outgrows_memory_gives_way_to_truncation),
         cmocka_unit_test(random_nets_agree_with_their_whole_chains),

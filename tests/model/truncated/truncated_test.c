@@ -74,6 +74,23 @@ TEST(steady_says_why_it_lists_no_states)
     mgre_table_free(table);
 }
 
+TEST(a_penalty_beyond_the_kept_states_is_not_overlooked)
+{
+    const char *net =
+        "place U[i in 1..13] = 1 rate (1 + i / 7) * 1e-4\nlet lost = sum(i in 1..13: 1 - U[i])\n"
+        "transition f[i in 1..13] on U[i] { U[i] = 0 }\n"
+        "transition r[i in 1..13] at 1 / (4 + i) / lost when U[i] == 0 { U[i] = 1 }\n"
+        "reward cost = 1 + if lost >= 8 then 1e12 else 0";
+    double truth =
+        figure_at(net_model(&(mgre_settings){.no_prune = true}, "%s", net), 100, "reward:cost")
+            .value;
+    assert_true(truth > 1.01);
+    assert_figure(figure_at(net_model(NULL, "%s", net), 100, "reward:cost"), truth, 1e-9);
+    assert_true(isnan(
+        figure_at(net_model(&(mgre_settings){.max_states = 300}, "%s", net), 100, "reward:cost")
+            .value));
+}
+
 static const mgre_settings small = {.max_states = 20000};
 
 /* With a server for each, the number in the system is Poisson. It starts far from where it stays.
@@ -168,6 +185,7 @@ int main(void)
         cmocka_unit_test(a_mission_time_is_found_from_few_states),
         cmocka_unit_test(a_tolerance_beyond_the_limits_is_refused),
         cmocka_unit_test(steady_says_why_it_lists_no_states),
+        cmocka_unit_test(a_penalty_beyond_the_kept_states_is_not_overlooked),
         cmocka_unit_test(an_unbounded_net_has_curves_and_a_long_run),
         cmocka_unit_test(a_queue_is_down_as_its_geometric_tail_says),
         cmocka_unit_test(a_queue_that_grows_for_ever_has_no_long_run),

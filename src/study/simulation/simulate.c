@@ -148,8 +148,8 @@ static void add_rows(const struct report *r, mgre_table *table)
     add_columns(table, "unreliability", PLOT_COMPLEMENT);
     for (size_t j = 0; j < r->service.count; j++)
         add_columns(table, r->service.wanted[j].title, PLOT_APART);
-    for (const double *time = r->options.times; time < r->options.times + r->options.time_count;
-         time++) {
+    for (size_t i = 0; i < r->options.time_count; i++) {
+        const double *time = &r->options.times[i];
         const double *own = bsearch(time, r->s.times, r->s.time_count, sizeof *time, by_value);
         size_t t = (size_t)(own - r->s.times);
         table_add(table, cell_number(*time));

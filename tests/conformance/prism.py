@@ -51,7 +51,8 @@ def results(model: Path, properties: Path) -> Iterator[Case]:
         elif line and not line.startswith(("//", "const ", "label ")):
             number += 1
             for constants, value in pending:
-                arguments = ["check", model, properties, "--only", number, *(["--const", constants] if constants else [])]
+                given = ["--const", constants] if constants else []
+                arguments = ["check", model, properties, "--only", number, *given]
                 if is_ltl(line):
                     yield Case(arguments, refuses_ltl)
                 elif value == "?":

@@ -16,13 +16,13 @@ struct exploration {
     bool to_estimate, is_probed;
 };
 
-void exploration_free(struct exploration *g)
+void exploration_free(struct exploration *exploration)
 {
-    if (!g)
+    if (!exploration)
         return;
-    space_release(&g->space);
-    chain_free(g->chain);
-    memory_free(g);
+    space_release(&exploration->space);
+    chain_free(exploration->chain);
+    memory_free(exploration);
 }
 
 static mgre_status check_growth(void *context, bool *enough, mgre_error *err)

@@ -221,8 +221,8 @@ mgre_status prism_parse_operator(struct prism_parser *p, struct prism_node **nod
         return BLAME(token->at, p->base.err,
                      "a multi-objective property is for an MDP; a CTMC has no choices, so check "
                      "each objective on its own");
-    bool is_element = prism_index_length(token) == 3; /* X[1], of a net's array */
-    if (p->in_path && is_letter_of(token, "XFG") && !is_element)
+    /* X[1] is an element of a net's array, since an interval has two ends. */
+    if (p->in_path && is_letter_of(token, "XFG") && prism_index_length(token) != 3)
         return parse_temporal(p, NULL, node);
     return starts_state_operator(token) ? parse_state_operator(p, node) : MGRE_OK;
 }

@@ -102,6 +102,7 @@ TEST(properties_are_refused_with_a_caret)
         {"P=? [ (@F x = 1) & (F x = 2) ]", "LTL"},
         {"P=? [ F@{\"r\"}<=3 x = 1 ]", "bound on a reward"},
         {"@multi(P=? [ F x = 1 ], P>0 [ F x = 2 ])", "multi-objective"},
+        {"1 + (x = 1 ?@", "before the end"},
         {"R=? [ x = 0 @U x = 1 ]", "LTL"},
         {"@A [ F \"top\" ]", "CTL"},
         {"const double @T; P=? [ F<=T \"top\" ]", "the constant 'T' is undefined"},

@@ -13,7 +13,8 @@ enum {
 const char program_summary[] = "the reliability of fault-tolerant systems";
 
 const char model_help[] =
-    "MODEL is a net (.mspn), a generated chain (.ctmc), a table of from,to,rate or a matrix of "
+    "MODEL is a net (.mspn), a fault tree (.dft), a generated chain (.ctmc), a table of "
+    "from,to,rate or a matrix of "
     "rates (.csv, .tsv, .txt, .mtx), a CTMC in PRISM's language (.sm, .prism), a PRISM or Storm "
     "export (.tra, .drn), - for standard input, or --scheme NAME.";
 

@@ -10,6 +10,7 @@
 #include "solve/linear/lifetime.h"
 #include "text/number.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -167,8 +168,10 @@ static mgre_status small_chain(mgre_model *model, enum down_role role, size_t mo
         else
             g->least_edges = most_edges;
     }
-    return hand_out(
-        model, g->whole && g->whole->row[g->whole->states] <= most_edges ? g->whole : NULL, chain);
+    assert(g->whole || most_edges < SIZE_MAX);
+    bool fits =
+        most_edges == SIZE_MAX || (g->whole && g->whole->row[g->whole->states] <= most_edges);
+    return hand_out(model, fits ? g->whole : NULL, chain);
 }
 
 mgre_status model_small_chain(mgre_model *model, enum down_role role, size_t most_edges,

@@ -3,6 +3,8 @@
 #include "net/builtins.h"
 #include "net/expr.h"
 
+#include <assert.h>
+
 enum {
     FEW_OPERANDS = 8
 };
@@ -82,6 +84,7 @@ static const struct expr *fold(struct exprs *store, enum expr_kind kind, uint32_
 {
     bool has_inputs = kind == EXPR_INPUT;
     for (size_t i = 0; i < count; i++) {
+        assert(operands[i]);
         if (!operands[i]->constant)
             return NULL;
         has_inputs |= (operands[i]->traits & READS_INPUTS) != 0;

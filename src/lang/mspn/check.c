@@ -4,6 +4,7 @@
 #include "lang/parser.h"
 #include "net/builtins.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -105,6 +106,7 @@ static mgre_status check_place(struct checker *checker, struct syntax *expr, str
                                struct needs *needs)
 {
     TRY(find_place(checker, expr, place));
+    assert(*place);
     TRY(check_arity(checker, expr, (*place)->arity, (*place)->is_array));
     return check_operands(checker, expr, needs);
 }

@@ -120,7 +120,7 @@ void split_deal(struct split *s);
 void split_undeal(struct split *s);
 
 /* classes.c. The net of a part: its rewards are its earnings, and then its atoms. */
-mgre_status split_extract(struct split *s, struct extractor *e, uint32_t part, mgre_error *err);
+mgre_status split_extract(struct split *s, struct extractor *e, uint32_t number, mgre_error *err);
 
 /* Gives each part its class. Clears `applies` if a part has too many states to tell its outcomes.
  */

@@ -135,14 +135,17 @@ C_FILES = $(wildcard include/*/*.h src/*/*.[ch] src/*/*/*.[ch] tests/*/*.[ch] te
 
 # At its default depth the analyzer takes several minutes.
 ANALYZER ?= -Xclang -analyzer-config -Xclang max-nodes=25000
+TIDY_FLAGS = $(LANGUAGE) -Itests -fno-caret-diagnostics $(ANALYZER)
+CLIENT = tests/release/client_test.c
 
 format:
 	clang-format -i $(C_FILES)
 
 lint: $(BUILD)/generated/schemes.inc
 	clang-format --dry-run --Werror $(C_FILES)
-	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I{} \
-		clang-tidy --quiet {} -- $(LANGUAGE) -Itests -fno-caret-diagnostics $(ANALYZER)
+	printf '%s\n' $(filter-out $(CLIENT),$(filter %.c,$(C_FILES))) | xargs -P "$$(nproc)" -I{} \
+		clang-tidy --quiet {} -- $(TIDY_FLAGS)
+	clang-tidy --quiet $(CLIENT) -- -Itests/release/include $(TIDY_FLAGS)
 	shellcheck .ci/* $(wildcard examples/setup examples/*.sh tests/*.sh tests/*/*.sh)
 	flake8 tests/bench tests/conformance
 	mypy --strict --cache-dir=$(BUILD)/mypy tests/bench

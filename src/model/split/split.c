@@ -402,7 +402,8 @@ mgre_status split_mttf(mgre_model *model, mgre_estimate *mttf, bool *done, mgre_
     *done = false;
     TRY(split_plan(model, DOWN_IS_FAILURE, NULL, 0, &s, err));
     bool is_large = false;
-    for (size_t i = 0; s && !only_mortal(s) && !is_large && i < s->classes.count; i++) {
+    bool integrates = s && !only_mortal(s);
+    for (size_t i = 0; integrates && !is_large && i < s->classes.count; i++) {
         const struct part_class *c = &s->classes.item[i];
         if (c->is_used && !c->states && !(c->features & NET_TIMED_BY_CLOCK))
             TRY(model_is_large_and_cyclic(c->model, DOWN_IS_FAILURE, INTEGRABLE_EDGES, &is_large,

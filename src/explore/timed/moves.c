@@ -111,7 +111,8 @@ static mgre_status earn_causes(struct timed_search *s, size_t transition, struct
     bool done = !s->net->transitions.item[transition].covered ||
                 arcs_add(gains, (struct arc){like.from, cause_uncovered(transition), like.move,
                                              like.weight * complement(s->coverage)});
-    for (const struct share *loss = exits.losses; loss < exits.losses + exits.loss_count; loss++)
+    for (const struct share *loss = exits.losses; loss && loss < exits.losses + exits.loss_count;
+         loss++)
         done &= arcs_add(gains, (struct arc){like.from, cause_of(s->net, loss), like.move,
                                              like.weight * rate_at(loss->rate, s->coverage)});
     return done ? MGRE_OK : NO_MEMORY(err);
@@ -304,7 +305,7 @@ static mgre_status describe(struct timed_search *s, const struct arcs *start, mg
     timed->states = chain_new(count, 0);
     if (s->pool.failed || !timed->states || !net_describe(s->net, timed->states))
         return NO_MEMORY(err);
-    for (const struct arc *arc = start->item; arc < start->item + start->count; arc++)
+    for (const struct arc *arc = start->item; arc && arc < start->item + start->count; arc++)
         initial[arc->to == FAILURE_STATE ? count : arc->to] += arc->weight;
     for (uint32_t i = 0; i < count; i++)
         TRY(describe_state(s, i, err));

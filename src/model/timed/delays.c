@@ -134,6 +134,8 @@ static mgre_estimate estimate(const struct limit *l, const struct sequence *s, s
 {
     mgre_estimate y[LONGEST_SEQUENCE];
     size_t length = s->length;
+    if (length == 0)
+        return (mgre_estimate){0, INFINITY};
     for (size_t i = 0; i < length; i++)
         y[i] = s->raw[i][t * l->problem->figures + j];
     mgre_estimate last = y[length - 1];
@@ -299,7 +301,7 @@ static bool set_up(struct limit *l)
     if (!l->exit)
         return false;
     const struct arcs *arcs = &l->net->chain.arcs;
-    for (const struct arc *a = arcs->item; a < arcs->item + arcs->count; a++)
+    for (const struct arc *a = arcs->item; a && a < arcs->item + arcs->count; a++)
         l->exit[a->from] += a->move == CONSTANT_RATES ? a->weight : 0;
     l->sequences[l->count++].count = problem->count;
     for (size_t t = 0; t < problem->count; t++)

@@ -96,7 +96,8 @@ static double pace_of(const struct timed_net *net, uint32_t move, double time)
 double figure_scale(const struct timed_figures *f, uint32_t figure, bool is_total, double time)
 {
     double scale = 0;
-    for (const struct arc *gain = f->gains.item; gain < f->gains.item + f->gains.count; gain++)
+    for (const struct arc *gain = f->gains.item; gain && gain < f->gains.item + f->gains.count;
+         gain++)
         if (gain->to == figure)
             scale = fmax(scale, gain->weight * (gain->move == CONSTANT_RATES
                                                     ? 1

@@ -12,7 +12,7 @@
 static void sort_arcs(struct timed_system *s, const struct arcs *arcs, bool are_gains, bool fills)
 {
     const struct timed_chain *chain = s->problem->chain;
-    for (const struct arc *arc = arcs->item; arc < arcs->item + arcs->count; arc++) {
+    for (const struct arc *arc = arcs->item; arc && arc < arcs->item + arcs->count; arc++) {
         struct entry entry = {arc->from == FAILURE_STATE ? s->states : arc->from,
                               arc->to == FAILURE_STATE ? s->states : arc->to, arc->weight};
         bool is_reading = are_gains && arc->to >= s->problem->totals;

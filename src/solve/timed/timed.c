@@ -300,7 +300,7 @@ static bool set_up(struct solution *s)
     s->jump_scale = POOL_NEW(&s->pool, double, problem->figures);
     if (s->pool.failed)
         return false;
-    for (const struct arc *gain = gains->item; gain < gains->item + gains->count; gain++) {
+    for (const struct arc *gain = gains->item; gain && gain < gains->item + gains->count; gain++) {
         bool is_jump = move_is_jump(problem->chain, gain->move);
         double *scale = is_jump ? s->jump_scale : s->rate_scale;
         scale[gain->to] = fmax(scale[gain->to], gain->weight);

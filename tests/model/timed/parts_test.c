@@ -150,6 +150,21 @@ TEST(fixed_repairs_multiply_unless_they_keep_a_rhythm)
                    "may keep in step");
 }
 
+/* The curves jump where the repairs end, and Erlang delays seem to converge next to that. */
+TEST(tests_may_start_fixed_repairs)
+{
+    mgre_model *model = net_model(
+        &parts,
+        "place X[i in 1..20] = 0\nevent test[i in 1..20] every 1440 when X[i] == 1 { X[i] = 2 }\n"
+        "transition fault[i in 1..20] at 1e-6 when X[i] == 0 { X[i] = 1 }\n"
+        "transition mend[i in 1..20] after fixed(8) when X[i] == 2 { X[i] = 0 }\n"
+        "down any(i in 1..20: X[i] > 0)\nreward up = sum(i in 1..20: X[i] == 0)");
+    double faults = -expm1(-1440e-6) / (1 - expm1(-1440e-6) + expm1(-1432e-6));
+    assert_close(long_run_figure(model, "reward").value, 20 * faults / 1440e-6, 1e-9);
+    mgre_estimate down = long_run_figure(model, "unavailability");
+    assert_true(down.error < 1e-6 * down.value);
+}
+
 /* Each unit is out for a time of mean 0.01 after its test. */
 TEST(failures_at_set_times_are_not_lost)
 {
@@ -173,6 +188,7 @@ int main(void)
         cmocka_unit_test(periods_without_a_common_multiple_are_sampled),
         cmocka_unit_test(parts_that_are_tested_together_keep_step),
         cmocka_unit_test(fixed_repairs_multiply_unless_they_keep_a_rhythm),
+        cmocka_unit_test(tests_may_start_fixed_repairs),
         cmocka_unit_test(failures_at_set_times_are_not_lost),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

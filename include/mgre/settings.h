@@ -10,7 +10,7 @@
 /* A zero field means its default, so start from {0}. A NULL pointer means all defaults. */
 typedef struct {
     double tolerance;      /* relative, for both R and 1-R down to 1e-100; 1e-9 */
-    bool no_prune;         /* explore even the states too unlikely to matter */
+    bool no_prune;         /* generate every state: do not split, lump, prune or truncate */
     unsigned threads;      /* the cores available */
     size_t max_states;     /* 20 million */
     size_t max_memory;     /* bytes; 4 GiB */

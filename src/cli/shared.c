@@ -49,7 +49,7 @@ static const struct option tolerance_options[] = {
 };
 
 static const struct option pruning_options[] = {
-    {"no-prune", NULL, "explore even the states too unlikely to matter",
+    {"no-prune", NULL, "generate every state: do not split, lump, prune or truncate",
      .flag = &shared.settings.no_prune},
     {0},
 };

@@ -82,13 +82,13 @@ mgre_status mesh_build_sweep(const struct mesh_column *column, const struct tran
                 counter->last_band = band;
     }
     sweep.words = (used + 63) / 64;
-    struct automaton automaton = {.model = &sweep,
-                                  .words = sweep.words,
-                                  .phases = column->bands,
-                                  .rounds = mesh->size.columns,
-                                  .top = 1,
-                                  .cells = band_cells,
-                                  .step = step,
-                                  .level = level};
+    struct transfer_automaton automaton = {.model = &sweep,
+                                           .words = sweep.words,
+                                           .phases = column->bands,
+                                           .rounds = mesh->size.columns,
+                                           .top = 1,
+                                           .cells = band_cells,
+                                           .step = step,
+                                           .level = level};
     return transfer_build(&automaton, limits, transfer, err);
 }

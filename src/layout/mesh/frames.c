@@ -126,15 +126,15 @@ static mgre_status build(const void *model, const struct transfer_limits *limits
     size_t top = frames->orders - 1;
     mgre_extent size = frames->size;
     size_t framed = count_frames(size, frames->frame) * frame_cells(frames, 0);
-    struct automaton automaton = {.model = frames,
-                                  .words = frames->orders + 1,
-                                  .phases = (size_t)1 << 2 * top,
-                                  .rounds = count_frames(size, frame_of(frames, top)),
-                                  .idle = size.columns * size.rows - framed,
-                                  .top = 1,
-                                  .cells = frame_cells,
-                                  .step = step,
-                                  .level = all_placed};
+    struct transfer_automaton automaton = {.model = frames,
+                                           .words = frames->orders + 1,
+                                           .phases = (size_t)1 << 2 * top,
+                                           .rounds = count_frames(size, frame_of(frames, top)),
+                                           .idle = size.columns * size.rows - framed,
+                                           .top = 1,
+                                           .cells = frame_cells,
+                                           .step = step,
+                                           .level = all_placed};
     return transfer_build(&automaton, limits, transfer, err);
 }
 

@@ -110,14 +110,14 @@ static mgre_status build(const struct wiring *wiring, const struct transfer_limi
     struct families f = {.rows = wiring->rows, .words = words_for(wiring->rows)};
     f.image = POOL_NEW(&pool, uint64_t, f.words << f.rows);
     f.without = POOL_NEW(&pool, uint64_t, f.words * f.rows);
-    struct automaton automaton = {.model = &f,
-                                  .words = f.words,
-                                  .phases = f.rows + 1,
-                                  .rounds = wiring->stages,
-                                  .top = wiring->top,
-                                  .cells = phase_cells,
-                                  .step = step,
-                                  .level = largest_set};
+    struct transfer_automaton automaton = {.model = &f,
+                                           .words = f.words,
+                                           .phases = f.rows + 1,
+                                           .rounds = wiring->stages,
+                                           .top = wiring->top,
+                                           .cells = phase_cells,
+                                           .step = step,
+                                           .level = largest_set};
     if (!pool.failed)
         find_images(wiring, &f);
     mgre_status status =

@@ -106,15 +106,15 @@ static mgre_status fixed_build(const void *model, const struct transfer_limits *
                                struct transfer *transfer, mgre_error *err)
 {
     const struct wiring *w = model;
-    struct automaton automaton = {.model = w,
-                                  .words = 1,
-                                  .phases = 1,
-                                  .rounds = w->top,
-                                  .idle = (w->rows - w->top) * w->stages,
-                                  .top = w->top,
-                                  .cells = pipeline_cells,
-                                  .step = fixed_step,
-                                  .level = pipelines_left};
+    struct transfer_automaton automaton = {.model = w,
+                                           .words = 1,
+                                           .phases = 1,
+                                           .rounds = w->top,
+                                           .idle = (w->rows - w->top) * w->stages,
+                                           .top = w->top,
+                                           .cells = pipeline_cells,
+                                           .step = fixed_step,
+                                           .level = pipelines_left};
     return transfer_build(&automaton, limits, transfer, err);
 }
 
@@ -163,14 +163,14 @@ static mgre_status crossbar_build(const void *model, const struct transfer_limit
                                   struct transfer *transfer, mgre_error *err)
 {
     const struct wiring *w = model;
-    struct automaton automaton = {.model = w,
-                                  .words = 2,
-                                  .phases = w->rows,
-                                  .rounds = w->stages,
-                                  .top = w->top,
-                                  .cells = one_cell,
-                                  .step = crossbar_step,
-                                  .level = pipelines_left};
+    struct transfer_automaton automaton = {.model = w,
+                                           .words = 2,
+                                           .phases = w->rows,
+                                           .rounds = w->stages,
+                                           .top = w->top,
+                                           .cells = one_cell,
+                                           .step = crossbar_step,
+                                           .level = pipelines_left};
     return transfer_build(&automaton, limits, transfer, err);
 }
 

@@ -53,7 +53,7 @@ struct phase {
 };
 
 struct building {
-    const struct automaton *automaton;
+    const struct transfer_automaton *automaton;
     struct transfer *transfer;
     struct phase *phase;
     uint64_t *key;
@@ -62,7 +62,7 @@ struct building {
 
 static bool expand(struct building *d, size_t at)
 {
-    const struct automaton *automaton = d->automaton;
+    const struct transfer_automaton *automaton = d->automaton;
     struct phase *phase = &d->phase[at];
     struct keys *after = &d->phase[(at + 1) % automaton->phases].states;
     struct transfer_links *branching = &d->transfer->branching[at];
@@ -87,7 +87,7 @@ static bool expand(struct building *d, size_t at)
 
 static bool add_levels(struct building *d)
 {
-    const struct automaton *automaton = d->automaton;
+    const struct transfer_automaton *automaton = d->automaton;
     const struct keys *states = &d->phase[0].states;
     struct transfer_links *last = &d->transfer->branching[automaton->phases];
     last->cells = automaton->idle;
@@ -103,7 +103,7 @@ static bool add_levels(struct building *d)
 static mgre_status build_layers(struct building *d, const struct transfer_limits *limits,
                                 mgre_error *err)
 {
-    const struct automaton *automaton = d->automaton;
+    const struct transfer_automaton *automaton = d->automaton;
     size_t layers = automaton->rounds * automaton->phases;
     for (size_t at = 0; at < automaton->phases; at++)
         d->phase[at].states.words = automaton->words;
@@ -125,8 +125,9 @@ static mgre_status build_layers(struct building *d, const struct transfer_limits
     return add_levels(d) ? MGRE_OK : NO_MEMORY(err);
 }
 
-mgre_status transfer_build(const struct automaton *automaton, const struct transfer_limits *limits,
-                           struct transfer *transfer, mgre_error *err)
+mgre_status transfer_build(const struct transfer_automaton *automaton,
+                           const struct transfer_limits *limits, struct transfer *transfer,
+                           mgre_error *err)
 {
     double phases = (double)automaton->phases;
     double layers = phases * (double)automaton->rounds;

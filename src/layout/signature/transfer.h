@@ -45,7 +45,7 @@ mgre_status transfer_check_size(const struct transfer_limits *limits, double nod
                                 size_t words, mgre_error *err);
 
 /* Reads the cells in rounds of the same phases. Its state is a key that starts as all zeros. */
-struct automaton {
+struct transfer_automaton {
     const void *model;
     size_t words, phases, rounds;
     size_t idle; /* further cells that make no difference */
@@ -56,8 +56,9 @@ struct automaton {
 };
 
 /* A node for each state that the automaton reaches. Release the transfer in any case. */
-mgre_status transfer_build(const struct automaton *automaton, const struct transfer_limits *limits,
-                           struct transfer *transfer, mgre_error *err);
+mgre_status transfer_build(const struct transfer_automaton *automaton,
+                           const struct transfer_limits *limits, struct transfer *transfer,
+                           mgre_error *err);
 
 /* For building by other means. False if memory runs out. */
 bool transfer_open(struct transfer *transfer, size_t branchings);

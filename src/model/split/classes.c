@@ -231,7 +231,7 @@ static mgre_status make_class(struct split *s, struct part_class *c, struct net 
 }
 
 /* The class with this signature, which is a new and empty one if there was none. */
-static uint32_t find_class(struct split *s, const struct signature *signature)
+static uint32_t find_class(struct split *s, const struct part_signature *signature)
 {
     s->hashes.words = 1;
     for (uint64_t hash = keys_hash(signature->word, signature->count);; hash++) {
@@ -240,7 +240,7 @@ static uint32_t find_class(struct split *s, const struct signature *signature)
                               : NO_KEY;
         if (number == s->classes.count)
             s->classes.item[s->classes.count++] = (struct part_class){0};
-        const struct signature *known =
+        const struct part_signature *known =
             number == NO_KEY ? NULL : &s->classes.item[number].signature;
         if (!known || !known->word ||
             (known->count == signature->count &&
@@ -252,7 +252,7 @@ static uint32_t find_class(struct split *s, const struct signature *signature)
 static mgre_status classify(struct split *s, struct extractor *e, uint32_t number, mgre_error *err)
 {
     struct part *part = &s->parts[number];
-    struct signature signature = {0};
+    struct part_signature signature = {0};
     e->net = NULL;
     mgre_status status = split_extract(s, e, number, err);
     if (status == MGRE_OK && e->net->store->keeps_inputs)

@@ -16,7 +16,7 @@ enum {
 
 /* Parts that behave alike, and are solved once. */
 struct part_class {
-    struct signature signature;
+    struct part_signature signature;
     mgre_model *model;
     unsigned features; /* of its net */
     size_t states;     /* 0 if they were too many to count */

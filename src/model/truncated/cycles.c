@@ -205,9 +205,15 @@ static mgre_status solve_averages(struct rounds *r, struct verdict *verdict, mgr
 mgre_status truncated_averages(mgre_model *model, struct averages *averages, plain_method *plain,
                                mgre_error *err)
 {
-    if (averages->listing == WITH_STATES || !model_is_net(model) ||
-        net_may_fail(model->net, DOWN_GOES_ON, model_coverage(model)))
+    if (averages->listing == WITH_STATES || !model_is_net(model))
         return plain(model, averages, err);
+    if (net_may_fail(model->net, DOWN_GOES_ON, model_coverage(model))) {
+        mgre_status status = plain(model, averages, err);
+        if (status == MGRE_ELIMIT)
+            error_append(err, "\nthe long run of a net that can fail for good needs every state; "
+                              "'mgre mttf' does not");
+        return status;
+    }
     struct rounds rounds = {model,     DOWN_GOES_ON, averages,
                             FEW_EDGES, INFINITY,     .solve = solve_averages};
     bool truncated;

@@ -99,7 +99,7 @@ static uint64_t id_of(const struct expr *expr)
     return expr ? expr->id : 0;
 }
 
-static bool append(struct signature *s, const uint64_t *words, size_t count)
+static bool append(struct part_signature *s, const uint64_t *words, size_t count)
 {
     if (!RESERVE(s->word, s->capacity, s->count + count))
         return false;
@@ -110,7 +110,7 @@ static bool append(struct signature *s, const uint64_t *words, size_t count)
 
 #define APPEND(s, ...) append(s, (uint64_t[]){__VA_ARGS__}, COUNT_OF(((uint64_t[]){__VA_ARGS__})))
 
-bool net_signature(const struct net *net, uint64_t kind, struct signature *s)
+bool net_signature(const struct net *net, uint64_t kind, struct part_signature *s)
 {
     s->count = 0;
     bool done =

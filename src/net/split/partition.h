@@ -77,13 +77,13 @@ void extractor_release(struct extractor *e);
 
 /* Numbers that two nets of one store share only if they behave alike, whatever their names. Start
  * from {0}, and free `word` at the end. */
-struct signature {
+struct part_signature {
     uint64_t *word;
     size_t count, capacity;
 };
 
 /* It starts with `kind`, which is the caller's. False if memory runs out. */
-bool net_signature(const struct net *net, uint64_t kind, struct signature *signature);
+bool net_signature(const struct net *net, uint64_t kind, struct part_signature *signature);
 
 /* A Markov chain's net that can reach every marking and make every change that `net` can. NULL if
  * memory runs out. */

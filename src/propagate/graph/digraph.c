@@ -4,8 +4,8 @@
 
 static int compare_arcs(const void *left, const void *right)
 {
-    const struct arc *a = left;
-    const struct arc *b = right;
+    const struct digraph_arc *a = left;
+    const struct digraph_arc *b = right;
     if (a->from != b->from)
         return a->from < b->from ? -1 : 1;
     if (a->to != b->to)
@@ -13,7 +13,7 @@ static int compare_arcs(const void *left, const void *right)
     return (a->label > b->label) - (a->label < b->label);
 }
 
-bool digraph_build(struct digraph *graph, uint32_t nodes, struct arc *arc, uint32_t arcs,
+bool digraph_build(struct digraph *graph, uint32_t nodes, struct digraph_arc *arc, uint32_t arcs,
                    struct pool *pool)
 {
     *graph = (struct digraph){.nodes = nodes, .arcs = arcs, .arc = arc};
@@ -71,7 +71,7 @@ bool region_take(struct region *region, const struct digraph *whole, uint32_t so
     bool *barred = POOL_NEW(pool, bool, whole->nodes);
     uint32_t *order = POOL_NEW(pool, uint32_t, whole->nodes);
     uint32_t *number = POOL_NEW(pool, uint32_t, whole->nodes);
-    struct arc *arc = POOL_NEW(pool, struct arc, whole->arcs);
+    struct digraph_arc *arc = POOL_NEW(pool, struct digraph_arc, whole->arcs);
     if (pool->failed)
         return false;
 
@@ -90,10 +90,10 @@ bool region_take(struct region *region, const struct digraph *whole, uint32_t so
         number[order[at]] = at;
 
     uint32_t arcs = 0;
-    for (const struct arc *a = whole->arc; a < whole->arc + whole->arcs; a++)
+    for (const struct digraph_arc *a = whole->arc; a < whole->arc + whole->arcs; a++)
         if (number[a->from] != NO_NODE && number[a->to] != NO_NODE && a->from != a->to &&
             a->from != target && a->to != source)
-            arc[arcs++] = (struct arc){number[a->from], number[a->to], a->label};
+            arc[arcs++] = (struct digraph_arc){number[a->from], number[a->to], a->label};
     region->target = target == EVERY_NODE ? EVERY_NODE : nodes - 1;
     region->number = number;
     return digraph_build(&region->graph, nodes, arc, arcs, pool);

@@ -9,21 +9,21 @@
 #define NO_NODE UINT32_MAX
 #define EVERY_NODE (UINT32_MAX - 1) /* as a target: the last node to be reached */
 
-struct arc {
+struct digraph_arc {
     uint32_t from, to, label;
 };
 
 struct digraph {
     uint32_t nodes, arcs;
-    struct arc *arc;       /* in order of tail, then head */
-    uint32_t *out;         /* the arcs that leave v are out[v] .. out[v+1]-1 */
-    uint32_t *in, *in_arc; /* those that enter it are in_arc[in[v]] .. in_arc[in[v+1]-1] */
+    struct digraph_arc *arc; /* in order of tail, then head */
+    uint32_t *out;           /* the arcs that leave v are out[v] .. out[v+1]-1 */
+    uint32_t *in, *in_arc;   /* those that enter it are in_arc[in[v]] .. in_arc[in[v+1]-1] */
 };
 
 /* Arrays come from `pool`, and false means that memory ran out. */
 
 /* Sorts and borrows `arc`. */
-bool digraph_build(struct digraph *graph, uint32_t nodes, struct arc *arc, uint32_t arcs,
+bool digraph_build(struct digraph *graph, uint32_t nodes, struct digraph_arc *arc, uint32_t arcs,
                    struct pool *pool);
 
 enum search_direction {

@@ -21,7 +21,7 @@ enum {
 struct reading {
     struct delay_reader delays;
     struct names modules, phrases;
-    struct arc *arc;
+    struct digraph_arc *arc;
     size_t arcs, capacity;
     struct mention {
         size_t line; /* the first */
@@ -74,7 +74,7 @@ static mgre_status read_edge(struct reading *reading, char **cells, mgre_graph *
 {
     const char *unit = csv_extra_cell(reading->delays.column.csv, "unit");
     unit = unit ? unit : csv_extra_cell(reading->delays.column.csv, "units");
-    struct arc arc;
+    struct digraph_arc arc;
     arc.from = add_module(reading, cells[0], false);
     arc.to = add_module(reading, cells[1], true);
     arc.label = add_phrase(reading, cells[2], unit);
@@ -113,7 +113,7 @@ static bool arrange(const struct reading *reading, mgre_graph *graph)
 {
     const struct names *found = &reading->modules;
     const char **sorted = POOL_NEW(&graph->pool, const char *, found->count);
-    struct arc *arc = POOL_NEW(&graph->pool, struct arc, reading->arcs);
+    struct digraph_arc *arc = POOL_NEW(&graph->pool, struct digraph_arc, reading->arcs);
     if (graph->pool.failed)
         return false;
     for (uint32_t v = 0; v < found->count; v++)

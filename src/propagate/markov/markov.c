@@ -125,7 +125,7 @@ static double estimate_states(const struct exploration *e, const uint32_t *dista
         uint32_t v = e->order[at];
         double phases = 0;
         for (uint32_t i = graph->in[v]; i < graph->in[v + 1]; i++) {
-            const struct arc *a = &graph->arc[graph->in_arc[i]];
+            const struct digraph_arc *a = &graph->arc[graph->in_arc[i]];
             if (a->from == 0 || (e->target == EVERY_NODE ? distance[a->from] < distance[v]
                                                          : distance[a->from] > distance[v]))
                 phases = fmax(phases, e->delay[a->label].shape);

@@ -14,10 +14,11 @@ enum {
 };
 
 /* Turns each bundle of parallel arcs into one. Returns the arcs that remain. */
-static uint32_t merge_parallel(struct terms *terms, const struct digraph *graph, struct arc *merged)
+static uint32_t merge_parallel(struct terms *terms, const struct digraph *graph,
+                               struct digraph_arc *merged)
 {
     uint32_t count = 0;
-    for (const struct arc *a = graph->arc; a < graph->arc + graph->arcs; a++) {
+    for (const struct digraph_arc *a = graph->arc; a < graph->arc + graph->arcs; a++) {
         if (count > 0 && merged[count - 1].from == a->from && merged[count - 1].to == a->to)
             merged[count - 1].label = terms_add(terms, TERM_MIN, merged[count - 1].label, a->label);
         else
@@ -42,7 +43,7 @@ static bool is_passage(const struct digraph *graph, uint32_t v)
 /* Bypasses passages, no two of them neighbours, in a graph without parallel arcs. Returns the
  * arcs that remain. */
 static uint32_t merge_series(struct terms *terms, const struct digraph *graph, bool *bypassed,
-                             struct arc *merged)
+                             struct digraph_arc *merged)
 {
     uint32_t count = 0;
     for (uint32_t v = 1; v + 1 < graph->nodes; v++) {
@@ -52,14 +53,14 @@ static uint32_t merge_series(struct terms *terms, const struct digraph *graph, b
         for (uint32_t o = graph->out[v]; o < graph->out[v + 1]; o++)
             bypassed[v] = bypassed[v] && !bypassed[graph->arc[o].to];
     }
-    for (const struct arc *a = graph->arc; a < graph->arc + graph->arcs; a++) {
+    for (const struct digraph_arc *a = graph->arc; a < graph->arc + graph->arcs; a++) {
         if (!bypassed[a->from] && !bypassed[a->to])
             merged[count++] = *a;
         for (uint32_t o = graph->out[a->to]; bypassed[a->to] && o < graph->out[a->to + 1]; o++) {
-            const struct arc *next = &graph->arc[o];
+            const struct digraph_arc *next = &graph->arc[o];
             if (next->to != a->from)
-                merged[count++] = (struct arc){a->from, next->to,
-                                               terms_add(terms, TERM_SUM, a->label, next->label)};
+                merged[count++] = (struct digraph_arc){
+                    a->from, next->to, terms_add(terms, TERM_SUM, a->label, next->label)};
         }
     }
     return count;
@@ -70,7 +71,7 @@ static bool shrink(struct terms *terms, const struct region *region, struct regi
                    struct pool *pool)
 {
     const struct digraph *graph = &region->graph;
-    struct arc *merged = POOL_NEW(pool, struct arc, graph->arcs);
+    struct digraph_arc *merged = POOL_NEW(pool, struct digraph_arc, graph->arcs);
     bool *bypassed = POOL_NEW(pool, bool, graph->nodes);
     if (!budget_got(terms->budget, !pool->failed) ||
         !budget_spend(terms->budget, SORTING_WORK * (double)graph->arcs))
@@ -165,14 +166,14 @@ static uint32_t term_of_core(struct terms *terms, const struct digraph *graph, s
 }
 
 /* A node's parent is the first that leads to it. */
-static const struct arc *arc_from_parent(const struct digraph *graph, uint32_t v)
+static const struct digraph_arc *arc_from_parent(const struct digraph *graph, uint32_t v)
 {
     return &graph->arc[graph->in_arc[graph->in[v]]];
 }
 
 static uint32_t term_of_tree(struct terms *terms, const struct digraph *graph, struct pool *pool)
 {
-    for (const struct arc *a = graph->arc; a < graph->arc + graph->arcs; a++)
+    for (const struct digraph_arc *a = graph->arc; a < graph->arc + graph->arcs; a++)
         budget_require(terms->budget,
                        a == arc_from_parent(graph, a->to) ||
                            (a->from > 0 && arc_from_parent(graph, a->from)->from == a->to),
@@ -183,7 +184,7 @@ static uint32_t term_of_tree(struct terms *terms, const struct digraph *graph, s
     for (uint32_t v = 0; v < graph->nodes; v++)
         below[v] = NO_TERM;
     for (uint32_t v = graph->nodes - 1; v > 0; v--) {
-        const struct arc *a = arc_from_parent(graph, v);
+        const struct digraph_arc *a = arc_from_parent(graph, v);
         below[a->from] = terms_add(terms, TERM_MAX, below[a->from],
                                    terms_add(terms, TERM_SUM, a->label, below[v]));
     }
@@ -194,7 +195,7 @@ uint32_t terms_of_region(struct terms *terms, const struct region *region)
 {
     struct pool held = {0};
     struct region now = *region;
-    now.graph.arc = POOL_NEW(&held, struct arc, now.graph.arcs);
+    now.graph.arc = POOL_NEW(&held, struct digraph_arc, now.graph.arcs);
     if (!budget_got(terms->budget, now.graph.arc)) {
         pool_release(&held);
         return NO_TERM;

@@ -106,7 +106,7 @@ static size_t drop_duplicates(struct span *spans, size_t count)
 /* The first inner node that lies on every list, or NO_NODE. */
 static uint32_t common_node(struct job *job, const struct group *group)
 {
-    const struct arc *arc = job->graph->arc;
+    const struct digraph_arc *arc = job->graph->arc;
     uint32_t found = NO_NODE;
     for (size_t i = 0; i < group->lists.count; i++) {
         struct span list = list_of(group, i);

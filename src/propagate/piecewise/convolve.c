@@ -25,7 +25,7 @@ struct summands {
 };
 
 /* Where a time lies in a piece. Rounding may put it just outside. */
-static double place_in(const struct piece *piece, double t)
+static double place_in(const struct polynomial_piece *piece, double t)
 {
     double place = (t - piece->low) / (piece->high - piece->low);
     return place < 0 ? 0 : place > 1 ? 1 : place;
@@ -33,8 +33,8 @@ static double place_in(const struct piece *piece, double t)
 
 /* The integral of a's tail at t - x over b's mass from x = low to high. Both are polynomials
  * there, so the rule is exact. */
-static double integrate_overlap(const struct quadrature *rule, const struct piece *a,
-                                const struct piece *b, double t, double low, double high)
+static double integrate_overlap(const struct quadrature *rule, const struct polynomial_piece *a,
+                                const struct polynomial_piece *b, double t, double low, double high)
 {
     double places[NODES];
     double tails[NODES];
@@ -80,8 +80,8 @@ static double half_tail(struct piecewise_context *ctx, const struct piecewise *a
         }
     }
     double last = fmin(t / 2, b->piece[b->pieces - 1].high);
-    const struct piece *in_a = piecewise_piece_at(a, t - x);
-    const struct piece *in_b = piecewise_piece_at(b, x);
+    const struct polynomial_piece *in_a = piecewise_piece_at(a, t - x);
+    const struct polynomial_piece *in_b = piecewise_piece_at(b, x);
     double overlaps = 4;
     while (x < last) {
         double leaves_a = t - in_a->low;
@@ -121,7 +121,7 @@ static void add_shifted_tails(struct piecewise_context *ctx, const struct piecew
         double shifted[NODES];
         double part[NODES];
         double first = time_since(atom->time, times[0]);
-        const struct piece *piece = piecewise_piece_at(b, first);
+        const struct polynomial_piece *piece = piecewise_piece_at(b, first);
         if (count == NODES && first > 0 && times[NODES - 1] - atom->time < piece->high) {
             double scale = 1 / (piece->high - piece->low);
             for (int j = 0; j < NODES; j++)

@@ -70,8 +70,8 @@ static void add_piece(struct piecewise_context *ctx, struct piecewise *curve, do
 {
     if (!budget_got(ctx->budget, RESERVE(curve->piece, curve->piece_capacity, curve->pieces + 1)))
         return;
-    struct piece *piece = &curve->piece[curve->pieces++];
-    *piece = (struct piece){.low = low, .high = high, .tail = tail};
+    struct polynomial_piece *piece = &curve->piece[curve->pieces++];
+    *piece = (struct polynomial_piece){.low = low, .high = high, .tail = tail};
     struct chebyshev slope = chebyshev_derivative(&tail);
     chebyshev_at_each(&slope, ctx->rule.node, piece->mass);
     for (int j = 0; j < NODES; j++)
@@ -142,7 +142,7 @@ static double tail_area(const struct piecewise *curve, double t)
 {
     double area = 0;
     for (size_t i = 0; i < curve->pieces && curve->piece[i].low < t; i++) {
-        const struct piece *p = &curve->piece[i];
+        const struct polynomial_piece *p = &curve->piece[i];
         double width = p->high - p->low;
         area += width * chebyshev_integral(&p->tail, fmin(1, (t - p->low) / width));
     }
@@ -231,9 +231,9 @@ double piecewise_mass_onward(const struct piecewise *curve, size_t atoms)
     return atoms < curve->atoms ? curve->atom[atoms].onward : 0;
 }
 
-const struct piece *piecewise_piece_at(const struct piecewise *curve, double t)
+const struct polynomial_piece *piecewise_piece_at(const struct piecewise *curve, double t)
 {
-    const struct piece *first = curve->piece;
+    const struct polynomial_piece *first = curve->piece;
     for (size_t count = curve->pieces; count > 1; count -= count / 2)
         first += first[count / 2].low <= t ? count / 2 : 0;
     return first;
@@ -249,7 +249,7 @@ double piecewise_tail(const struct piecewise *a, double t)
 {
     if (a->pieces == 0 || t <= a->least)
         return a->continuous;
-    const struct piece *p = piecewise_piece_at(a, t);
+    const struct polynomial_piece *p = piecewise_piece_at(a, t);
     return t >= p->high ? 0 : chebyshev_at(&p->tail, (t - p->low) / (p->high - p->low));
 }
 

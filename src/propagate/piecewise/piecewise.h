@@ -24,7 +24,7 @@ struct atom {
 };
 
 /* The continuous mass above a time: its tail, which is accurate far out, where the mean is made. */
-struct piece {
+struct polynomial_piece {
     double low, high;
     struct chebyshev tail;
     double mass[NODES]; /* a quadrature rule for that mass, at the Gauss nodes */
@@ -33,7 +33,7 @@ struct piece {
 struct piecewise {
     struct atom *atom; /* in order of time */
     size_t atoms, atom_capacity;
-    struct piece *piece; /* without gaps from 0 on */
+    struct polynomial_piece *piece; /* without gaps from 0 on */
     size_t pieces, piece_capacity;
     double continuous;  /* the mass of the pieces */
     double least, most; /* the true range */
@@ -105,7 +105,7 @@ double piecewise_mass_until(const struct piecewise *curve, size_t atoms);
 double piecewise_mass_onward(const struct piecewise *curve, size_t atoms);
 
 /* The piece that holds t, or the nearest. There must be one. */
-const struct piece *piecewise_piece_at(const struct piecewise *curve, double t);
+const struct polynomial_piece *piecewise_piece_at(const struct piecewise *curve, double t);
 
 /* The time after which it has a negligible mass. */
 double piecewise_end(const struct piecewise *curve);

@@ -117,7 +117,7 @@ static int compare_parts(void *context, struct difference *d)
 /* A measure, or else 1/MTTF or -ln R, which stay nearly linear in a rate or a coverage. */
 static mgre_status solve_hazard(struct probe *p, mgre_estimate *hazard)
 {
-    const struct figure *figure = &p->subject->figure;
+    const struct studied_figure *figure = &p->subject->figure;
     const double *time = figure->time;
     if (figure->count)
         return figure_solve(figure, p->model, (mgre_estimate[2]){{0}}, hazard, &p->error);

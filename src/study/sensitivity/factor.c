@@ -112,7 +112,7 @@ static mgre_status add_edges(struct factors *f, mgre_error *err)
 }
 
 /* Whether the figure reads what the input moves, and not only through the chain. */
-static bool is_observed(const struct figure *figure, const struct influence *acts)
+static bool is_observed(const struct studied_figure *figure, const struct influence *acts)
 {
     return (acts->rewards && figure_has_reward(figure)) ||
            (acts->labels && figure->count && figure->measure[0].kind == MEASURE_LABEL) ||

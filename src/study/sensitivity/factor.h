@@ -14,7 +14,7 @@
 
 struct subject {
     mgre_model *model;
-    struct figure figure;
+    struct studied_figure figure;
     double value;
     double horizon;     /* about the time over which the rates act on the figure */
     double sign;        /* -1 if the gradient is that of 1 minus the figure */

@@ -21,18 +21,18 @@ static const struct {
     [STEADY_REWARD_PER_UP_PERIOD] = {2, {MEASURE_UP_REWARD, MEASURE_FAILURES}},
 };
 
-bool figure_has_reward(const struct figure *figure)
+bool figure_has_reward(const struct studied_figure *figure)
 {
     return figure->kind == FIGURE_MEASURE && (figure->measure[0].kind == MEASURE_REWARD ||
                                               figure->measure[0].kind == MEASURE_UP_REWARD);
 }
 
-static mgre_status refuse_time(const struct figure *f, mgre_error *err)
+static mgre_status refuse_time(const struct studied_figure *f, mgre_error *err)
 {
     return FAIL(err, MGRE_EARGUMENT, "'%s' %s --time", f->name, f->time ? "takes no" : "needs");
 }
 
-static mgre_status choose_of_steady(struct figure *f, enum steady_figure which,
+static mgre_status choose_of_steady(struct studied_figure *f, enum steady_figure which,
                                     const struct chain *outline, mgre_error *err)
 {
     if (f->time && which > STEADY_UNAVAILABILITY)
@@ -48,7 +48,7 @@ static mgre_status choose_of_steady(struct figure *f, enum steady_figure which,
 }
 
 /* Without a time, a measure and its mean have one limit. */
-static mgre_status choose_of_solve(struct figure *f, struct curves *curves,
+static mgre_status choose_of_solve(struct studied_figure *f, struct curves *curves,
                                    const struct chain *outline, mgre_error *err)
 {
     mgre_status status = curves_name(curves, f->name, err);
@@ -84,7 +84,7 @@ static mgre_status choose_of_solve(struct figure *f, struct curves *curves,
                : MGRE_OK;
 }
 
-mgre_status figure_choose(struct figure *f, mgre_model *model, mgre_error *err)
+mgre_status figure_choose(struct studied_figure *f, mgre_model *model, mgre_error *err)
 {
     static const char *const of_life[] = {"mttf", "reliability", "unreliability"};
     TRY(check_times(f->time, f->time != NULL, err));
@@ -96,8 +96,9 @@ mgre_status figure_choose(struct figure *f, mgre_model *model, mgre_error *err)
 
     const struct chain *outline;
     TRY(model_outline(model, &outline, err));
-    *f = (struct figure){f->name,    f->time,    FIGURE_MEASURE, DOWN_GOES_ON, TOPIC_AVAILABILITY,
-                         .count = 1, .factor = 1};
+    *f = (struct studied_figure){
+        f->name,    f->time,    FIGURE_MEASURE, DOWN_GOES_ON, TOPIC_AVAILABILITY,
+        .count = 1, .factor = 1};
     for (enum steady_figure j = 0; j < STEADY_FIGURES; j++)
         if (strcmp(f->name, steady_names[j]) == 0)
             return choose_of_steady(f, j, outline, err);
@@ -107,8 +108,8 @@ mgre_status figure_choose(struct figure *f, mgre_model *model, mgre_error *err)
     return status;
 }
 
-static mgre_status solve_terms(const struct figure *f, mgre_model *model, mgre_estimate terms[2],
-                               mgre_error *err)
+static mgre_status solve_terms(const struct studied_figure *f, mgre_model *model,
+                               mgre_estimate terms[2], mgre_error *err)
 {
     struct measure measures[2] = {f->measure[0], f->measure[1]};
     measures[0].result = &terms[0];
@@ -131,7 +132,7 @@ static mgre_status solve_terms(const struct figure *f, mgre_model *model, mgre_e
     return status;
 }
 
-mgre_status figure_solve(const struct figure *f, mgre_model *model, mgre_estimate terms[2],
+mgre_status figure_solve(const struct studied_figure *f, mgre_model *model, mgre_estimate terms[2],
                          mgre_estimate *value, mgre_error *err)
 {
     terms[1] = (mgre_estimate){1, 0};
@@ -156,7 +157,7 @@ mgre_status figure_solve(const struct figure *f, mgre_model *model, mgre_estimat
     return MGRE_OK;
 }
 
-void figure_weights(const struct figure *f, const mgre_estimate terms[2], double weights[2])
+void figure_weights(const struct studied_figure *f, const mgre_estimate terms[2], double weights[2])
 {
     weights[0] = f->factor / terms[1].value;
     weights[1] = -weights[0] * terms[0].value / terms[1].value;

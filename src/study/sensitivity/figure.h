@@ -5,7 +5,7 @@
 #include "model/model.h"
 
 /* Start from the first two fields, and release `pool` at the end. */
-struct figure {
+struct studied_figure {
     const char *name; /* NULL for R(*time), or without a time for the MTTF */
     const double *time;
 
@@ -26,20 +26,21 @@ struct figure {
     struct pool pool;
 };
 
-mgre_status figure_choose(struct figure *figure, mgre_model *model, mgre_error *err);
+mgre_status figure_choose(struct studied_figure *figure, mgre_model *model, mgre_error *err);
 
-static inline bool figure_is_long_run(const struct figure *figure)
+static inline bool figure_is_long_run(const struct studied_figure *figure)
 {
     return figure->kind == FIGURE_MEASURE && !figure->time;
 }
 
-bool figure_has_reward(const struct figure *figure);
+bool figure_has_reward(const struct studied_figure *figure);
 
 /* Of a FIGURE_MEASURE or FIGURE_RIF. `terms` gets each measure's value. */
-mgre_status figure_solve(const struct figure *figure, mgre_model *model, mgre_estimate terms[2],
-                         mgre_estimate *value, mgre_error *err);
+mgre_status figure_solve(const struct studied_figure *figure, mgre_model *model,
+                         mgre_estimate terms[2], mgre_estimate *value, mgre_error *err);
 
 /* The derivative of a FIGURE_MEASURE by each of its terms. */
-void figure_weights(const struct figure *figure, const mgre_estimate terms[2], double weights[2]);
+void figure_weights(const struct studied_figure *figure, const mgre_estimate terms[2],
+                    double weights[2]);
 
 #endif

@@ -60,7 +60,7 @@ struct parts {
     size_t input;
     NET_LIST(struct affected) affected;
     struct solutions *solutions; /* by class */
-    struct signature signature;
+    struct part_signature signature;
     size_t kept;
     struct pool pool, kept_pool;
 };
@@ -151,8 +151,8 @@ static mgre_status find_uses(struct parts *p, mgre_error *err)
     return done ? net_check(s->partition.net, err) : NO_MEMORY(err);
 }
 
-static mgre_status find_rule(struct parts *p, const struct figure *figure, mgre_estimate *integral,
-                             mgre_error *err)
+static mgre_status find_rule(struct parts *p, const struct studied_figure *figure,
+                             mgre_estimate *integral, mgre_error *err)
 {
     if (figure->kind == FIGURE_MTTF || figure->measure[0].cumulative)
         return split_rule(p->split, p->seed[0], figure->time, &p->rule, integral, err);
@@ -177,7 +177,7 @@ static double miss_of_means(const struct parts *p, const struct parts_question *
 mgre_status parts_weigh(mgre_model *traced, struct parts_question *q, struct parts **parts,
                         mgre_error *err)
 {
-    const struct figure *figure = q->figure;
+    const struct studied_figure *figure = q->figure;
     struct split *s;
     *parts = NULL;
     TRY(split_plan(traced, figure->role, figure->measure, figure->count, &s, err));

@@ -9,7 +9,7 @@
 struct parts;
 
 struct parts_question {
-    const struct figure *figure;
+    const struct studied_figure *figure;
     bool of_failure;
     double weights[2];      /* as from figure_weights */
     mgre_estimate terms[2]; /* as from figure_solve */

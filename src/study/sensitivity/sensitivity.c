@@ -111,7 +111,7 @@ static mgre_status solve_reliability(struct study *s, mgre_error *err)
 static mgre_status solve_measure(struct study *s, mgre_error *err)
 {
     struct subject *subject = &s->subject;
-    struct figure *f = &subject->figure;
+    struct studied_figure *f = &subject->figure;
     struct measure *first = &f->measure[0];
     bool is_up = first->kind == MEASURE_UP;
     bool has_complement =
@@ -139,7 +139,7 @@ static mgre_status solve_measure(struct study *s, mgre_error *err)
 static mgre_status solve_figure(struct study *s, mgre_error *err)
 {
     struct subject *subject = &s->subject;
-    const struct figure *f = &subject->figure;
+    const struct studied_figure *f = &subject->figure;
     if (f->time) {
         subject->horizon = *f->time;
         table_summary(s->table, "time", cell_number(*f->time));
@@ -160,7 +160,7 @@ static mgre_status find_parts(struct study *s, mgre_error *err)
 {
     struct subject *subject = &s->subject;
     mgre_model *model = subject->model;
-    const struct figure *f = &subject->figure;
+    const struct studied_figure *f = &subject->figure;
     struct net *net;
     struct split *split;
     TRY(document_elaborate(model->document, &model->given, true, &model->settings, &net, err));
@@ -178,7 +178,7 @@ static mgre_status find_parts(struct study *s, mgre_error *err)
 
 static struct measure probability_of(const struct study *s)
 {
-    const struct figure *f = &s->subject.figure;
+    const struct studied_figure *f = &s->subject.figure;
     return f->count ? f->measure[0]
                     : (struct measure){.kind = s->question.of_failure ? MEASURE_DOWN : MEASURE_UP};
 }
@@ -186,17 +186,17 @@ static struct measure probability_of(const struct study *s)
 static mgre_status judge(void *context, const struct chain *chain, bool *is_enough, mgre_error *err)
 {
     struct study *s = context;
-    struct figure f = s->subject.figure;
+    struct studied_figure f = s->subject.figure;
     mgre_model *closed;
     mgre_estimate x;
     TRY(truncated_closed(s->subject.model, chain, &closed, err));
     if (!f.count)
-        f = (struct figure){f.name,
-                            f.time,
-                            .kind = f.time ? FIGURE_MEASURE : FIGURE_MTTF,
-                            .measure = {probability_of(s)},
-                            .count = 1,
-                            .factor = 1};
+        f = (struct studied_figure){f.name,
+                                    f.time,
+                                    .kind = f.time ? FIGURE_MEASURE : FIGURE_MTTF,
+                                    .measure = {probability_of(s)},
+                                    .count = 1,
+                                    .factor = 1};
     mgre_status status = f.kind == FIGURE_MTTF
                              ? mgre_model_mttf(closed, &x, err)
                              : figure_solve(&f, closed, (mgre_estimate[2]){{0}}, &x, err);
@@ -212,7 +212,7 @@ static mgre_status find_chain(struct study *s, mgre_error *err)
 {
     struct subject *subject = &s->subject;
     mgre_model *model = subject->model;
-    const struct figure *f = &subject->figure;
+    const struct studied_figure *f = &subject->figure;
     if (subject->chain)
         return MGRE_OK;
     struct likely likely = {f->role, f->time && *f->time > 0 ? *f->time : INFINITY, judge, s};
@@ -239,7 +239,7 @@ static mgre_status find_chain(struct study *s, mgre_error *err)
 static mgre_status solve_adjoint(struct study *s, mgre_error *err)
 {
     struct subject *subject = &s->subject;
-    const struct figure *f = &subject->figure;
+    const struct studied_figure *f = &subject->figure;
     const struct net *net = subject->model->net;
     mgre_settings settings = subject->model->settings;
     if (f->kind == FIGURE_MTTF)
@@ -386,7 +386,7 @@ static void add_rows(struct study *s, const struct chain *outline)
 {
     mgre_table *table = s->table;
     char title[TITLE_SIZE];
-    const struct figure *f = &s->subject.figure;
+    const struct studied_figure *f = &s->subject.figure;
     mgre_error label = {"elasticity of the MTTF"};
     if (f->kind == FIGURE_RELIABILITY)
         error_set(&label, "elasticity of R(%s)", NUMBER(*f->time));

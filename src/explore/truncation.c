@@ -63,6 +63,20 @@ static struct candidate pop(struct candidates *heap)
     return first;
 }
 
+/* What leaves a new marking for kept ones mostly comes back, as in a birth-death chain, where the
+ * time in it is the inflow over that rate. No more is passed on than came in. */
+static double guess_time(struct truncation *t, const struct exits *exits, double inflow,
+                         double exit)
+{
+    double onward = 0;
+    for (const struct successor *s = exits->successors; s < exits->successors + exits->count; s++) {
+        uint32_t target;
+        space_number(&t->space, exits, s, false, &target);
+        onward += target == NO_STATE ? rate_at(s->rate, t->coverage) : 0;
+    }
+    return inflow / fmax(onward, exit - onward);
+}
+
 /* A new marking is guessed to pass its flow on as sparingly as it got it. That spares most of the
  * firings of the outermost ones. */
 static mgre_status take_edges(struct truncation *t, struct candidates *heap, struct candidate from,
@@ -74,7 +88,7 @@ static mgre_status take_edges(struct truncation *t, struct candidates *heap, str
     double exit = exits.failure.fatal + exits.failure.exposed * (1 - t->coverage);
     for (size_t i = 0; i < exits.count; i++)
         exit += rate_at(exits.successors[i].rate, t->coverage);
-    double time = from.is_timed ? from.visits : from.visits / exit;
+    double time = from.is_timed ? from.visits : guess_time(t, &exits, from.visits, exit);
     double widest_left = -1;
     for (const struct successor *s = exits.successors; s < exits.successors + exits.count; s++) {
         double rate = rate_at(s->rate, t->coverage);

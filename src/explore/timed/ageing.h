@@ -4,6 +4,7 @@
 #define EXPLORE_TIMED_AGEING_H
 
 #include "chain/timed.h"
+#include "net/enclosure.h"
 #include "net/machine/machine.h"
 
 struct ageing {
@@ -22,10 +23,6 @@ struct ageing {
 
     uint64_t enclosures; /* a count, which stamps what one has found */
     struct pool pool;
-};
-
-struct enclosure {
-    double low, high;
 };
 
 struct ageing_part {

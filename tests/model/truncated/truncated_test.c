@@ -115,6 +115,14 @@ TEST(a_queue_is_down_as_its_geometric_tail_says)
     assert_figure(long_run_figure(model, "frequency"), 0.1 * pow(0.9, 300), 1e-9);
 }
 
+TEST(a_busy_queue_is_followed_far_out)
+{
+    mgre_model *model = net_model(&(mgre_settings){.max_states = 100000},
+                                  "place Q = 0\ntransition come at 0.97 { Q += 1 }\n"
+                                  "transition go at 1 when Q > 0 { Q -= 1 }\nreward length = Q");
+    assert_figure(long_run_figure(model, "reward"), 0.97 / (1 - 0.97), 1e-9);
+}
+
 TEST(a_queue_that_grows_for_ever_has_no_long_run)
 {
     mgre_table *table;
@@ -188,6 +196,7 @@ int main(void)
         cmocka_unit_test(a_penalty_beyond_the_kept_states_is_not_overlooked),
         cmocka_unit_test(an_unbounded_net_has_curves_and_a_long_run),
         cmocka_unit_test(a_queue_is_down_as_its_geometric_tail_says),
+        cmocka_unit_test(a_busy_queue_is_followed_far_out),
         cmocka_unit_test(a_queue_that_grows_for_ever_has_no_long_run),
         cmocka_unit_test(a_declared_life_gives_the_mttf_a_bound),
         cmocka_unit_test(a_marking_that_never_fails_makes_the_mttf_infinite),

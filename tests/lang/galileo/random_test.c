@@ -126,7 +126,7 @@ static bool fails(const struct plain_tree *tree, unsigned set)
         for (int v = tree->events; v < tree->count; v++) {
             const struct plain_element *e = &tree->element[v];
             bool strikes = e->kind == PLAIN_DEPENDENCY && failed >> e->input[0] & 1 &&
-                           (!e->chance || set >> v & 1);
+                           (e->chance == 0 || set >> v & 1);
             int count = 0;
             for (int i = 0; i < e->count; i++) {
                 count += (int)(failed >> e->input[i] & 1);
@@ -141,8 +141,8 @@ static bool fails(const struct plain_tree *tree, unsigned set)
 static double chance_of(const struct plain_element *e)
 {
     double x = e->rate * TIME;
-    return e->chance || e->kind != PLAIN_EVENT ? e->chance
-                                               : -expm1(-x) - (e->phases > 1) * x * exp(-x);
+    return e->chance > 0 || e->kind != PLAIN_EVENT ? e->chance
+                                                   : -expm1(-x) - (e->phases > 1) * x * exp(-x);
 }
 
 struct truth_table {
@@ -181,7 +181,7 @@ static void compare_static(const struct plain_tree *tree, mgre_model *model)
     truth = (struct truth_table){0};
     unsigned all = 0;
     for (int v = 0; v < tree->count; v++)
-        all |= (unsigned)(v < tree->events || tree->element[v].chance) << v;
+        all |= (unsigned)(v < tree->events || tree->element[v].chance > 0) << v;
     for (unsigned set = all; set; set = (set - 1) & all)
         if (fails(tree, set))
             add_set(tree, set, all, &truth);

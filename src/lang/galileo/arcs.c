@@ -1,6 +1,6 @@
 #include "lang/galileo/arcs.h"
 
-void arcs_add(struct arcs *arcs, uint32_t from, uint32_t to)
+void arcs_add(struct tree_arcs *arcs, uint32_t from, uint32_t to)
 {
     if (RESERVE(arcs->added, arcs->capacity, arcs->count + 1))
         arcs->added[arcs->count++] = (struct arc_ends){from, to};
@@ -9,7 +9,7 @@ void arcs_add(struct arcs *arcs, uint32_t from, uint32_t to)
 }
 
 /* A counting sort. */
-bool arcs_finish(struct arcs *arcs, uint32_t nodes, struct pool *pool)
+bool arcs_finish(struct tree_arcs *arcs, uint32_t nodes, struct pool *pool)
 {
     arcs->nodes = nodes;
     arcs->first = POOL_NEW(pool, uint32_t, (size_t)nodes + 2);
@@ -29,7 +29,7 @@ bool arcs_finish(struct arcs *arcs, uint32_t nodes, struct pool *pool)
 }
 
 /* The stack grows down from the end of order->node, and never meets the finished nodes. */
-bool arcs_postorder(const struct arcs *arcs, uint32_t root, struct pool *pool,
+bool arcs_postorder(const struct tree_arcs *arcs, uint32_t root, struct pool *pool,
                     struct postorder *order)
 {
     uint32_t count = arcs->nodes;

@@ -8,7 +8,7 @@
 #include <stdint.h>
 
 /* Start from {0}, add the arcs, and always finish. */
-struct arcs {
+struct tree_arcs {
     uint32_t nodes;
     uint32_t *first, *head; /* the arcs from v lead to head[first[v]] .. head[first[v + 1] - 1] */
 
@@ -19,16 +19,16 @@ struct arcs {
     bool failed;
 };
 
-void arcs_add(struct arcs *arcs, uint32_t from, uint32_t to);
+void arcs_add(struct tree_arcs *arcs, uint32_t from, uint32_t to);
 
 /* Each node's arcs keep their order. False if memory runs out. */
-bool arcs_finish(struct arcs *arcs, uint32_t nodes, struct pool *pool);
+bool arcs_finish(struct tree_arcs *arcs, uint32_t nodes, struct pool *pool);
 
 #define EACH_HEAD(name, arcs, node)                                                                \
     for (const uint32_t *name = (arcs).head + (arcs).first[node]; /* NOLINT */                     \
          (name) < (arcs).head + (arcs).first[(node) + 1]; (name)++)
 
-static inline uint32_t arcs_degree(const struct arcs *arcs, uint32_t node)
+static inline uint32_t arcs_degree(const struct tree_arcs *arcs, uint32_t node)
 {
     return arcs->first[node + 1] - arcs->first[node];
 }
@@ -41,7 +41,7 @@ struct postorder {
     uint32_t *first; /* by node: the lowest rank of those that the search found from it */
 };
 
-bool arcs_postorder(const struct arcs *arcs, uint32_t root, struct pool *pool,
+bool arcs_postorder(const struct tree_arcs *arcs, uint32_t root, struct pool *pool,
                     struct postorder *order);
 
 #endif

@@ -101,7 +101,7 @@ static void find_dynamic(struct closure *c, bool all_dependencies)
 static bool order_evaluation(struct closure *c)
 {
     struct tree *tree = c->tree;
-    tree->reads = (struct arcs){0};
+    tree->reads = (struct tree_arcs){0};
     for (uint32_t v = 0; v < tree_size(tree); v++) {
         EACH_HEAD (input, tree->inputs, v)
             if (c->element[v].is_used && !tree_is_dependent(tree, v, *input))

@@ -80,7 +80,7 @@ static mgre_status order_activation(struct module_search *s)
 {
     struct tree *tree = s->tree;
     uint32_t count = tree_size(tree);
-    struct arcs activates = {0};
+    struct tree_arcs activates = {0};
     for (uint32_t v = 0; v < count; v++) {
         if (s->element[v].module != NO_ELEMENT)
             arcs_add(&activates, count + s->element[v].module, v);

@@ -95,8 +95,8 @@ struct tree {
 
     /* check.c */
     uint32_t top;
-    struct arcs inputs, parents; /* of dependencies and restrictions too */
-    struct postorder upward;     /* inputs come first */
+    struct tree_arcs inputs, parents; /* of dependencies and restrictions too */
+    struct postorder upward;          /* inputs come first */
     bool has_repair;
 
     /* spares.c */
@@ -104,7 +104,7 @@ struct tree {
     bool has_tied_claims;        /* two spare gates may claim in one step */
 
     /* parts.c */
-    struct arcs reads; /* what an element's failure is an expression of */
+    struct tree_arcs reads; /* what an element's failure is an expression of */
     struct postorder evaluation;
     uint32_t rounds; /* of evaluation, in which its cycles settle */
 

@@ -16,7 +16,7 @@ struct automaton_search {
     struct machine *machine;
     struct keys markings; /* marking i is the state AUTOMATON_START + 1 + i */
     int64_t *tokens;
-    struct arcs arcs;
+    struct tree_arcs arcs;
 };
 
 #define PUSH(a, list, ...)                                                                         \
@@ -96,7 +96,7 @@ static mgre_status search(struct automaton_search *s, bool *is_complete, mgre_er
     return a->pool.failed ? NO_MEMORY(err) : MGRE_OK;
 }
 
-static bool has_cycle(const struct arcs *arcs, const struct postorder *order)
+static bool has_cycle(const struct tree_arcs *arcs, const struct postorder *order)
 {
     for (uint32_t v = 0; v < arcs->nodes; v++)
         EACH_HEAD (next, *arcs, v)

@@ -25,7 +25,7 @@ static void widen(struct span *span, struct span by)
 }
 
 /* Events come before gates, which keeps the diagram of a long chain of gates cheap to build. */
-static bool link_static(const struct tree *tree, struct arcs *arcs, struct pool *pool)
+static bool link_static(const struct tree *tree, struct tree_arcs *arcs, struct pool *pool)
 {
     for (uint32_t v = 0; v < tree_size(tree); v++) {
         if (tree->elements.item[v].is_dynamic)
@@ -39,7 +39,7 @@ static bool link_static(const struct tree *tree, struct arcs *arcs, struct pool 
 }
 
 /* By rank: whether it is a module, and the lowest above some dynamic part. */
-static bool *find_dynamic_modules(struct skeleton *s, const struct arcs *arcs,
+static bool *find_dynamic_modules(struct skeleton *s, const struct tree_arcs *arcs,
                                   const struct postorder *order, uint32_t reached)
 {
     struct span *below = POOL_NEW(&s->pool, struct span, reached);
@@ -70,7 +70,7 @@ static bool *find_dynamic_modules(struct skeleton *s, const struct arcs *arcs,
 
 static bool find_leaves(struct skeleton *s)
 {
-    struct arcs arcs = {0};
+    struct tree_arcs arcs = {0};
     struct postorder order;
     if (!link_static(s->tree, &arcs, &s->pool) ||
         !arcs_postorder(&arcs, s->tree->top, &s->pool, &order))

@@ -6,7 +6,7 @@
 
 /* A search that has stopped at its limit of edges. */
 struct exploration;
-void exploration_free(struct exploration *g);
+void exploration_free(struct exploration *exploration);
 
 /* Every reachable marking. If there prove to be more than `most_edges` edges, or to pass a limit
  * before that, *chain is NULL. With SIZE_MAX a limit is an error. `paused` may be NULL. Otherwise

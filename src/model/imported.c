@@ -2,7 +2,7 @@
 
 #include "model/doubts.h"
 #include "model/model.h"
-#include "model/state_list.h"
+#include "model/states/state_list.h"
 #include "text/number.h"
 
 #include <stdlib.h>

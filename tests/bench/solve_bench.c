@@ -10,7 +10,7 @@
 #include "bench/bench.h"
 #include "cli/heap.h"
 #include "math/poisson.h"
-#include "model/long_run.h"
+#include "model/steady/long_run.h"
 
 #include <mgre/mgre.h>
 

@@ -149,8 +149,8 @@ static const char *const commands[] = {
     "mttf examples/bursts.mspn --format json",
     "solve stored.ctmc --times 0,1 --measure rif,cumulative:processors --plot out/a.svg",
     "solve repair.mspn --times 1,1e9 --measure availability,hazard",
-    "solve tested.mspn --times 1,30 --measure mean:unavailability,probability:whole --plot "
-    "out/a.svg",
+    ("solve tested.mspn --times 1,30 --measure mean:unavailability,probability:whole --plot "
+     "out/a.svg"),
     "steady tested.mspn",
     "steady endless.mspn --max-states 20 --tolerance 1e-3",
     "mission tested.mspn --target 0.5 --tolerance 1e-2",

@@ -40,7 +40,7 @@ TEST(the_value_at_any_point_of_a_box_lies_in_its_range)
     for (int trial = 0; trial < 3000; trial++) {
         struct encloser e;
         assert_true(encloser_init(&e, random_expr(&store, &random, 3), is_leaf));
-        struct enclosure box[3];
+        struct enclosure box[3] = {{0}};
         for (size_t k = 0; k < e.leaves; k++) {
             double low = quarters(&random, 17) - 2;
             e.value[k] = box[k] = (struct enclosure){low, low + quarters(&random, 5)};

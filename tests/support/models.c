@@ -1,7 +1,7 @@
 #include "support/models.h"
 
 #include "base/settings.h"
-#include "model/long_run.h"
+#include "model/steady/long_run.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "support/random_net.h"
 
 #include "math/random.h"
-#include "model/long_run.h"
+#include "model/steady/long_run.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -2,6 +2,7 @@
 
 #include "text/number.h"
 
+#include <assert.h>
 #include <float.h>
 #include <string.h>
 
@@ -123,6 +124,7 @@ static mgre_status peel(struct ageing *a, const struct expr **expr, double *fact
 static bool number_function(struct ageing *a, struct time_function function, uint32_t *number)
 {
     const int64_t *marking = machine_marking(a->machine);
+    assert(function.expr);
     uint64_t key[2] = {2 * (uint64_t)function.expr->id + (function.sign < 0), 0};
     struct access reads = {.net = a->net};
     if (function.expr->traits & READS_VARIABLES)

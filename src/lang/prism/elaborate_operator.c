@@ -22,7 +22,7 @@ const struct expr *prism_add_operator(struct prism_elaborator *e, struct csl_ope
         prism_refuse(e, op.at, "this can only stand in a property");
     if (!all || !prism_ok(e))
         return expr_number(e->store, 0);
-    uint64_t key[] = {(uint64_t)op.reward << 32 | 2 * op.kind | op.negated,
+    uint64_t key[] = {(uint64_t)op.reward << 32 | 2 * (uint64_t)op.kind | op.negated,
                       (uint64_t)(op.left ? op.left->id : 0) << 32 | (op.right ? op.right->id : 0),
                       0, 0};
     memcpy(&key[2], &op.from, sizeof *key);

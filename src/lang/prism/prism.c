@@ -51,7 +51,7 @@ static mgre_status find_input(const struct document *document, const char *name,
             status = NO_MEMORY(err);
     uint32_t number = names_find_loosely(&constants, name);
     *found = (struct input_name){.dimension = DIMENSION_NONE};
-    if (number != NO_NAME && strlen(name) < sizeof found->name) {
+    if (number < constants.count && strlen(name) < sizeof found->name) {
         snprintf(found->name, sizeof found->name, "%s", constants.text[number]);
     } else if (status == MGRE_OK) {
         status = FAIL(err, MGRE_EARGUMENT, "the model has no constant '%.80s'", name);

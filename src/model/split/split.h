@@ -3,8 +3,8 @@
 #ifndef MODEL_SPLIT_SPLIT_H
 #define MODEL_SPLIT_SPLIT_H
 
-#include "model/averages.h"
 #include "model/outlook.h"
+#include "model/steady/averages.h"
 
 mgre_status split_transient(mgre_model *model, struct transient *problem, bool *done,
                             mgre_error *err);

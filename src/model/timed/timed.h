@@ -2,7 +2,7 @@
 #ifndef MODEL_TIMED_TIMED_H
 #define MODEL_TIMED_TIMED_H
 
-#include "model/averages.h"
+#include "model/steady/averages.h"
 
 /* What fixed delays and ageing promise, unless a tolerance was given. */
 #define TIMED_TOLERANCE 1e-6

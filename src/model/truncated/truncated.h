@@ -3,7 +3,7 @@
 #ifndef MODEL_TRUNCATED_TRUNCATED_H
 #define MODEL_TRUNCATED_TRUNCATED_H
 
-#include "model/averages.h"
+#include "model/steady/averages.h"
 
 /* `question` is the call's second argument. */
 typedef mgre_status plain_method(mgre_model *model, void *question, mgre_error *err);

@@ -50,7 +50,8 @@ mgre_status evaluate_condition(struct checker *c, const struct expr *condition, 
         return NO_MEMORY(err);
     mgre_status status =
         condition ? evaluate_in_states(c, condition, (struct demand){0}, values, err) : MGRE_OK;
-    for (uint32_t i = 0; i < states; i++) {
+    for (uint32_t i = 0; status == MGRE_OK && i < states; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): memory_array zeroes */
         struct enclosure truth = enclosure_truth(values[i]);
         (*certain)[i] = truth.low > 0;
         (*possible)[i] = truth.high > 0;

@@ -42,7 +42,7 @@ static mgre_status find_open(const struct whole_chain *w, const bool *stopped, c
         leads[i] = v[i] > 0;
         open->largest = fmax(open->largest, v[i]);
     }
-    if (open->pool.failed || !whole_chain_add_sources(w, stopped, leads))
+    if (!leads || !open->start || !whole_chain_add_sources(w, stopped, leads))
         return NO_MEMORY(err);
     for (uint32_t i = 0; i < w->states; i++) {
         open->is_closed[i] = !leads[i] || (stopped && stopped[i]);

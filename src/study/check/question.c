@@ -11,7 +11,7 @@
 #include "study/check/checker.h"
 
 #include "base/settings.h"
-#include "model/averages.h"
+#include "model/steady/averages.h"
 #include "solve/linear/linear.h"
 
 /* The net to make, and what to ask of it. */
@@ -49,7 +49,7 @@ static bool pose_until(struct checker *c, const struct csl_operator *op, const s
 {
     struct exprs *store = c->scope.net->store;
     if (op->from > 0) {
-        if (op->from < op->to || (reached_in_failure && !expr_is(op->left, 1)))
+        if (op->from < op->to || (reached_in_failure && op->left && !expr_is(op->left, 1)))
             return false;
         q->fails = negation(c, a);
     } else if (reached_in_failure || !can_fail) {

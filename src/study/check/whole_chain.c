@@ -31,7 +31,7 @@ static struct chain *copy_rows(const struct chain *chain, uint32_t states, const
         bool moves = i < chain->states && !(stopped && stopped[i]);
         struct chain_row row = moves ? chain_row(chain, i) : (struct chain_row){0};
         done = RESERVE(target, target_capacity, row.count + 1) &&
-               RESERVE(rate, rate_capacity, row.count + 1);
+               RESERVE(rate, rate_capacity, row.count + 1) && target && rate;
         size_t count = 0;
         for (size_t e = 0; done && moves && e <= row.count; e++) {
             target[count] = e < row.count ? row.target[e] : states - 1;

@@ -1,8 +1,8 @@
 #include "study/sensitivity/figure.h"
 
 #include "base/settings.h"
-#include "model/long_run.h"
 #include "model/measures.h"
+#include "model/steady/long_run.h"
 #include "text/number.h"
 
 #include <math.h>

@@ -3,8 +3,8 @@
 #define STUDY_SWEEP_FIGURES_H
 
 #include "base/memory.h"
-#include "model/long_run.h"
 #include "model/measures.h"
+#include "model/steady/long_run.h"
 
 #include <mgre/study.h>
 

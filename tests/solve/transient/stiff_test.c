@@ -2,7 +2,7 @@
 #include "base/settings.h"
 #include "chain/builder.h"
 #include "math/random.h"
-#include "model/long_run.h"
+#include "model/steady/long_run.h"
 #include "support/check.h"
 
 #include <math.h>

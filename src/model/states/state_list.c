@@ -1,4 +1,4 @@
-#include "model/state_list.h"
+#include "model/states/state_list.h"
 
 #include "model/doubts/probe.h"
 #include "text/number.h"

@@ -1,6 +1,6 @@
 /* The long run of a model: the average of each measure over all time. */
-#ifndef MODEL_AVERAGES_H
-#define MODEL_AVERAGES_H
+#ifndef MODEL_STEADY_AVERAGES_H
+#define MODEL_STEADY_AVERAGES_H
 
 #include "model/model.h"
 

@@ -1,7 +1,7 @@
 /* With A the share of time up, U the share down and f the frequency of going down,
  *
  *     MUT = A / f,   MDT = U / f. */
-#include "model/long_run.h"
+#include "model/steady/long_run.h"
 
 #include "base/settings.h"
 #include "solve/linear/lifetime.h"

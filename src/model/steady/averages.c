@@ -1,4 +1,4 @@
-#include "model/averages.h"
+#include "model/steady/averages.h"
 
 #include "base/settings.h"
 #include "model/lumped.h"

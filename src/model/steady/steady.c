@@ -1,6 +1,6 @@
 /* The tables of `steady`: the states in the long run, or one up period over time. */
 #include "base/settings.h"
-#include "model/long_run.h"
+#include "model/steady/long_run.h"
 #include "report/plot/plot.h"
 
 #include <mgre/steady.h>

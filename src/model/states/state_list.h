@@ -1,6 +1,6 @@
 /* Short lists of states, for `mgre info`: "a, b, c, ... (12 states)". */
-#ifndef MODEL_STATE_LIST_H
-#define MODEL_STATE_LIST_H
+#ifndef MODEL_STATES_STATE_LIST_H
+#define MODEL_STATES_STATE_LIST_H
 
 #include "model/model.h"
 

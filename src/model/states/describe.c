@@ -2,7 +2,7 @@
 #include "model/model.h"
 
 #include "base/settings.h"
-#include "model/state_list.h"
+#include "model/states/state_list.h"
 #include "report/plot/plot.h"
 #include "solve/linear/lifetime.h"
 #include "solve/linear/linear.h"

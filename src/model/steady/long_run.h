@@ -1,8 +1,8 @@
 /* The figures of the long run. */
-#ifndef MODEL_LONG_RUN_H
-#define MODEL_LONG_RUN_H
+#ifndef MODEL_STEADY_LONG_RUN_H
+#define MODEL_STEADY_LONG_RUN_H
 
-#include "model/averages.h"
+#include "model/steady/averages.h"
 #include "report/table/table.h"
 
 enum steady_figure {

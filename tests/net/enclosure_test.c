@@ -46,7 +46,7 @@ TEST(the_value_at_any_point_of_a_box_lies_in_its_range)
             e.value[k] = box[k] = (struct enclosure){low, low + quarters(&random, 5)};
         }
         struct enclosure range = encloser_run(&e);
-        narrow += isfinite(range.high - range.low);
+        narrow += isfinite(range.high - range.low) != 0;
         for (int point = 0; point < 10; point++) {
             for (size_t k = 0; k < e.leaves; k++)
                 e.value[k] = enclosure_point(fmin(box[k].low + quarters(&random, 5), box[k].high));

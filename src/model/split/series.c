@@ -13,11 +13,12 @@ enum {
 static bool can_cease(struct split *s, const uint32_t *nodes, size_t count)
 {
     struct diagrams *d = &s->structure.diagrams;
-    for (const uint32_t *node = nodes; node < nodes + count; node++) {
+    for (const uint32_t *node = nodes; count && node < nodes + count; node++) {
         if (diagram_level(d, *node) == TERMINAL_LEVEL)
             continue;
         const struct part_class *c = class_of(s, s->part_at[diagram_level(d, *node)]);
-        for (const uint64_t *move = c->moves.word; move < c->moves.word + c->moves.count; move++) {
+        for (uint32_t m = 0; m < c->moves.count; m++) {
+            const uint64_t *move = keys_at(&c->moves, m);
             const uint32_t *child = diagram_children(d, *node);
             uint32_t to = (uint32_t)*move;
             if (to < c->values.count &&

@@ -334,7 +334,7 @@ mgre_status delays_solve(const struct timed_net *net, struct timed_problem *prob
     for (struct sequence *s; status == MGRE_OK && (s = next_sequence(&l));)
         status = extend(&l, s, err);
     uint32_t most[2] = {0, 0};
-    for (struct sequence *s = l.sequences; s < l.sequences + l.count; s++)
+    for (struct sequence *s = l.sequences; s && s < l.sequences + l.count; s++)
         if (s->length && stage_counts[s->length - 1] > most[s->lattice != NULL])
             most[s->lattice != NULL] = stage_counts[s->length - 1];
     settings_log(settings, "fixed delays: extrapolated from up to %u Erlang stages and %u cells",

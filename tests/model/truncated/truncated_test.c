@@ -5,9 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+static mgre_model *latest;
+
+/* It lasts until the next call. */
 static mgre_model *plant_with_crews(int trains, mgre_settings settings)
 {
-    static mgre_model *latest;
     mgre_model_free(latest);
     assert_ok(mgre_model_open("examples/plant.mspn", NULL, &settings, &latest, &test_error));
     assert_ok(mgre_model_set(latest, "trains", trains, &test_error));
@@ -203,5 +205,7 @@ int main(void)
         cmocka_unit_test(a_net_with_cycles_can_be_stored_pruned),
         cmocka_unit_test(random_nets_agree_with_their_whole_chains),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    mgre_model_free(latest);
+    return failures;
 }

@@ -123,7 +123,7 @@ def long_horizons(bench: Bench) -> None:
     (bench.scratch / "wear.mspn").write_text(
         "place W = 1000 rate 1e-9\ntransition wear on W { W -= 1 }\nfailed W == 0\nplace Q = 0\n"
         "transition join at 250 when Q < 99 { Q += 1 }\ntransition leave at 750 when Q > 0 { Q -= 1 }\n")
-    wear = bench.mgre("solve wear.mspn --times 1e10 --format json", repeat=False)
+    wear = bench.mgre("solve wear.mspn --times 1e10 --no-prune --format json", repeat=False)
     agree(wear.column("unreliability"), [math.exp(1000 * math.log1p(-math.exp(-10)))])
     bench.row("100,000 states that never settle, rate × time = 1e13, whole process", duration(wear.seconds))
 

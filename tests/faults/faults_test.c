@@ -298,13 +298,24 @@ static uint64_t expected_outputs(const char *command)
     return take_outputs();
 }
 
+/* A process under AddressSanitizer is slow to fork, so there the later allocations are sampled. */
+static long next_to_fail(long allocation)
+{
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+    allocation += allocation / 8;
+#endif
+#endif
+    return allocation + 1;
+}
+
 /* A run may also get by without the memory, or the thread, and give the usual result. */
 static void fail_allocations(const char *command)
 {
     uint64_t expected = expected_outputs(command);
     long allocation = 1;
     for (int status; (status = run_program(command, allocation, RLIM_INFINITY)) != NOTHING_FAILED;
-         allocation++) {
+         allocation = next_to_fail(allocation)) {
         uint64_t outputs = take_outputs();
         const char *messages = read_file("messages");
         bool keeps_rest = strstr(messages, "1 of 2 points failed");

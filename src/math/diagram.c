@@ -2,6 +2,7 @@
  * Bryant, 1990). It keeps its own stack, since a diagram may have a hundred thousand levels. */
 #include "math/diagram.h"
 
+#include "base/compare.h"
 #include "base/memory.h"
 
 #include <stdlib.h>
@@ -220,12 +221,6 @@ uint32_t diagram_except(struct diagrams *d, uint32_t a, uint32_t b)
     return a == DIAGRAM_ZERO ? a : diagram_if(d, b, DIAGRAM_ZERO, a);
 }
 
-static int by_number(const void *a, const void *b)
-{
-    return (*(const uint32_t *)a > *(const uint32_t *)b) -
-           (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
 uint32_t *diagram_nodes(const struct diagrams *d, const uint32_t *roots, size_t root_count,
                         size_t *count)
 {
@@ -245,6 +240,6 @@ uint32_t *diagram_nodes(const struct diagrams *d, const uint32_t *roots, size_t 
         nodes[i] = (uint32_t)found.word[i];
     keys_release(&found);
     if (nodes)
-        qsort(nodes, *count, sizeof *nodes, by_number);
+        qsort(nodes, *count, sizeof *nodes, compare_uint32);
     return nodes;
 }

@@ -8,6 +8,8 @@
  * subtracted: a complement has its own diagram. */
 #include "model/split/plan.h"
 
+#include "base/compare.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -66,12 +68,6 @@ static uint32_t mean_of(struct wiring *w, uint32_t root)
     return w->mean[root] - 1;
 }
 
-static int by_number(const void *a, const void *b)
-{
-    return (*(const uint32_t *)a > *(const uint32_t *)b) -
-           (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
 /* The nodes of one diagram, with a slot for each. */
 struct pass {
     uint32_t *nodes, *slots;
@@ -89,7 +85,7 @@ static struct pass begin_pass(struct wiring *w, uint32_t root)
 
 static uint32_t slot_in(const struct pass *pass, uint32_t node)
 {
-    const uint32_t *found = bsearch(&node, pass->nodes, pass->count, sizeof node, by_number);
+    const uint32_t *found = bsearch(&node, pass->nodes, pass->count, sizeof node, compare_uint32);
     return pass->slots[found - pass->nodes];
 }
 

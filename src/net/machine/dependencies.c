@@ -1,6 +1,8 @@
 /* Who reads and writes what, so that a firing costs only what it touches (Gibson and Bruck, 2000).
  */
 #include "base/disjoint.h"
+
+#include "base/compare.h"
 #include "net/machine/program.h"
 
 #include <stdlib.h>
@@ -142,12 +144,6 @@ static void join_scopes(struct finder *f, uint32_t *sets)
     }
 }
 
-static int by_number(const void *a, const void *b)
-{
-    return (*(const uint32_t *)a > *(const uint32_t *)b) -
-           (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
 /* From the variables in f->access. */
 static void fill_scope(struct finder *f, struct firing_scope *scope)
 {
@@ -168,7 +164,8 @@ static void fill_scope(struct finder *f, struct firing_scope *scope)
     for (uint32_t i = 0; i < scope->tests.count; i++)
         f->has_test[m->indices[scope->tests.first + i]] = false;
     if (scope->tests.count > 1)
-        qsort(m->indices + scope->tests.first, scope->tests.count, sizeof(uint32_t), by_number);
+        qsort(m->indices + scope->tests.first, scope->tests.count, sizeof(uint32_t),
+              compare_uint32);
 }
 
 static void find_scopes(struct finder *f)

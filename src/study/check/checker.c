@@ -4,18 +4,6 @@
 #include "base/settings.h"
 #include "net/stored.h"
 
-static bool may_fail(const struct net *net, double coverage)
-{
-    unsigned traits = 0;
-    for (size_t i = 0; i < net->transitions.count; i++)
-        traits |= net->transitions.item[i].body->traits;
-    for (size_t i = 0; i < net->actions.count; i++)
-        traits |= net->actions.item[i].body->traits;
-    unsigned features = net_features(net);
-    return (traits & MAY_FAIL) || (features & NET_FAILED) ||
-           ((features & NET_COVERED) && coverage < 1);
-}
-
 static mgre_status begin_stored(struct checker *c, mgre_error *err)
 {
     TRY(model_whole_chain(c->model, &c->labeled, err));
@@ -49,7 +37,7 @@ mgre_status checker_begin(struct checker *c, mgre_model *model, mgre_error *err)
     const struct net *net;
     TRY(model_net(model, &net, err));
     c->scope.net = model->net;
-    c->may_fail = may_fail(net, model_coverage(model));
+    c->may_fail = net_may_fail(net, DOWN_GOES_ON, model_coverage(model));
     return MGRE_OK;
 }
 
